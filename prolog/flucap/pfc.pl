@@ -1,0 +1,101 @@
+:- encoding(utf8).
+:- module(flucap_pfc, [text_declarations/3]).
+:- use_module(library(apply), [foldl/4, maplist/2]).
+:- use_module(library(lists), [member/2]).
+:- use_module(errors, [refuse/3, refuse/4]).
+
+/** <module> Reading .pfc text
+
+The text is read term by term and never consulted: no directive, rule, term expansion or quasi
+quotation runs. Words such as `table`, `dynamic` and `mod` are not operators in it.
+*/
+
+:- forall(( current_op(_, Type, Word), atom_codes(Word, [First|_]), code_type(First, lower) ),
+          op(0, Type, flucap_pfc_syntax:Word)),
+   op(600, xfy, flucap_pfc_syntax:(∘)),
+   op(600, xfy, flucap_pfc_syntax:(&)),
+   op(450, xfx, flucap_pfc_syntax:(≠)).
+
+deepest_term(10000).
+
+%!  text_declarations(+File, +Text:string, -Declarations:list) is det.
+%
+%   Declarations holds `Term-Position` for each clause of Text. The terms are ground: a variable
+%   is `'$VAR'(Name)`. File is used in positions only.
+
+text_declarations(File, Text, Declarations) :-
+    setup_call_cleanup(open_string(Text, In),
+                       declarations(In, File, Declarations),
+                       close(In)).
+
+declarations(In, File, Declarations) :-
+    next_term(In, File, Term, Position),
+    (   Term == end_of_file, at_end_of_stream(In)
+    ->  Declarations = []
+    ;   must_be_data(Term, Position),
+        Declarations = [Term-Position|More],
+        declarations(In, File, More)
+    ).
+
+next_term(In, File, Term, at(File, Line, Column)) :-
+    catch(read_term(In, Term,
+                    [ module(flucap_pfc_syntax), variable_names(Names), term_position(Start),
+                      quasi_quotations(Quotations), double_quotes(string), syntax_errors(error)
+                    ]),
+          error(Error, Context),
+          unreadable(Error, Context, In, File)),
+    stream_position_data(line_count, Start, Line),
+    stream_position_data(line_position, Start, Offset),
+    Column is Offset + 1,
+    (   Quotations == [] -> true ; refuse(at(File, Line, Column), "a quasi quotation is not data", []) ),
+    maplist(name_variable, Names),
+    term_variables(Term, Anonymous),
+    foldl(name_anonymous, Anonymous, 1, _).
+
+unreadable(syntax_error(What), stream(_, Line, Offset, _), _, File) :-
+    !,
+    Column is Offset + 1,
+    (   atom(What) -> split_string(What, "_", "", Words) ; term_string(What, Word), Words = [Word] ),
+    atomic_list_concat(Words, ' ', Reason),
+    refuse(at(File, Line, Column), "syntax error: ~w", [Reason]).
+unreadable(resource_error(_), _, In, File) :-
+    !,
+    line_count(In, Line),
+    too_deep(at(File, Line, 1)).
+unreadable(Error, _, In, File) :-
+    line_count(In, Line),
+    refuse(at(File, Line, 1), "syntax error: ~W", [Error, [max_depth(4)]]).
+
+name_variable(Name = '$VAR'(Name)).
+
+name_anonymous('$VAR'(Name), N0, N) :-
+    atom_concat('_#', N0, Name),
+    N is N0 + 1.
+
+must_be_data(Term, Position) :-
+    (   member(Term, [(:- _), (?- _)])
+    ->  refuse(Position, "a directive is not allowed: a .pfc file is data and is never run", [])
+    ;   member(Term, [(_ :- _), (_ --> _), (_ => _)])
+    ->  refuse(Position, "a rule is not allowed: a .pfc file holds facts only", [])
+    ;   deepest_term(Limit), \+ no_deeper(Term, Limit)
+    ->  too_deep(Position)
+    ;   true
+    ).
+
+% Lists and chains of ∘ are long, not deep.
+no_deeper(Term, _) :- \+ compound(Term), !.
+no_deeper(Term, Depth) :-
+    member(Term, [[Head|Tail], ∘(Head, Tail), &(Head, Tail)]),
+    !,
+    Depth > 0,
+    Less is Depth - 1,
+    no_deeper(Head, Less),
+    no_deeper(Tail, Depth).
+no_deeper(Term, Depth) :-
+    Depth > 0,
+    Less is Depth - 1,
+    forall(arg(_, Term, Argument), no_deeper(Argument, Less)).
+
+too_deep(Position) :-
+    deepest_term(Limit),
+    refuse(limit, Position, "terms are nested more than ~D deep, which is the limit", [Limit]).

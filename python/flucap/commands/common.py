@@ -1,0 +1,64 @@
+"""Options and output that several subcommands share."""
+
+from __future__ import annotations
+
+import argparse
+import contextlib
+import sys
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from ..problem import Problem, load
+from ..task import OBJECTIVES
+from ..terms import Atom
+
+
+def add_files(parser: argparse.ArgumentParser, count: str = "+") -> None:
+    parser.add_argument("files", nargs=count, metavar="FILE", help="a PPDDL domain and problem, or .pfc files")
+    parser.add_argument("--problem", metavar="NAME", help="the problem to take, where the files define several")
+
+
+def load_files(options: argparse.Namespace) -> Problem:
+    return load(*options.files, problem=options.problem)
+
+
+def add_criterion(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--objective", choices=OBJECTIVES, help="what to optimize (default: what the problem says)")
+    parser.add_argument("--discount", type=float, metavar="G", help="above 0 and at most 1 (default: 1)")
+    parser.add_argument(
+        "--dead-end-cost", type=float, default=500.0, metavar="C", help="steps added for missing the goal (default: 500)"
+    )
+
+
+def add_limits(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then return the best result so far")
+    parser.add_argument("--memory-limit", type=float, metavar="MB", help="likewise, for the memory of the process")
+
+
+def add_json(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--json", action="store_true", help="print one JSON object")
+
+
+def picked(options: argparse.Namespace, *names: str) -> dict[str, Any]:
+    return {name: getattr(options, name) for name in names}
+
+
+def action_text(action: Atom | None) -> str:
+    return f"({' '.join(action)})" if action else "done"
+
+
+def number_text(number: float | None) -> str:
+    return "none" if number is None else f"{number + 0.0:.6f}".rstrip("0").rstrip(".")
+
+
+@contextlib.contextmanager
+def status_line() -> Iterator[Callable[[str], None]]:
+    """Gives a function that shows a line of progress, if stderr is a terminal."""
+    if not sys.stderr.isatty():
+        yield lambda _: None
+        return
+    from rich.console import Console
+    from rich.text import Text
+
+    with Console(stderr=True).status("starting") as status:
+        yield lambda text: status.update(Text(text))

@@ -1,0 +1,72 @@
+"""Find a policy, with proven bounds on how good it is."""
+
+from __future__ import annotations
+
+import argparse
+import importlib
+import json
+import threading
+import time
+
+from .. import engine
+from ..solution import Progress, Solution
+from ..solver import ALGORITHMS, HEURISTICS, solve
+from ..task import require_positive
+from . import common
+from .common import action_text, number_text
+
+_REASONS = {"time": "the time limit was reached", "memory": "memory ran out", "interrupt": "interrupted"}
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    common.add_files(parser)
+    parser.add_argument("--algorithm", choices=ALGORITHMS, default="folao", help="fovi solves every reachable state")
+    parser.add_argument("--heuristic", choices=HEURISTICS, default="auto", help="the upper bound that guides folao")
+    parser.add_argument("--no-abstraction", dest="abstraction", action="store_false", help="search ground states")
+    common.add_criterion(parser)
+    parser.add_argument("--epsilon", type=float, default=1e-4, help="the gap that counts as optimal (default: 1e-4)")
+    common.add_limits(parser)
+    common.add_json(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    began = time.monotonic()
+    require_positive("the time limit", options.time_limit)
+    engine.start()
+    # scipy loads on the other core while Prolog does.
+    threading.Thread(target=importlib.import_module, args=["flucap.search.iteration"], daemon=True).start()
+    problem = common.load_files(options)
+    names = ("algorithm", "heuristic", "abstraction", "objective", "discount", "dead_end_cost", "epsilon")
+    with common.status_line() as show:
+        solution = solve(
+            problem,
+            **common.picked(options, *names, "memory_limit"),
+            time_limit=options.time_limit and max(options.time_limit - (time.monotonic() - began), 1e-3),
+            progress=lambda progress: show(_progress_text(progress)),
+        )
+    print(json.dumps(solution.as_dict()) if options.json else summary(solution))
+    return 130 if solution.stopped == "interrupt" else 0
+
+
+def _progress_text(now: Progress) -> str:
+    return f"{now.seconds:.0f} s   bounds [{number_text(now.lower)}, {number_text(now.upper)}]   {now.expanded:,} states"
+
+
+def summary(solution: Solution) -> str:
+    problem, task = solution.problem, solution._policy.task
+    reason = f" ({_REASONS[solution.stopped]})" if solution.stopped else ""
+    discount = f", discount {solution.discount:g}" if solution.discount < 1 else ""
+    first = action_text(solution.action(task.likeliest_start))
+    if problem.is_open:
+        first += " in the smallest member of the start"
+    elif len(task.starts) > 1:
+        first += f" in the likeliest of {len(task.starts)} start states"
+    rows = {
+        "problem": f"{problem.name} ({problem.domain})",
+        "status": solution.status + reason,
+        "value": f"{number_text(solution.value)} ({solution.objective}{discount})",
+        "bounds": f"[{number_text(solution.lower)}, {number_text(solution.upper)}]",
+        "first action": first,
+        "search": f"{solution.expanded:,} states expanded in {solution.seconds:.2f} s",
+    }
+    return "\n".join(f"{name:<14}{text}" for name, text in rows.items())

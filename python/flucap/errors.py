@@ -1,0 +1,74 @@
+"""The errors that FluCaP raises."""
+
+from __future__ import annotations
+
+import difflib
+from collections.abc import Iterable
+from typing import NamedTuple
+
+_EXCERPT_WIDTH = 100
+
+
+class Position(NamedTuple):
+    """A place in a file. Lines and columns count from 1."""
+
+    file: str
+    line: int
+    column: int
+
+
+class FlucapError(Exception):
+    """The base of all errors of this package."""
+
+
+class InputError(FlucapError, ValueError):
+    """A mistake in a file, a state or an option. ``file``, ``line`` and ``column`` may be None."""
+
+    def __init__(self, message: str, position: Position | None = None, source_line: str | None = None) -> None:
+        super().__init__(message, position, source_line)
+        self.message = message
+        self.file, self.line, self.column = position or (None, None, None)
+        self.source_line = source_line
+
+    def __str__(self) -> str:
+        if self.column is None:
+            return self.message
+        heading = f"{self.file}:{self.line}:{self.column}: {self.message}"
+        if not self.source_line:
+            return heading
+        start = max(0, self.column - _EXCERPT_WIDTH + 20)
+        excerpt = "".join(c if c.isprintable() else " " for c in self.source_line[start : start + _EXCERPT_WIDTH])
+        return f"{heading}\n    {excerpt.rstrip()}\n    {' ' * (self.column - 1 - start)}^"
+
+
+class UnsupportedError(InputError):
+    """Valid input that uses a construct outside what the planner, or the chosen algorithm, covers."""
+
+
+class LimitError(InputError):
+    """Input that is past one of the stated limits."""
+
+
+class EngineError(FlucapError):
+    """SWI-Prolog is missing or has failed."""
+
+
+class FlucapWarning(UserWarning):
+    """Something in the input is odd, and has one clear reading."""
+
+
+class Stopped(FlucapError):
+    """Work ended early. ``reason`` is ``time``, ``memory`` or ``interrupt``."""
+
+    def __init__(self, reason: str) -> None:
+        super().__init__(reason)
+        self.reason = reason
+
+    def __str__(self) -> str:
+        return "interrupted" if self.reason == "interrupt" else f"out of {self.reason}"
+
+
+def suggestion(word: str, known: Iterable[str]) -> str:
+    """The end of a message about an unknown word: the nearest known one, if any is near."""
+    near = difflib.get_close_matches(word[:200], sorted(known), n=1, cutoff=0.7)
+    return f"; did you mean '{near[0]}'?" if near else ""

@@ -1,0 +1,113 @@
+"""The lexical level of PPDDL: nested lists of lower-case words that know their place."""
+
+from __future__ import annotations
+
+import sys
+import unicodedata
+from dataclasses import dataclass
+from functools import cache
+
+from lark import Lark, Token
+
+from ..errors import InputError, LimitError, Position
+from ..sources import Source, source_line
+
+MAX_NESTING = 1000
+
+_GRAMMAR = r"""
+start: (OPEN | CLOSE | WORD)*
+OPEN: "("
+CLOSE: ")"
+WORD: /\?[^\s();?]*|[^\s();?]+/
+%ignore /\s+/
+%ignore /;[^\n]*/
+"""
+
+
+@dataclass(slots=True)
+class Located:
+    source: Source
+    line: int
+    column: int
+
+    @property
+    def position(self) -> Position:
+        return Position(self.source.name, self.line, self.column)
+
+    def error(self, message: str, kind: type[InputError] = InputError) -> InputError:
+        return kind(message, self.position, source_line([self.source], self.position))
+
+
+@dataclass(slots=True)
+class Word(Located):
+    text: str
+
+    def __str__(self) -> str:
+        return f"'{self.text[:60]}'"
+
+
+@dataclass(slots=True)
+class Group(Located):
+    items: list[Expression]
+
+    @property
+    def head(self) -> str:
+        """The first word, or nothing."""
+        return self.items[0].text if self.items and isinstance(self.items[0], Word) else ""
+
+    def __str__(self) -> str:
+        return f"'({self.head[:60]} ...)'" if self.items else "'()'"
+
+
+Expression = Word | Group
+
+
+@cache
+def _lexer() -> Lark:
+    return Lark(_GRAMMAR, parser="lalr", lexer="basic")
+
+
+def read_expressions(source: Source) -> list[Expression]:
+    """The expressions at the top level of a file."""
+    # The passes over the tree take a few frames for each level of it.
+    sys.setrecursionlimit(max(sys.getrecursionlimit(), 10 * MAX_NESTING))
+    open_groups = [Group(source, 1, 1, [])]
+    for token in _lexer().lex(source.text):
+        line, column = token.line or 1, token.column or 1
+        if token.type == "WORD":
+            open_groups[-1].items.append(Word(source, line, column, _normal(token)))
+        elif token.type == "OPEN":
+            group = Group(source, line, column, [])
+            if len(open_groups) > MAX_NESTING:
+                raise group.error(f"parentheses are nested more than {MAX_NESTING} deep, the limit", LimitError)
+            open_groups[-1].items.append(group)
+            open_groups.append(group)
+        elif len(open_groups) > 1:
+            open_groups.pop()
+        else:
+            raise Located(source, line, column).error("this ')' closes nothing: there is one parenthesis too many")
+    if len(open_groups) > 1:
+        raise _unclosed(open_groups[1:]).error("this '(' is never closed: a closing parenthesis is missing")
+    return open_groups[0].items
+
+
+def _normal(token: Token) -> str:
+    text = token.lower()
+    return sys.intern(text if text.isascii() else unicodedata.normalize("NFC", text))
+
+
+def _unclosed(open_groups: list[Group]) -> Group:
+    """The first group that has swallowed a keyword or a section, or else the innermost that is open."""
+    pending = [open_groups[0]]
+    suspects = []
+    while pending:
+        group = pending.pop()
+        for item in group.items[1:]:
+            if isinstance(item, Group):
+                pending.append(item)
+                misplaced = item.head == "define" or (item.head.startswith(":") and group.head != "define")
+            else:
+                misplaced = item.text.startswith(":") and not group.head.startswith(":")
+            if misplaced:
+                suspects.append(((item.line, item.column), group))
+    return min(suspects, key=lambda pair: pair[0])[1] if suspects else open_groups[-1]

@@ -1,0 +1,113 @@
+"""Writing a PPDDL task as .pfc text. Each formula keeps its shape, and so its meaning."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+
+from ..errors import Position
+from ..terms import quoted
+from .tree import Action, Atom, Formula, Junction, Not, Probabilistic, Quantified, Reward, Task, Typed, When
+
+_WIDTH = 100
+
+
+def translate(task: Task, positions: bool = False) -> str:
+    """With ``positions``, quantifiers and conditional effects record where they stand in the PPDDL."""
+    members = defaultdict(list)
+    for name, types in task.objects:
+        for type_ in types:
+            members[type_].append(quoted(name))
+    lines = [f"domain({quoted(task.domain)}).", f"problem({quoted(task.problem)}).", f"objective({task.objective}).", ""]
+    lines += [f"type({quoted(name)}, {quoted(parent)})." for name, parents in task.types for parent in parents]
+    lines += [f"objects({_filled(names)}, {quoted(type_)})." for type_, names in members.items()]
+    lines += ["\n" + _Writer(positions).action(action) for action in task.actions]
+    writer = _Writer(positions)
+    lines.append(f"\ninit({_filled([writer.atom(fact) for fact in task.facts])}).")
+    lines += [f"random_init({writer.effect(chance)})." for chance in task.chances]
+    if task.goal is not None:
+        lines.append(f"goal(and([{writer.condition(task.goal)}])).")
+    lines.append(f"goal_reward({task.goal_reward}).")
+    return "\n".join(lines) + "\n"
+
+
+def _filled(items: list[str]) -> str:
+    """A list, with as many items on a line as fit."""
+    parts, used = [], 0
+    for index, item in enumerate(items):
+        wraps = used + len(item) > _WIDTH
+        parts.append(item if index == 0 else (",\n        " if wraps else ", ") + item)
+        used = (0 if wraps else used) + len(item) + 2
+    return f"[{''.join(parts)}]"
+
+
+class _Writer:
+    """Writes the formulas of one clause, in which different PPDDL variables get different names."""
+
+    def __init__(self, positions: bool) -> None:
+        self._positions = positions
+        self._names: dict[str, str] = {}
+        self._taken: set[str] = set()
+
+    def term(self, term: str) -> str:
+        if not term.startswith("?"):
+            return quoted(term)
+        if term not in self._names:
+            name = re.sub("[^a-z0-9]", "_", term[1:])
+            name = name.capitalize() if name[0].isalpha() else f"V{name}"
+            while name in self._taken:
+                name += f"_{len(self._taken)}"
+            self._names[term] = name
+            self._taken.add(name)
+        return self._names[term]
+
+    def atom(self, atom: Atom) -> str:
+        name = quoted(atom.predicate)
+        return f"{name}({', '.join(map(self.term, atom.terms))})" if atom.terms else name
+
+    def variables(self, variables: Typed) -> str:
+        written = []
+        for name, types in variables:
+            names = ", ".join(map(quoted, types))
+            suffix = "" if types == ("object",) else f":{names}" if len(types) == 1 else f":[{names}]"
+            written.append(self.term(name) + suffix)
+        return _filled(written)
+
+    def located(self, position: Position, text: str) -> str:
+        return f"source({quoted(position.file)}, {position.line}, {position.column}, {text})" if self._positions else text
+
+    def action(self, action: Action) -> str:
+        head = f"action({quoted(action.name)}, {self.variables(action.parameters)}"
+        return f"{head},\n    {self.condition(action.precondition)},\n    {self.effect(action.effect)})."
+
+    def condition(self, formula: Formula) -> str:
+        match formula:
+            case Atom("=", (left, right)):
+                return f"{self.term(left)} = {self.term(right)}"
+            case Atom():
+                return self.atom(formula)
+            case Not(part):
+                return f"not({self.condition(part)})"
+            case Junction(kind, parts):
+                return f"{kind}({_filled([self.condition(part) for part in parts])})"
+            case Quantified(kind, variables, body, position):
+                return self.located(position, f"{kind}({self.variables(variables)}, {self.condition(body)})")
+        raise TypeError(f"not a condition: {formula}")
+
+    def effect(self, formula: Formula) -> str:
+        match formula:
+            case Atom():
+                return f"add({self.atom(formula)})"
+            case Not(Atom() as atom):
+                return f"del({self.atom(atom)})"
+            case Reward(amount):
+                return f"reward({amount})"
+            case Junction(_, parts):
+                return f"and({_filled([self.effect(part) for part in parts])})"
+            case Quantified(_, variables, body, position):
+                return self.located(position, f"forall({self.variables(variables)}, {self.effect(body)})")
+            case When(condition, effect, position):
+                return self.located(position, f"when({self.condition(condition)}, {self.effect(effect)})")
+            case Probabilistic(branches):
+                return f"nature({_filled([f'{p} - {self.effect(effect)}' for p, effect in branches])})"
+        raise TypeError(f"not an effect: {formula}")

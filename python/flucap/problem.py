@@ -1,0 +1,94 @@
+"""Loading a planning problem from PPDDL or .pfc files."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Sequence
+from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
+
+from . import engine
+from .errors import InputError
+from .sources import Source, read_source
+from .terms import Term, quoted, string
+
+if TYPE_CHECKING:
+    from .ppddl.tree import Task
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A domain with one problem. It is plain data, and any number of them may be alive."""
+
+    name: str
+    domain: str
+    objective: str
+    """What is optimized unless an option says otherwise."""
+    discount: float
+    objects: tuple[str, ...] = field(repr=False)
+    actions: tuple[str, ...] = field(repr=False)
+    """The names of the action schemas."""
+    is_open: bool = field(repr=False)
+    """Whether the start is an abstract state (P, N) and not a complete one."""
+    _pfc: tuple[Source, ...] = field(repr=False)
+    _files: tuple[Source, ...] = field(repr=False, compare=False)
+    _tree: Task | None = field(repr=False, compare=False)
+
+    def to_pfc(self) -> str:
+        """The problem in the native format."""
+        if self._tree is None:
+            return "\n".join(source.text for source in self._pfc)
+        from .ppddl.translate import translate
+
+        return translate(self._tree)
+
+
+def sources_term(sources: Sequence[Source]) -> list[Term]:
+    return [Term(f"{quoted(source.name)}-{string(source.text)}") for source in sources]
+
+
+def is_pfc(source: Source) -> bool:
+    return source.name.lower().endswith(".pfc")
+
+
+def load(*files: str | os.PathLike[str], problem: str | None = None) -> Problem:
+    """Read a PPDDL domain and problem, in one file or in any order, or ``.pfc`` files.
+
+    ``problem`` names the one to take where the files define several.
+    """
+    if not files:
+        raise InputError("no file is given")
+    engine.start()
+    return from_sources([read_source(file) for file in files], problem)
+
+
+def from_sources(sources: Sequence[Source], problem: str | None = None) -> Problem:
+    if all(map(is_pfc, sources)):
+        loaded = from_pfc(sources)
+        if problem not in (None, loaded.name):
+            raise InputError(f"no problem is named '{problem}'; the one defined is {loaded.name}")
+        return loaded
+    if any(map(is_pfc, sources)):
+        raise InputError("PPDDL and .pfc files cannot be mixed; `flucap translate` turns PPDDL into .pfc")
+    from .ppddl.reader import choose, read_definitions, read_task
+    from .ppddl.translate import translate
+
+    tree = read_task(*choose(read_definitions(sources), problem))
+    return from_pfc([Source(f"{tree.problem} (translated)", translate(tree, positions=True))], sources, tree)
+
+
+def from_pfc(pfc: Sequence[Source], files: Sequence[Source] = (), tree: Task | None = None) -> Problem:
+    files = (*files, *pfc)
+    found = engine.call("tasks", "describe", sources_term(pfc), sources=files)
+    return Problem(
+        found["problem"],
+        found["domain"],
+        found["objective"],
+        float(found["discount"]),
+        tuple(found["objects"]),
+        tuple(found["actions"]),
+        found["open"],
+        tuple(pfc),
+        files,
+        tree,
+    )

@@ -1,0 +1,1 @@
+"""The loops over state ids and numbers. Nothing here sees a fluent."""

@@ -1,0 +1,128 @@
+"""Solving the whole explicit graph: value iteration from below, finished by exact evaluations.
+
+The policy starts at `done` and changes an action only for a strictly better one. Such a policy cannot
+enter a cycle that costs nothing, so free cycles need no care here; if it enters a cycle at all, that
+cycle pays. When no action is better, the values are not negative and no backup raises them, and so they
+bound every policy from above.
+"""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.typing import NDArray
+from scipy import sparse
+
+from ..errors import Stopped
+from ..limits import Limits
+from .chains import Chain, Floats, Indices, Unstable
+from .graph import Graph, endless_reward
+
+DONE = -1
+
+_BETTER = 1e-14
+_NOISE = 1e-13
+_IDLE_ROUNDS = 3
+_SWEEPS = 200
+
+
+@dataclass
+class Solved:
+    """A row for each state, or DONE, with the exact values of that policy."""
+
+    choice: Indices
+    values: Floats
+    error: float
+    chain: Chain
+    is_optimal: bool = False
+
+
+class Table:
+    """A snapshot of the graph as arrays."""
+
+    def __init__(self, graph: Graph) -> None:
+        rows, (count, edges) = graph.rows, graph.rows.sizes
+        self.size = len(graph)
+        self.discounted = graph.space.discount < 1
+        self.states = np.array(rows.states[:count], dtype=np.intp)
+        self.labels = np.array(rows.labels[:count], dtype=np.intp)
+        # One more row, empty and worth 0, is what DONE selects.
+        self.rewards = np.append(np.array(rows.rewards[:count]), 0.0)
+        ends = np.append(np.array(rows.ends[: count + 1]), edges)
+        parts = (np.array(rows.weights[:edges]), np.array(rows.targets[:edges]), ends)
+        self.weights = sparse.csr_matrix(parts, shape=(count + 1, self.size))
+        self._firsts = np.flatnonzero(np.diff(self.states, prepend=-1))
+
+    def solve(
+        self, limits: Limits, start: Indices | None = None, fringe: tuple[NDArray[np.bool_], Floats] | None = None
+    ) -> Solved:
+        """The best policy, or the best found within the limits.
+
+        ``start`` is a policy without traps to begin from. ``fringe`` marks states that take no action
+        and gives their values; without it a state that is not expanded is worth 0.
+        """
+        fixed, floor = fringe or (np.zeros(self.size, dtype=bool), np.zeros(self.size))
+        choice = np.full(self.size, DONE, dtype=np.intp)
+        if start is not None:
+            choice[: len(start)] = start
+        best = self._evaluated(choice, choice, floor)
+        idle = 0
+        while idle < _IDLE_ROUNDS:
+            choice = best.choice.copy()
+            try:
+                self._sweep(choice, best.values, floor, fixed, limits)
+                finished = True
+            except Stopped:
+                finished = False
+            if finished and np.array_equal(choice, best.choice):
+                break
+            try:
+                better = self._evaluated(choice, best.choice, floor)
+            except Unstable:
+                return best
+            gained = (better.values - best.values > _NOISE * np.abs(better.values)).any()
+            best, idle = better, 0 if gained else idle + 1
+            if not finished:
+                return best
+        best.is_optimal = True
+        return best
+
+    def _sweep(self, choice: Indices, values: Floats, floor: Floats, fixed: NDArray[np.bool_], limits: Limits) -> None:
+        """Back up all states until no action changes."""
+        owners = self.states[self._firsts]
+        for _ in range(_SWEEPS):
+            gains = self.rewards + self.weights @ values
+            current = np.where(choice == DONE, floor, gains[choice])
+            highest = np.zeros(self.size)
+            highest[owners] = np.maximum.reduceat(gains[:-1], self._firsts)
+            margin = _BETTER * (np.abs(highest) + np.abs(self.rewards[choice]))
+            improves = (np.maximum(highest, 0) > current + margin) & ~fixed
+            if not improves.any():
+                return
+            rows = np.flatnonzero(improves[self.states] & (gains[:-1] == highest[self.states]))[::-1]
+            choice[self.states[rows]] = rows
+            choice[improves & (highest <= 0)] = DONE
+            values = np.where(improves, np.maximum(highest, 0), current)
+            limits.check()
+
+    def _evaluated(self, choice: Indices, previous: Indices, floor: Floats) -> Solved:
+        chain = Chain(self.weights[choice], self.discounted)
+        while traps := chain.traps():
+            for trap in traps:
+                if self._pays(trap, choice):
+                    raise endless_reward()
+                # Rounding made a tie look like a gain.
+                choice[trap] = DONE if np.array_equal(choice[trap], previous[trap]) else previous[trap]
+            chain = Chain(self.weights[choice], self.discounted)
+        return Solved(choice, *chain.values(np.where(choice == DONE, floor, self.rewards[choice])), chain)
+
+    def _pays(self, trap: Indices, choice: Indices) -> bool:
+        """Whether a round trip from the first state of a trap has a positive expected reward."""
+        rewards = self.rewards[choice[trap]]
+        if rewards.max() <= 0:
+            return False
+        weights = self.weights[choice[trap]][:, trap]
+        onward = np.arange(len(trap)) > 0
+        values, error = Chain(sparse.diags(onward * 1.0) @ weights, False).values(rewards * onward)
+        return bool(rewards[0] + (weights @ values)[0] > 1e-12 * rewards.max() + 4 * error)

@@ -1,0 +1,58 @@
+"""What ``solve`` returns."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from .policy import TablePolicy
+from .problem import Problem
+from .terms import Atom
+
+_KEYS = ("status", "value", "lower", "upper", "objective", "discount", "expanded", "generated", "seconds", "stopped")
+
+
+class Progress(NamedTuple):
+    """The proven bounds at some moment. None stands for no bound."""
+
+    seconds: float
+    lower: float | None
+    upper: float | None
+    expanded: int
+
+
+@dataclass(frozen=True, eq=False)
+class Solution:
+    """A policy, its exact value, and proven bounds on the optimum."""
+
+    status: str
+    """``optimal`` if the bounds are within ε of each other, else ``bounded``."""
+    value: float
+    lower: float | None
+    upper: float | None
+    objective: str
+    discount: float
+    expanded: int
+    generated: int
+    seconds: float
+    stopped: str | None
+    """Why the search ended early: ``time``, ``memory`` or ``interrupt``."""
+    history: tuple[Progress, ...] = field(repr=False)
+    _policy: TablePolicy = field(repr=False)
+
+    @property
+    def problem(self) -> Problem:
+        return self._policy.task.problem
+
+    def action(self, state: Iterable[Atom]) -> Atom | None:
+        """What to do in a ground state, given as the set of its true atoms. None is `done`."""
+        return self._policy.decide(state)[0]
+
+    def value_of(self, state: Iterable[Atom]) -> float:
+        """The expected value of following the policy from a ground state."""
+        return self._policy.task.criterion.shown(self._policy.decide(state)[1])
+
+    def as_dict(self) -> dict[str, Any]:
+        """What ``flucap solve --json`` prints."""
+        return {key: getattr(self, key) for key in _KEYS}

@@ -1,0 +1,97 @@
+"""Reading input files as text, however they were saved."""
+
+from __future__ import annotations
+
+import codecs
+import os
+from collections.abc import Iterable
+from dataclasses import dataclass
+from pathlib import Path
+
+from .errors import InputError, LimitError, Position, suggestion
+
+MAX_FILE_BYTES = 32 * 2**20
+
+_MARKS = (
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF8, "utf-8-sig"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+@dataclass(frozen=True)
+class Source:
+    """A file's name, as messages show it, and its text, with ``\\n`` between lines."""
+
+    name: str
+    text: str
+
+
+def bundled(folder: str) -> Path:
+    """A folder of the project that the wheel carries inside the package, and a checkout beside it."""
+    package = Path(__file__).resolve().parent
+    return package / folder if (package / folder).is_dir() else package.parents[1] / folder
+
+
+def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:
+    """The content of a file of at most ``limit`` bytes."""
+    name = os.fspath(path)
+    try:
+        with open(name, "rb") as file:
+            data = file.read(min(limit + 1, os.fstat(file.fileno()).st_size or limit + 1))
+    except FileNotFoundError:
+        raise InputError(f"{name}: no such file{suggestion(Path(name).name, _siblings(name))}") from None
+    except (OSError, ValueError) as error:
+        raise InputError(f"{name}: cannot be read: {getattr(error, 'strerror', error)}") from None
+    if len(data) > limit:
+        raise LimitError(f"{name}: the file is larger than {limit // 2**20} MiB, which is the limit")
+    return data
+
+
+def _siblings(name: str) -> list[str]:
+    try:
+        return os.listdir(Path(name).parent)
+    except OSError:
+        return []
+
+
+def read_source(path: str | os.PathLike[str]) -> Source:
+    name = os.fspath(path).encode("utf-8", "replace").decode()
+    try:
+        text = _decode(read_bytes(path, MAX_FILE_BYTES))
+    except UnicodeDecodeError as error:
+        raise InputError(f"{name}: not valid {error.encoding} text: {error.reason} at byte {error.start}") from None
+    text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").replace("\ufeff", " ")
+    if "\0" in text:
+        raise InputError(f"{name}: not a text file")
+    return Source(name, text)
+
+
+def _decode(data: bytes) -> str:
+    for mark, encoding in _MARKS:
+        if data.startswith(mark):
+            return data.decode(encoding)
+    if data[:2].count(0) == 1:
+        return data.decode("utf-16-le" if data[0] else "utf-16-be")
+    try:
+        return data.decode("utf-8")
+    except UnicodeDecodeError:
+        return "".join(map(_decode_line, data.splitlines(keepends=True)))
+
+
+def _decode_line(line: bytes) -> str:
+    try:
+        return line.decode("utf-8")
+    except UnicodeDecodeError:
+        return line.decode("latin-1")
+
+
+def source_line(sources: Iterable[Source], position: Position) -> str | None:
+    """The line that a position is on, if its file is among the sources."""
+    for source in sources:
+        if source.name == position.file:
+            lines = source.text.split("\n")
+            return lines[position.line - 1] if 0 < position.line <= len(lines) else None
+    return None

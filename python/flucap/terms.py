@@ -1,0 +1,76 @@
+"""Writing Python values as Prolog terms. Text only ever becomes a quoted atom or string."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Iterable
+from fractions import Fraction
+from functools import lru_cache
+
+from .errors import InputError
+
+Atom = tuple[str, ...]
+"""A ground atom or action: its name, then its arguments."""
+
+_PLAIN = re.compile(r"[a-z][a-zA-Z0-9_]*")
+_SPECIAL = re.compile(r"""[\\'"\x00-\x1f\x7f]""")
+_WORD_OPERATORS = frozenset(
+    "as discontiguous div divmod dynamic initialization is meta_predicate mod module_transparent multifile "  # noqa: SIM905
+    "public rdiv rem table tnot thread_initialization thread_local volatile xor".split()
+)
+
+
+class Term(str):
+    """Text that is already a Prolog term."""
+
+
+def _escaped(text: str) -> str:
+    return _SPECIAL.sub(lambda found: f"\\x{ord(found[0]):x}\\", text.encode("utf-8", "replace").decode())
+
+
+@lru_cache(maxsize=2**16)
+def quoted(name: str) -> str:
+    """The atom with this name."""
+    return name if _PLAIN.fullmatch(name) and name not in _WORD_OPERATORS else f"'{_escaped(name)}'"
+
+
+def string(text: str) -> Term:
+    return Term(f'"{_escaped(text)}"')
+
+
+def compound(name: str, *arguments: object) -> Term:
+    return Term(f"{quoted(name)}({', '.join(map(written, arguments))})" if arguments else quoted(name))
+
+
+def written(value: object) -> str:
+    """A str is an atom, a list is a list, a tuple is a compound term, and None is ``[]``."""
+    match value:
+        case Term():
+            return value
+        case str():
+            return quoted(value)
+        case bool():
+            return "true" if value else "false"
+        case int():
+            return str(value)
+        case float():
+            return f"{value:.17e}"
+        case Fraction():
+            return str(value)
+        case tuple():
+            return compound(*value)
+        case list():
+            return f"[{','.join(map(written, value))}]"
+        case None:
+            return "[]"
+    raise TypeError(f"no Prolog term for {value!r}")
+
+
+def state_term(state: Iterable[Atom]) -> Term:
+    """The list of a ground state's atoms."""
+    atoms = []
+    for atom in state:
+        if not isinstance(atom, tuple | list) or not atom or not all(type(name) is str for name in atom):
+            raise InputError(f"a state is a set of tuples of names, such as ('on', 'a', 'b'), not of {atom!r}")
+        atoms.append(f"{quoted(atom[0])}({','.join(map(quoted, atom[1:]))})" if len(atom) > 1 else quoted(atom[0]))
+    return Term(f"[{','.join(atoms)}]")
