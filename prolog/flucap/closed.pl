@@ -84,7 +84,7 @@ compile_component(Store, Id, Form, Objects) :-
     maplist(arg(1), Objects, Classes),
     pairs_keys_values(Drawn, Classes, List),
     Store:pools(AllPools),
-    compound_name_arity(AllPools, pools, ClassCount),
+    functor(AllPools, pools, ClassCount),
     prefixed(pools, ClassCount, Drawn, Pools, Pools0),
     Store:changing(Changing),
     length(Changing, PredicateCount),
@@ -105,8 +105,8 @@ predicate_index(Changing, Fluent, I-Fluent) :-
 prefixed(Name, Arity, Items, Shorter, Longer) :-
     length(Tails, Arity),
     foldl(prefix_list(Items), Tails, Lists, 1, _),
-    compound_name_arguments(Shorter, Name, Tails),
-    compound_name_arguments(Longer, Name, Lists).
+    Shorter =.. [Name|Tails],
+    Longer =.. [Name|Lists].
 
 prefix_list(Items, Tail, List, I, Next) :-
     foldl(item_at(I), Items, List, Tail),
@@ -155,7 +155,7 @@ blank(Store, Pools, Empty, Owners) :-
     Store:pools(Pools),
     Store:changing(Changing),
     findall([], member(_, Changing), Lists),
-    compound_name_arguments(Empty, db, Lists),
+    Empty =.. [db|Lists],
     findall(_, Store:code_class(_, _), Unowned),
     compound_name_arguments(Owners, owners, Unowned).
 

@@ -30,7 +30,7 @@ index_objects(Store, Task, Abstraction) :-
            ( assertz(Store:object_code(Name, Code)), assertz(Store:code_class(Code, Class)) )),
     forall(( member(Name-_, Objects), \+ Store:object_code(Name, _) ), assertz(Store:object_code(Name, Name))),
     maplist(maplist(code(Store)), Classes, Codes),
-    compound_name_arguments(Pools, pools, Codes),
+    Pools =.. [pools|Codes],
     assertz(Store:pools(Pools)),
     forall(member(Fact, Rigid), index_rigid(Store, Fact)).
 

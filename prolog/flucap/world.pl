@@ -47,7 +47,7 @@ new_context(Store, Db, context(Store, Task, lists(Db))) :-
     Store:task(Task),
     get_dict(changing, Task, Changing),
     length(Changing, Count),
-    compound_name_arity(Db, db, Count).
+    functor(Db, db, Count).
 
 %!  add_clause(+Store, +Clause) is det.
 %
@@ -104,7 +104,7 @@ fluents_db(Store, Fluents, Db) :-
     keysort(Pairs, Sorted),
     group_pairs_by_key(Sorted, Groups),
     maplist(group_of(Groups), Changing, Lists),
-    compound_name_arguments(Db, db, Lists).
+    Db =.. [db|Lists].
 
 indicator(Fluent, Name/Arity) :- functor(Fluent, Name, Arity).
 
@@ -112,7 +112,7 @@ group_of(Groups, Indicator, List) :-
     (   memberchk(Indicator-Found, Groups) -> List = Found ; List = [] ).
 
 db_fluents(Db, Fluents) :-
-    compound_name_arguments(Db, db, Lists),
+    Db =.. [db|Lists],
     append(Lists, Fluents).
 
 %!  start_states(+Store, -Starts:list) is det.

@@ -99,7 +99,10 @@ class _Run:
         member = _Run(task, self.limits.part(self.limits.seconds / 2), self.incumbent.epsilon / 4, None)
         member.search("folao", heuristic)
         # The bound that the search proves holds only for policies that never tell members apart.
-        reported, self.incumbent = self.incumbent, Incumbent(self.task.ceiling, self.incumbent.epsilon / 4, lambda: None)
+        reported, self.incumbent = (
+            self.incumbent,
+            Incumbent(self.task.ceiling, self.incumbent.epsilon / 4, lambda: None),
+        )
         if member.stopped == "interrupt":
             self.limits.seconds = 0
         self.search(algorithm, "trivial", is_open=True)

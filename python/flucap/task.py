@@ -22,7 +22,9 @@ State = frozenset[Atom]
 
 def require_choice(option: str, value: object, choices: Collection[str]) -> None:
     if not isinstance(value, str) or value not in choices:
-        raise InputError(f"{option} must be one of {', '.join(choices)}, not {value!r}{suggestion(str(value), choices)}")
+        raise InputError(
+            f"{option} must be one of {', '.join(choices)}, not {value!r}{suggestion(str(value), choices)}"
+        )
 
 
 def require_positive(option: str, value: object) -> None:

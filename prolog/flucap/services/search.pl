@@ -1,4 +1,4 @@
-:- module(flucap_service_search, [roots/3, expand/4, keep/3, decide/3]).
+:- module(flucap_service_search, [roots/3, locate/3, expand/4, keep/3, decide/3]).
 :- use_module(library(apply), [foldl/4, maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module('../closed', [expansion/3]).
@@ -22,6 +22,13 @@ roots(Store, closed, numbers(Roots)) :-
     foldl(root(Store), Starts, Roots, []).
 
 root(Store, Fluents-P, [Id, P|Rest], Rest) :-
+    located(Store, Fluents, Id, _).
+
+%!  locate(+Store, +Fluents:list, -Answer) is det.
+%
+%   The id of the closed state of a ground state.
+
+locate(Store, Fluents, numbers(Id)) :-
     located(Store, Fluents, Id, _).
 
 %!  expand(+Store, +Space, +Ids:list, -Answer) is det.

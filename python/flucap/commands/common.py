@@ -26,7 +26,11 @@ def add_criterion(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--objective", choices=OBJECTIVES, help="what to optimize (default: what the problem says)")
     parser.add_argument("--discount", type=float, metavar="G", help="above 0 and at most 1 (default: 1)")
     parser.add_argument(
-        "--dead-end-cost", type=float, default=500.0, metavar="C", help="steps added for missing the goal (default: 500)"
+        "--dead-end-cost",
+        type=float,
+        default=500.0,
+        metavar="C",
+        help="steps added for missing the goal (default: 500)",
     )
 
 

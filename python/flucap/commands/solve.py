@@ -49,7 +49,9 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _progress_text(now: Progress) -> str:
-    return f"{now.seconds:.0f} s   bounds [{number_text(now.lower)}, {number_text(now.upper)}]   {now.expanded:,} states"
+    return (
+        f"{now.seconds:.0f} s   bounds [{number_text(now.lower)}, {number_text(now.upper)}]   {now.expanded:,} states"
+    )
 
 
 def summary(solution: Solution) -> str:

@@ -220,4 +220,5 @@ class Vocabulary:
         if total > 1 + _ROUNDING:
             raise group.error(f"the probabilities add up to {float(total):.10g}, which is more than 1")
         effects = [self.effect(item, scope, in_start) for item in items[1::2]]
-        return Probabilistic(tuple((p / max(total, 1), e) for p, e in zip(probabilities, effects, strict=True)))
+        scale = max(total, Fraction(1))
+        return Probabilistic(tuple((p / scale, e) for p, e in zip(probabilities, effects, strict=True)))

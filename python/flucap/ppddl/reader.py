@@ -231,7 +231,9 @@ def _read_start(items: list[Expression], vocabulary: Vocabulary, facts: list[Ato
         elif isinstance(item, Group) and head == "=":
             fluent, value = operands(item, 2)
             if not names_function(fluent, "reward") or as_number(value) != 0:
-                raise item.error("numeric fluents are not supported, but for a reward that starts at 0", UnsupportedError)
+                raise item.error(
+                    "numeric fluents are not supported, but for a reward that starts at 0", UnsupportedError
+                )
         else:
             facts.append(vocabulary.atom(item, _NO_VARIABLES))
 

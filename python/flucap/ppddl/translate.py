@@ -18,7 +18,12 @@ def translate(task: Task, positions: bool = False) -> str:
     for name, types in task.objects:
         for type_ in types:
             members[type_].append(quoted(name))
-    lines = [f"domain({quoted(task.domain)}).", f"problem({quoted(task.problem)}).", f"objective({task.objective}).", ""]
+    lines = [
+        f"domain({quoted(task.domain)}).",
+        f"problem({quoted(task.problem)}).",
+        f"objective({task.objective}).",
+        "",
+    ]
     lines += [f"type({quoted(name)}, {quoted(parent)})." for name, parents in task.types for parent in parents]
     lines += [f"objects({_filled(names)}, {quoted(type_)})." for type_, names in members.items()]
     lines += ["\n" + _Writer(positions).action(action) for action in task.actions]
@@ -74,7 +79,9 @@ class _Writer:
         return _filled(written)
 
     def located(self, position: Position, text: str) -> str:
-        return f"source({quoted(position.file)}, {position.line}, {position.column}, {text})" if self._positions else text
+        return (
+            f"source({quoted(position.file)}, {position.line}, {position.column}, {text})" if self._positions else text
+        )
 
     def action(self, action: Action) -> str:
         head = f"action({quoted(action.name)}, {self.variables(action.parameters)}"

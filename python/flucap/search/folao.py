@@ -146,7 +146,9 @@ class Folao:
         targets = [index[target] for move in moves for target, _ in move[1]]
         weights = [weight for move in moves for _, weight in move[1]]
         ends = np.cumsum([0] + [len(move[1]) for move in moves])
-        chain = Chain(sparse.csr_matrix((weights, targets, ends), shape=(len(E), len(E))), self.graph.space.discount < 1)
+        chain = Chain(
+            sparse.csr_matrix((weights, targets, ends), shape=(len(E), len(E))), self.graph.space.discount < 1
+        )
         self.work += 2 + len(E) / 200
         if traps := chain.traps():
             for trap in traps:

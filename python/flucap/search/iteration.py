@@ -13,6 +13,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from ..errors import Stopped
 from ..limits import Limits
@@ -25,6 +26,8 @@ _BETTER = 1e-14
 _NOISE = 1e-13
 _IDLE_ROUNDS = 3
 _SWEEPS = 200
+_FLAT = 1e-12
+_FAINT = 1e-10
 
 
 @dataclass
@@ -85,7 +88,7 @@ class Table:
             best, idle = better, 0 if gained else idle + 1
             if not finished:
                 return best
-        best.is_optimal = True
+        best.is_optimal = self.discounted or not self._may_hide_a_gain(best, fixed)
         return best
 
     def _sweep(self, choice: Indices, values: Floats, floor: Floats, fixed: NDArray[np.bool_], limits: Limits) -> None:
@@ -126,3 +129,29 @@ class Table:
         onward = np.arange(len(trap)) > 0
         values, error = Chain(sparse.diags(onward * 1.0) @ weights, False).values(rewards * onward)
         return bool(rewards[0] + (weights @ values)[0] > 1e-12 * rewards.max() + 4 * error)
+
+    def _may_hide_a_gain(self, solved: Solved, fixed: NDArray[np.bool_]) -> bool:
+        """Whether a gain too small to see could add up, as in trying for seventy heads in a row.
+
+        Along actions that tie, the value is a bounded martingale, so a run takes one whose successors have
+        variance v about 1/v times at most. Only cycles through an action of faint variance are in doubt.
+        """
+        values = solved.values
+        scale = np.abs(values).max()
+        own = values[self.states]
+        rewards = self.rewards[:-1]
+        is_tied = (rewards + (self.weights @ values)[:-1] >= own - _FLAT * scale) & ~fixed[self.states]
+        rows = np.flatnonzero(is_tied & (np.abs(rewards) <= _FAINT * scale) & (own > 0))
+        if not len(rows):
+            return False
+        edges = self.weights[rows].tocoo()
+        sources = self.states[rows][edges.row]
+        rise = (values[edges.col] - values[sources]) / scale
+        rise[np.abs(rise) <= max(_FLAT, solved.error / scale)] = 0
+        variance = np.bincount(edges.row, edges.data * rise**2, len(rows))
+        links = sparse.csr_matrix((edges.data, (sources, edges.col)), shape=(self.size, self.size))
+        labels = connected_components(links, connection="strong")[1]
+        cycles = np.bincount(edges.row, labels[sources] == labels[edges.col], len(rows)) > 0
+        owners = self.states[rows]
+        faint = labels[owners[cycles & (variance > 0) & (variance < _FAINT)]]
+        return bool(np.isin(labels[owners[cycles & (solved.choice[owners] != rows)]], faint).any())

@@ -1,0 +1,28 @@
+PYTHON ?= python3
+VENV ?= .venv
+BIN := $(VENV)/bin
+
+.PHONY: demo test lint setup system
+
+demo: setup
+	$(BIN)/flucap solve domains/blocksworld.pddl domains/blocksworld-5.pddl
+
+test: setup
+	$(BIN)/pytest -q
+
+lint: setup
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	swipl -q --on-warning=status --on-error=status -g check_core -t halt tests/prolog/check.pl
+
+setup: $(VENV)/installed
+
+system:
+	@PYTHON="$(PYTHON)" sh .ci/install-system
+
+$(VENV)/installed: pyproject.toml | system
+	@echo "Installing FluCaP and its Python packages into $(VENV)"
+	$(PYTHON) -m venv $(VENV)
+	$(BIN)/pip install --quiet --editable ".[test,lint]"
+	@touch $@

@@ -1,0 +1,102 @@
+"""Small random PPDDL tasks, as Hypothesis strategies."""
+
+import random
+
+from hypothesis import strategies as st
+
+ARITIES = {"flag": 0, "p": 1, "q": 1, "r": 2, "fixed": 1}
+OBJECTS = {"k": "big", "o1": "small", "o2": "small", "o3": "small"}
+TYPES = ["small", "small", "small", "thing", "object", "big", "(either big small)"]
+
+
+class Writer:
+    """``plain`` keeps to what regression covers: no universal effects, and no quantifier under a negation's."""
+
+    def __init__(self, rng, plain):
+        self.rng, self.plain, self.fresh = rng, plain, 0
+        self.pays = rng.random() < 0.25
+
+    def atom(self, terms, changing=False):
+        name = self.rng.choice([name for name in ARITIES if not (changing and name == "fixed")])
+        return f"({' '.join([name, *(self.rng.choice([*terms, *terms, 'k']) for _ in range(ARITIES[name]))])})"
+
+    def variable(self):
+        self.fresh += 1
+        return f"?v{self.fresh}", self.rng.choice(TYPES)
+
+    def literal(self, terms):
+        atom = self.atom(terms)
+        if terms and self.rng.random() < 0.15:
+            atom = f"(= {self.rng.choice(terms)} {self.rng.choice([*terms, 'k'])})"
+        return f"(not {atom})" if self.rng.random() < 0.35 else atom
+
+    def condition(self, terms, depth):
+        kind = self.rng.choice(["literal", "literal", "and", "and", "or", "imply", "exists", "forall"])
+        if depth == 0 or kind == "literal":
+            return self.literal(terms)
+        if kind in ("exists", "forall"):
+            name, type_ = self.variable()
+            inner = [*terms, name, name]
+            body = f"(and {self.atom(inner)} {self.atom(inner)})" if self.plain else self.condition(inner, depth - 1)
+            return f"({kind} ({name} - {type_}) {f'(not {body})' if self.plain and kind == 'forall' else body})"
+        return f"({kind} {self.condition(terms, depth - 1)} {self.condition(terms, depth - 1)})"
+
+    def effect(self, terms, depth):
+        kind = self.rng.choice(["atom", "and", "and", "probabilistic", "probabilistic", "when", "forall", "reward"])
+        if depth == 0 or kind == "atom" or (kind == "forall" and self.plain):
+            atom = self.atom(terms, changing=True)
+            return f"(not {atom})" if self.rng.random() < 0.4 else atom
+        if kind == "reward":
+            return f"({'increase' if self.pays else 'decrease'} (reward) {self.rng.randint(1, 3)})"
+        if kind == "forall":
+            name, type_ = self.variable()
+            return f"(forall ({name} - {type_}) {self.effect([*terms, name, name], depth - 1)})"
+        first, second = self.effect(terms, depth - 1), self.effect(terms, depth - 1)
+        if kind == "when":
+            return f"(when {self.condition(terms, 1)} {first})"
+        if kind == "and":
+            return f"(and {first} {second})"
+        return f"(probabilistic {self.rng.choice(['1/2', '1/4'])} {first} {self.rng.choice(['1/2', '0.3'])} {second})"
+
+    def action(self, number):
+        variables = [self.variable() for _ in range(self.rng.randint(0, 2))]
+        terms = [name for name, _ in variables]
+        needed = self.atom(terms, changing=True)
+        consumes = self.rng.random() < 0.5
+        cost = f"(decrease (reward) {self.rng.randint(1, 2)})" if self.rng.random() < 0.6 else ""
+        return f"""(:action act{number} :parameters ({" ".join(f"{name} - {type_}" for name, type_ in variables)})
+          :precondition (and {needed * consumes} {self.condition(terms, self.rng.randint(0, 2))})
+          :effect (and {cost} {f"(not {needed})" * consumes} {self.atom(terms, True)}
+                       {self.effect(terms, 2 if self.plain else 3)}))"""
+
+    def goal(self):
+        variables = [self.variable() for _ in range(self.rng.randint(0, 2))]
+        terms = [name for name, _ in variables] + ["o1"] * (self.rng.random() < 0.3)
+        parts = [self.atom(terms, True), self.atom(terms, True), self.condition(terms, 1) * (self.rng.random() < 0.5)]
+        if len(variables) == 2 and self.rng.random() < 0.6:
+            parts.append(f"(not (= {terms[0]} {terms[1]}))")
+        return f"(exists ({' '.join(f'{name} - {type_}' for name, type_ in variables)}) (and {' '.join(parts)}))"
+
+    def task(self):
+        actions = "\n".join(self.action(number) for number in range(self.rng.randint(2, 4)))
+        facts = " ".join(self.atom(list(OBJECTS)) for _ in range(self.rng.randint(1, 5)))
+        chance = f"(probabilistic 0.4 {self.atom(list(OBJECTS))})" * (self.rng.random() < 0.2)
+        return f"""(define (domain random) (:requirements :adl :rewards :probabilistic-effects)
+          (:types big small - thing) (:constants k - big)
+          (:predicates (flag) (p ?a) (q ?a) (r ?a ?b) (fixed ?a))
+          {actions})
+        (define (problem random) (:domain random) (:objects o1 o2 o3 - small)
+          (:init {facts} {chance}) (:goal {self.goal()}) (:goal-reward 20))"""
+
+
+def tasks(plain=False):
+    return st.integers(0, 10**9).map(lambda seed: Writer(random.Random(seed), plain).task())
+
+
+criteria = st.fixed_dictionaries(
+    {
+        "objective": st.sampled_from(["reward", "reward", "probability", "steps"]),
+        "discount": st.sampled_from([1.0, 1.0, 0.9]),
+        "dead_end_cost": st.sampled_from([500.0, 6.0]),
+    }
+)
