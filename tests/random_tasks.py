@@ -2,7 +2,10 @@
 
 import random
 
+from hypothesis import assume
 from hypothesis import strategies as st
+
+from ground import TooLarge, World
 
 ARITIES = {"flag": 0, "p": 1, "q": 1, "r": 2, "fixed": 1}
 OBJECTS = {"k": "big", "o1": "small", "o2": "small", "o3": "small"}
@@ -100,3 +103,12 @@ criteria = st.fixed_dictionaries(
         "dead_end_cost": st.sampled_from([500.0, 6.0]),
     }
 )
+
+
+def small_world(problem, least=4, **criterion):
+    world = World(problem, **criterion)
+    try:
+        assume(len(world.reachable(250)) >= least)
+    except TooLarge:
+        assume(False)
+    return world

@@ -1,24 +1,15 @@
 """The lifted planner against ground semantics, on random domains."""
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import given
 
 import flucap
 from flucap.task import Criterion, Task
 from flucap.terms import state_term
-from ground import TooLarge, World, from_text
-from random_tasks import criteria, tasks
+from ground import from_text
+from random_tasks import criteria, small_world, tasks
 
 CONFIGURATIONS = [{}, {"heuristic": "trivial"}, {"algorithm": "fovi"}, {"abstraction": False}]
-
-
-def small_world(problem, least=4, **criterion):
-    world = World(problem, **criterion)
-    try:
-        assume(len(world.reachable(250)) >= least)
-    except TooLarge:
-        assume(False)
-    return world
 
 
 @given(tasks(), criteria)

@@ -8,6 +8,8 @@ from .errors import EngineError, FlucapError, FlucapWarning, InputError, LimitEr
 from .problem import Problem, load
 from .solution import Progress, Solution
 from .solver import solve
+from .value_function import Iteration, Rule, ValueFunction
+from .value_iteration import fovi
 
 __version__ = "0.1.0"
 
@@ -21,6 +23,10 @@ __all__ = [
     "Progress",
     "Solution",
     "UnsupportedError",
+    "Iteration",
+    "Rule",
+    "ValueFunction",
+    "fovi",
     "load",
     "solve",
 ]

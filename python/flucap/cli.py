@@ -11,10 +11,10 @@ import warnings
 from collections.abc import Sequence
 
 from . import __version__
-from .commands import check, solve, translate
+from .commands import check, fovi, solve, translate
 from .errors import FlucapError, InputError
 
-COMMANDS = {"solve": solve, "check": check, "translate": translate}
+COMMANDS = {"solve": solve, "fovi": fovi, "check": check, "translate": translate}
 
 
 def parser() -> argparse.ArgumentParser:

@@ -3,14 +3,12 @@
 from __future__ import annotations
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from .policy import TablePolicy
 from .problem import Problem
 from .terms import Atom
-
-_KEYS = ("status", "value", "lower", "upper", "objective", "discount", "expanded", "generated", "seconds", "stopped")
 
 
 class Progress(NamedTuple):
@@ -38,6 +36,10 @@ class Solution:
     seconds: float
     stopped: str | None
     """Why the search ended early: ``time``, ``memory`` or ``interrupt``."""
+    heuristic_seconds: float
+    """The time before the search began."""
+    heuristic_iterations: int | None
+    """How many iterations the ``fovi`` heuristic finished."""
     history: tuple[Progress, ...] = field(repr=False)
     _policy: TablePolicy = field(repr=False)
 
@@ -55,4 +57,4 @@ class Solution:
 
     def as_dict(self) -> dict[str, Any]:
         """What ``flucap solve --json`` prints."""
-        return {key: getattr(self, key) for key in _KEYS}
+        return {part.name: getattr(self, part.name) for part in fields(self) if part.repr}

@@ -9,6 +9,7 @@ from collections import deque
 from collections.abc import Callable
 
 from .errors import Stopped
+from .heuristics import HEURISTICS, Heuristic
 from .limits import Limits
 from .policy import TablePolicy
 from .problem import Problem
@@ -20,7 +21,6 @@ from .solution import Progress, Solution
 from .task import Criterion, Task, require_choice, require_positive
 
 ALGORITHMS = ("folao", "fovi")
-HEURISTICS = ("auto", "fovi", "trivial")
 
 _GRACE_SECONDS = 0.5
 _TICK_SECONDS = 0.1
@@ -65,12 +65,16 @@ class _Run:
         self.incumbent = Incumbent(task.ceiling, epsilon, self._record)
         self.graph: Graph | None = None
         self.stopped: str | None = None
+        self.heuristic: Heuristic = HEURISTICS["trivial"](task, limits)
+        self.heuristic_seconds = 0.0
         self.history: list[Progress] = []
         self._next_tick = 0.0
         self._record()
 
     def search(self, algorithm: str, heuristic: str, is_open: bool = False) -> None:
         try:
+            self.heuristic = HEURISTICS["trivial" if algorithm == "fovi" else heuristic](self.task, self.limits)
+            self.heuristic_seconds = self.limits.elapsed()
             space = CoreSpace(self.task, is_open)
             self.graph = graph = Graph(space, self.limits)
             # Start states that are goals pay even if time is up at once.
@@ -80,7 +84,7 @@ class _Run:
             if algorithm == "fovi":
                 strategies.exhaust(graph, self.incumbent, self._tick, total=True)
             else:
-                strategies.search(graph, self.incumbent, self._tick, lambda states: [self.task.ceiling] * len(states))
+                strategies.search(graph, self.incumbent, self._tick, self.heuristic.bounds)
         except Stopped as stop:
             self.stopped = stop.reason
         except MemoryError:
@@ -141,6 +145,8 @@ class _Run:
             generated=len(self.graph) - 1 if self.graph else 0,
             seconds=now.seconds,
             stopped=self.stopped if self.stopped == "interrupt" or not is_proven else None,
+            heuristic_seconds=self.heuristic_seconds,
+            heuristic_iterations=self.heuristic.iterations,
             history=(*self.history, now),
             _policy=TablePolicy(self.task, entries),
         )

@@ -83,15 +83,15 @@ class Task:
             ("abstraction", abstraction),
         ]
         found = engine.call("tasks", "new_task", sources_term(problem._pfc), options, limits=limits)
-        self._store: str = found["store"]
-        weakref.finalize(self, engine.post, "tasks", "free_task", self._store).atexit = False
+        self.store: str = found["store"]
+        weakref.finalize(self, engine.post, "tasks", "free_task", self.store).atexit = False
         self.goal_reward = float(found["goal_reward"])
         self.has_goal: bool = found["has_goal"]
         self.ceiling = math.inf if found["ceiling"] is None else float(found["ceiling"])
         """No state is worth more."""
 
     def call(self, service: str, name: str, *arguments: object, limits: Limits | None = None) -> Any:
-        return engine.call(service, name, self._store, *arguments, limits=limits, sources=self.problem._files)
+        return engine.call(service, name, self.store, *arguments, limits=limits, sources=self.problem._files)
 
     @cached_property
     def starts(self) -> list[tuple[float, State]]:

@@ -12,6 +12,8 @@ from ..problem import Problem, load
 from ..task import OBJECTIVES
 from ..terms import Atom
 
+REASONS = {"time": "the time limit was reached", "memory": "memory ran out", "interrupt": "interrupted"}
+
 
 def add_files(parser: argparse.ArgumentParser, count: str = "+") -> None:
     parser.add_argument("files", nargs=count, metavar="FILE", help="a PPDDL domain and problem, or .pfc files")

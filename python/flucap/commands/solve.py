@@ -9,13 +9,12 @@ import threading
 import time
 
 from .. import engine
+from ..heuristics import HEURISTICS
 from ..solution import Progress, Solution
-from ..solver import ALGORITHMS, HEURISTICS, solve
+from ..solver import ALGORITHMS, solve
 from ..task import require_positive
 from . import common
 from .common import action_text, number_text
-
-_REASONS = {"time": "the time limit was reached", "memory": "memory ran out", "interrupt": "interrupted"}
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -56,7 +55,7 @@ def _progress_text(now: Progress) -> str:
 
 def summary(solution: Solution) -> str:
     problem, task = solution.problem, solution._policy.task
-    reason = f" ({_REASONS[solution.stopped]})" if solution.stopped else ""
+    reason = f" ({common.REASONS[solution.stopped]})" if solution.stopped else ""
     discount = f", discount {solution.discount:g}" if solution.discount < 1 else ""
     first = action_text(solution.action(task.likeliest_start))
     if problem.is_open:
@@ -71,4 +70,6 @@ def summary(solution: Solution) -> str:
         "first action": first,
         "search": f"{solution.expanded:,} states expanded in {solution.seconds:.2f} s",
     }
+    if solution.heuristic_iterations is not None:
+        rows["heuristic"] = f"{solution.heuristic_iterations} iterations of FOVI in {solution.heuristic_seconds:.2f} s"
     return "\n".join(f"{name:<14}{text}" for name, text in rows.items())

@@ -13,6 +13,7 @@ from ..errors import InputError, LimitError, Position
 from ..sources import Source, source_line
 
 MAX_NESTING = 1000
+_SHALLOW = 50
 
 _GRAMMAR = r"""
 start: (OPEN | CLOSE | WORD)*
@@ -69,8 +70,6 @@ def _lexer() -> Lark:
 
 def read_expressions(source: Source) -> list[Expression]:
     """The expressions at the top level of a file."""
-    # The passes over the tree take a few frames for each level of it.
-    sys.setrecursionlimit(max(sys.getrecursionlimit(), 10 * MAX_NESTING))
     open_groups = [Group(source, 1, 1, [])]
     for token in _lexer().lex(source.text):
         line, column = token.line or 1, token.column or 1
@@ -80,6 +79,8 @@ def read_expressions(source: Source) -> list[Expression]:
             group = Group(source, line, column, [])
             if len(open_groups) > MAX_NESTING:
                 raise group.error(f"parentheses are nested more than {MAX_NESTING} deep, the limit", LimitError)
+            if len(open_groups) == _SHALLOW:  # the passes over the tree take a few frames for each level
+                sys.setrecursionlimit(max(sys.getrecursionlimit(), 10 * MAX_NESTING))
             open_groups[-1].items.append(group)
             open_groups.append(group)
         elif len(open_groups) > 1:

@@ -1,0 +1,57 @@
+"""Solve a domain by first-order value iteration, and print the decision list."""
+
+from __future__ import annotations
+
+import argparse
+import json
+
+from ..value_function import Iteration, ValueFunction
+from ..value_iteration import STARTS, fovi
+from . import common
+from .common import number_text
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    common.add_files(parser)
+    parser.add_argument("--iterations", type=int, metavar="K", help="how many backups (default: until they settle)")
+    parser.add_argument("--start", choices=STARTS, default="pessimistic", help="begin at 0, or at the upper bound")
+    parser.add_argument("--no-normalize", dest="normalize", action="store_false", help="keep subsumed states")
+    parser.add_argument("--any-size", action="store_true", help="a result that holds for any number of objects")
+    common.add_criterion(parser)
+    parser.add_argument("--epsilon", type=float, default=1e-4, help="when the values count as settled (default: 1e-4)")
+    common.add_limits(parser)
+    common.add_json(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    problem = common.load_files(options)
+    names = ("iterations", "start", "normalize", "any_size", "objective", "discount", "dead_end_cost", "epsilon")
+    done: list[Iteration] = []
+    with common.status_line() as show:
+
+        def progress(last: Iteration) -> None:
+            done.append(last)
+            show(f"iteration {len(done)}   {last.normalized:,} states   value {number_text(last.value)}")
+
+        values = fovi(problem, **common.picked(options, *names, "time_limit", "memory_limit"), progress=progress)
+    print(json.dumps(values.as_dict()) if options.json else report(values))
+    return 130 if values.stopped == "interrupt" else 0
+
+
+def report(values: ValueFunction) -> str:
+    from tabulate import tabulate
+
+    rows = [(number, *iteration) for number, iteration in enumerate(values.iterations, 1)]
+    headers = ("iteration", "updated", "normalized", "value", "residual", "update s", "normalize s")
+    shown = rows if len(rows) <= 25 else rows[:10] + rows[-5:]
+    history = tabulate(shown, headers, floatfmt=("", "", "", ".6f", ".2e", ".3f", ".3f"))
+    rules = [(f"{rule.value:.6f}", rule.action, rule.state) for rule in values.rules]
+    ending = common.REASONS[values.stopped] if values.stopped else "settled" if values.converged else "not settled"
+    scope = "any number of objects" if values.any_size else "this problem's objects"
+    return (
+        f"{history}\n\nThe first rule that covers a state applies. Different variables name different objects,\n"
+        f"none of them a constant; a variable that is only inside {{...}} may name any.\n\n"
+        f"{tabulate(rules, ('value', 'action', 'abstract state'), disable_numparse=True, colalign=('right',))}\n\n"
+        f"The start is worth {number_text(values.value)} ({values.objective}) after {len(rows)} iterations "
+        f"in {values.seconds:.2f} s: {ending}. The rules hold for {scope}."
+    )

@@ -1,0 +1,87 @@
+"""Seeded colored Blocksworld problems for ``domains/blocksworld.pddl``."""
+
+from __future__ import annotations
+
+import math
+import random
+import textwrap
+from itertools import combinations, pairwise
+
+from .errors import InputError
+from .sources import bundled
+from .task import require_choice, require_count
+
+COLORS = ("red", "green", "blue", "yellow", "white", "black", "orange", "purple")
+GOALS = ("random", "tower")
+MAX_BLOCKS = 2000
+
+
+def generate(blocks: int, colors: int = 0, *, goal: str = "random", seed: int = 1, domain: bool = True) -> str:
+    """The PPDDL text of a problem, after that of the domain unless ``domain`` is false.
+
+    The start is uniformly random, and so is the goal unless it is one ``tower``. With colors the goal asks
+    for an arrangement of colors, each of which some block has; with none it names every block.
+    """
+    require_count("the number of blocks", blocks)
+    require_count("the number of colors", colors, least=0)
+    require_count("the seed", seed, least=0)
+    require_choice("the goal", goal, GOALS)
+    if blocks > MAX_BLOCKS or colors > min(blocks, len(COLORS)):
+        raise InputError(
+            f"there can be up to {MAX_BLOCKS} blocks, and up to {len(COLORS)} colors but no more than blocks"
+        )
+    rng = random.Random(f"{blocks} {colors} {goal} {seed}")
+    names = [f"b{number}" for number in range(1, blocks + 1)]
+    palette = [*COLORS[:colors], *rng.choices(COLORS[:colors], k=blocks - colors)] if colors else []
+    color = dict(zip(names, palette, strict=False))
+    start = _stacking(_towers(names, rng)) + [f"({shade} {name})" for name, shade in color.items()]
+    target = [rng.sample(names, blocks)] if goal == "tower" else _towers(names, rng)
+    title = f"{goal}-{blocks}-blocks-{colors}-colors-seed-{seed}"
+    text = (
+        f"(define (problem {title})\n  (:domain blocksworld)\n"
+        f"{_section(':objects', [*names, '-', 'block'])}\n{_section(':init', start)}\n"
+        f"{_section(':goal', _colored_goal(target, color) if colors else ['(and', *_stacking(target), ')'])}\n"
+        "  (:goal-reward 500))\n"
+    )
+    return (bundled("domains") / "blocksworld.pddl").read_text(encoding="utf-8") + "\n" + text if domain else text
+
+
+def arrangements(blocks: int, towers: int) -> int:
+    """In how many ways named blocks can stand in that many towers: a Lah number."""
+    return math.comb(blocks - 1, towers - 1) * math.factorial(blocks) // math.factorial(towers)
+
+
+def _towers(names: list[str], rng: random.Random) -> list[list[str]]:
+    """Each arrangement is equally likely. A tower is listed from the bottom."""
+    counts = [arrangements(len(names), towers) for towers in range(1, len(names) + 1)]
+    most = max(counts)
+    (cuts,) = rng.choices(range(len(names)), [count / most for count in counts])
+    order = rng.sample(names, len(names))
+    ends = [0, *sorted(rng.sample(range(1, len(names)), cuts)), len(names)]
+    return [order[low:high] for low, high in pairwise(ends)]
+
+
+def _stacking(towers: list[list[str]]) -> list[str]:
+    return [f"(on {upper} {lower})" for tower in towers for lower, upper in pairwise(["table", *tower])]
+
+
+def _colored_goal(towers: list[list[str]], color: dict[str, str]) -> list[str]:
+    """Towers on different bases have no block in common, so only the bases need inequalities."""
+    blocks = [name for tower in towers for name in tower]
+    variable = {name: f"?x{number}" for number, name in enumerate(blocks, 1)}
+    bases = combinations([tower[0] for tower in towers], 2)
+    return [
+        f"(exists ({' '.join(variable.values())} - block) (and",
+        *(f"({color[name]} {variable[name]})" for name in blocks),
+        *_stacking([[variable[name] for name in tower] for tower in towers]),
+        *(f"(not (= {variable[a]} {variable[b]}))" for a, b in bases if color[a] == color[b]),
+        "))",
+    ]
+
+
+def _section(keyword: str, items: list[str]) -> str:
+    unbroken = " ".join(item.replace(" ", "~") if len(item) < 40 else item for item in items)
+    lines = textwrap.fill(
+        f"({keyword} {unbroken})", 100, initial_indent="  ", subsequent_indent="    ", break_on_hyphens=False
+    )
+    return lines.replace("~", " ").replace(" )", ")")

@@ -1,0 +1,108 @@
+"""What ``fovi`` returns: a value function over abstract states, which is also a policy."""
+
+from __future__ import annotations
+
+import dataclasses
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Any, NamedTuple
+
+from .errors import InputError
+from .problem import Problem
+from .task import Criterion, Task
+from .terms import Atom, state_term
+
+
+class Iteration(NamedTuple):
+    """The pairs ⟨Z, α⟩ before and after normalization, the start's value, and the time of each phase."""
+
+    updated: int
+    normalized: int
+    value: float
+    residual: float
+    update_seconds: float
+    normalize_seconds: float
+
+
+class Rule(NamedTuple):
+    """An entry of the decision list, in the paper's notation. Different variables name different objects."""
+
+    state: str
+    value: float
+    action: str
+
+
+class RulePolicy:
+    """The decision list in a task's store."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+
+    def decide(self, state: Iterable[Atom]) -> tuple[Atom | None, float]:
+        action, value = self.task.call("fovi", "decide", state_term(state))
+        return action and tuple(action), value
+
+
+@dataclass(frozen=True, eq=False)
+class ValueFunction:
+    """V_k for k = ``len(iterations)``. The first rule that covers a ground state gives its value and action."""
+
+    iterations: tuple[Iteration, ...] = field(repr=False)
+    start: str
+    any_size: bool
+    converged: bool
+    """Whether the last iteration met the stopping criterion for ε."""
+    seconds: float
+    stopped: str | None
+    """Why iteration ended early: ``time``, ``memory`` or ``interrupt``."""
+    _policy: RulePolicy = field(repr=False)
+
+    @property
+    def problem(self) -> Problem:
+        return self._policy.task.problem
+
+    @property
+    def objective(self) -> str:
+        return self._policy.task.criterion.objective
+
+    @property
+    def discount(self) -> float:
+        return self._policy.task.criterion.discount
+
+    @cached_property
+    def value(self) -> float:
+        """The value of the problem's start."""
+        return sum(p * self.value_of(state) for p, state in self._policy.task.starts)
+
+    @cached_property
+    def rules(self) -> tuple[Rule, ...]:
+        task = self._policy.task
+        return tuple(Rule(state, task.criterion.shown(v), action) for state, action, v in task.call("fovi", "rules"))
+
+    def action(self, state: Iterable[Atom]) -> Atom | None:
+        """What to do in a ground state, given as the set of its true atoms. None is `done`."""
+        return self._policy.decide(state)[0]
+
+    def value_of(self, state: Iterable[Atom]) -> float:
+        return self._policy.task.criterion.shown(self._policy.decide(state)[1])
+
+    def for_problem(self, problem: Problem) -> ValueFunction:
+        """The same rules for another problem of the same domain and goal, without planning again."""
+        if not self.any_size:
+            raise InputError("this value function relies on its own problem's objects; compute it with --any-size")
+        own = self._policy.task
+        task = Task(problem, Criterion.of(problem, *dataclasses.astuple(own.criterion)), abstraction=False)
+        task.call("fovi", "transfer", own.store)
+        moved = dataclasses.replace(self, _policy=RulePolicy(task))
+        _ = moved.value  # refuses a start that breaks an invariant
+        return moved
+
+    def as_dict(self) -> dict[str, Any]:
+        """What ``flucap fovi --json`` prints."""
+        keys = ("value", "objective", "discount", "start", "any_size", "converged", "seconds", "stopped")
+        return {
+            "iterations": [iteration._asdict() for iteration in self.iterations],
+            "rules": [rule._asdict() for rule in self.rules],
+            **{key: getattr(self, key) for key in keys},
+        }

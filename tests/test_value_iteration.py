@@ -1,0 +1,172 @@
+"""FOVI by regression against ground value iteration."""
+
+import json
+import random
+
+import pytest
+from hypothesis import assume, given
+from hypothesis import strategies as st
+
+import flucap
+from conftest import DOMAINS, REFERENCE, needs_reference
+from flucap.cli import run
+from flucap.generator import generate
+from flucap.task import Criterion, Task
+from ground import World, from_text
+from random_tasks import criteria, small_world, tasks
+
+LOGISTICS = (DOMAINS / "logistics.pddl").read_text()
+LOGISTICS_DOMAIN = LOGISTICS[: LOGISTICS.index("(define (problem")]
+STARTS = ["pessimistic", "optimistic"]
+
+
+def assert_equals_ground(problem, world, iterations, criterion, **options):
+    ceiling = Task(problem, Criterion(**criterion)).ceiling
+    expected = list(world.horizons(iterations, ceiling if options["start"] == "optimistic" else 0.0))
+    values = flucap.fovi(problem, iterations=iterations, **criterion, **options)
+    assume(not values.stopped)
+    assert [i.value for i in values.iterations] == pytest.approx([world.shown(world.at_start(v)) for v in expected])
+    for state, value in expected[-1].items():
+        assert values.value_of(state) == pytest.approx(world.shown(value), abs=1e-8)
+        action = values.action(state)
+        if action is None:
+            assert world.is_goal(state) or value == pytest.approx(0, abs=1e-8)
+        else:
+            assert world.q(world.apply(state, action), expected[-2]) == pytest.approx(value, abs=1e-8)
+
+
+@pytest.mark.parametrize("normalize", [True, False])
+@pytest.mark.parametrize("start", STARTS)
+@pytest.mark.parametrize("any_size", [False, True])
+@pytest.mark.parametrize(
+    "text",
+    [generate(3, 2), generate(4, 1, goal="tower"), generate(3, 0), LOGISTICS, (DOMAINS / "glacier.pddl").read_text()],
+    ids=["colors", "tower", "ground", "logistics", "glacier"],
+)
+def test_every_reachable_state_has_its_ground_value(text, any_size, start, normalize):
+    problem = from_text(text)
+    criterion = {"objective": problem.objective, "discount": 1.0, "dead_end_cost": 500.0}
+    iterations = 6 if normalize and not any_size else 3
+    options = {"start": start, "normalize": normalize, "any_size": any_size}
+    assert_equals_ground(problem, World(problem), iterations, criterion, **options)
+
+
+@given(tasks(plain=True), criteria, st.sampled_from(STARTS), st.booleans(), st.booleans())
+def test_random_domains(text, criterion, start, normalize, any_size):
+    problem = from_text(text)
+    world = small_world(problem, **criterion)
+    assume(start == "pessimistic" or Task(problem, Criterion(**criterion)).ceiling < float("inf"))
+    options = {"start": start, "normalize": normalize, "any_size": any_size, "time_limit": 1}
+    try:
+        assert_equals_ground(problem, world, 3 if normalize and not any_size else 2, criterion, **options)
+    except (flucap.UnsupportedError, flucap.errors.Stopped):
+        assume(False)
+
+
+@needs_reference
+def test_the_reference_horizons():
+    for case in json.loads((REFERENCE / "horizons.json").read_text()):
+        problem = flucap.load(*(REFERENCE / file for file in case["files"]))
+        options = {"objective": case["objective"], "discount": case["discount"], "start": STARTS[case["start"] > 0]}
+        values = flucap.fovi(problem, iterations=12, **options)
+        assert [iteration.value for iteration in values.iterations] == pytest.approx(case["values"][1:], abs=1e-6)
+
+
+@needs_reference
+def test_paris_converges_for_any_size():
+    problem = flucap.load(REFERENCE / "relational/paris-domain.pddl", REFERENCE / "relational/paris-small.pddl")
+    values = flucap.fovi(problem, discount=0.9, any_size=True)
+    assert values.converged
+    assert {round(rule.value, 3) for rule in values.rules} == {100, 89.011, 80.110, 71.307, 64.176, 0}
+
+
+def logistics(parcels, vans, towns, more=""):
+    rng = random.Random(0)
+    facts = [f"(waits p{i} t{rng.randrange(towns)})" for i in range(parcels)]
+    facts += [f"(parked v{i} t{rng.randrange(towns)})" for i in range(vans)]
+    objects = [" ".join(f"{name}{i}" for i in range(n)) for name, n in zip("pvt", (parcels, vans, towns), strict=True)]
+    return from_text(
+        LOGISTICS_DOMAIN
+        + f"""(define (problem large) (:domain logistics) (:objects {"{} - parcel {} - van {} - town".format(*objects)})
+              (:init {" ".join(facts)} {more}) (:goal (exists (?x - parcel) (waits ?x depot))) (:goal-reward 100))"""
+    )
+
+
+def test_an_any_size_result_is_a_policy_for_a_larger_problem():
+    large = logistics(300, 20, 40)
+    values = flucap.fovi(from_text(LOGISTICS), any_size=True).for_problem(large)
+    assert World(large).execute(values.action) == pytest.approx(values.value, abs=1e-3)
+    assert values.value > 95
+
+
+def test_it_refuses_what_it_was_not_made_for(blocks):
+    values = flucap.fovi(from_text(LOGISTICS), any_size=True)
+    with pytest.raises(flucap.InputError, match=r"invariant.*parked"):
+        values.for_problem(logistics(2, 2, 2, "(parked v0 depot)"))
+    with pytest.raises(flucap.InputError, match="invariant"):
+        values.action({("waits", "p1", "north"), ("aboard", "p1", "v1")})
+    with pytest.raises(flucap.InputError, match="other actions"):
+        values.for_problem(blocks)
+    with pytest.raises(flucap.InputError, match="any-size"):
+        flucap.fovi(from_text(LOGISTICS)).for_problem(logistics(2, 2, 2))
+
+
+def test_without_normalization_the_states_blow_up():
+    problem = from_text(generate(6, 1))
+    normal, raw = (flucap.fovi(problem, iterations=6, normalize=flag).iterations[-1] for flag in (True, False))
+    assert raw.normalized == raw.updated > 10 * normal.normalized
+    assert raw.value == pytest.approx(normal.value)
+
+
+@pytest.mark.parametrize(
+    ("part", "construct"),
+    [
+        (":precondition (forall (?x) (p ?x)) :effect (won)", "'forall' condition"),
+        (":effect (forall (?x) (p ?x))", "'forall' effect"),
+        (":effect (when (exists (?x) (not (p ?x))) (and (won) (p a)))", "'exists'"),
+    ],
+)
+def test_a_construct_outside_the_fragment_is_named_with_its_line(part, construct):
+    problem = from_text(
+        f"(define (domain d) (:constants a) (:predicates (won) (p ?x))\n\n(:action go {part}))"
+        "(define (problem p) (:domain d) (:objects b) (:init (p b)) (:goal (won)))"
+    )
+    with pytest.raises(flucap.UnsupportedError, match=construct) as caught:
+        flucap.fovi(problem, iterations=1)
+    assert (caught.value.file, caught.value.line) == ("inline.pddl", 3)
+    with pytest.warns(flucap.FlucapWarning, match="trivial"):
+        assert flucap.solve(problem, heuristic="fovi").status == "optimal"
+
+
+TOKENS = """action(pass(X, Y)). pre(pass(X, Y), (has(X) ∘ friend(X, Y), {has(Y)})). eff(pass(X, Y), has(Y)).
+    init([has(a), friend(a, b), friend(b, c)]). goal(has(c)). goal_reward(1)."""
+
+
+def test_a_declared_invariant_prunes_once_it_is_proven():
+    plain, pruned = (
+        flucap.fovi(from_text(TOKENS + extra, "inline.pfc"), iterations=3, any_size=True)
+        for extra in ("", "never(friend(X, c) ∘ friend(Y, X) ∘ friend(Z, Y)).")
+    )
+    assert len(pruned.rules) < len(plain.rules) and pruned.value == plain.value == 1
+    with pytest.raises(flucap.InputError, match="declared invariant"):
+        pruned.action({("friend", "a", "b"), ("friend", "b", "c"), ("friend", "c", "a")})
+
+
+@pytest.mark.parametrize(("never", "complaint"), [("has(a)", "start state breaks"), ("has(b)", "pass may break")])
+def test_a_false_invariant_is_refused(never, complaint):
+    with pytest.raises(flucap.InputError, match=complaint):
+        flucap.fovi(from_text(f"{TOKENS} never({never}).", "inline.pfc"), iterations=1)
+
+
+def test_the_heuristic_saves_expansions(blocks):
+    guided, blind = (flucap.solve(blocks, heuristic=name) for name in ("fovi", "trivial"))
+    assert (guided.status, guided.heuristic_iterations) == ("optimal", 20)
+    assert guided.value == pytest.approx(blind.value) and guided.expanded < blind.expanded
+
+
+def test_the_command_prints_a_decision_list(capsys):
+    assert run(["fovi", str(DOMAINS / "logistics.pddl"), "--any-size"]) == 0
+    assert "(waits(X, depot), {})" in capsys.readouterr().out
+    assert run(["fovi", str(DOMAINS / "logistics.pddl"), "--iterations", "2", "--json"]) == 0
+    first, _ = json.loads(capsys.readouterr().out)["iterations"]
+    assert first.keys() >= {"updated", "normalized", "value"}
