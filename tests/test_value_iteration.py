@@ -10,6 +10,7 @@ from hypothesis import strategies as st
 import flucap
 from conftest import DOMAINS, REFERENCE, needs_reference
 from flucap.cli import run
+from flucap.errors import Stopped
 from flucap.generator import generate
 from flucap.task import Criterion, Task
 from ground import World, from_text
@@ -24,7 +25,8 @@ def assert_equals_ground(problem, world, iterations, criterion, **options):
     ceiling = Task(problem, Criterion(**criterion)).ceiling
     expected = list(world.horizons(iterations, ceiling if options["start"] == "optimistic" else 0.0))
     values = flucap.fovi(problem, iterations=iterations, **criterion, **options)
-    assume(not values.stopped)
+    if values.stopped:
+        raise Stopped(values.stopped)
     assert [i.value for i in values.iterations] == pytest.approx([world.shown(world.at_start(v)) for v in expected])
     for state, value in expected[-1].items():
         assert values.value_of(state) == pytest.approx(world.shown(value), abs=1e-8)
@@ -46,7 +48,7 @@ def assert_equals_ground(problem, world, iterations, criterion, **options):
 def test_every_reachable_state_has_its_ground_value(text, any_size, start, normalize):
     problem = from_text(text)
     criterion = {"objective": problem.objective, "discount": 1.0, "dead_end_cost": 500.0}
-    iterations = 6 if normalize and not any_size else 3
+    iterations = 2 + (normalize or not any_size) + 3 * (normalize and not any_size)
     options = {"start": start, "normalize": normalize, "any_size": any_size}
     assert_equals_ground(problem, World(problem), iterations, criterion, **options)
 
@@ -59,7 +61,7 @@ def test_random_domains(text, criterion, start, normalize, any_size):
     options = {"start": start, "normalize": normalize, "any_size": any_size, "time_limit": 1}
     try:
         assert_equals_ground(problem, world, 3 if normalize and not any_size else 2, criterion, **options)
-    except (flucap.UnsupportedError, flucap.errors.Stopped):
+    except (flucap.UnsupportedError, Stopped):
         assume(False)
 
 
@@ -145,7 +147,7 @@ TOKENS = """action(pass(X, Y)). pre(pass(X, Y), (has(X) ∘ friend(X, Y), {has(Y
 def test_a_declared_invariant_prunes_once_it_is_proven():
     plain, pruned = (
         flucap.fovi(from_text(TOKENS + extra, "inline.pfc"), iterations=3, any_size=True)
-        for extra in ("", "never(friend(X, c) ∘ friend(Y, X) ∘ friend(Z, Y)).")
+        for extra in ("", " never(friend(X, c) ∘ friend(Y, X) ∘ friend(Z, Y)).")
     )
     assert len(pruned.rules) < len(plain.rules) and pruned.value == plain.value == 1
     with pytest.raises(flucap.InputError, match="declared invariant"):

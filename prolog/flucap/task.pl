@@ -1,4 +1,4 @@
-:- module(flucap_task, [model_task/3, is_changing/2, typed_objects/3]).
+:- module(flucap_task, [model_task/3, is_changing/2, typed_objects/3, most_paid/3]).
 :- use_module(library(apply), [foldl/4, maplist/3]).
 :- use_module(library(lists), [max_list/2, member/2]).
 :- use_module(library(option), [option/3]).
@@ -62,7 +62,10 @@ unpaid(forall(Vs, Effect0, Source), forall(Vs, Effect, Source)) :- !, unpaid(Eff
 unpaid(when(If, Then0, Else0, Source), when(If, Then, Else, Source)) :- !, unpaid(Then0, Then), unpaid(Else0, Else).
 unpaid(Effect, Effect).
 
-% An upper bound on the expected reward of an effect, in any state.
+%!  most_paid(+Model:dict, +Effect, -Most:rational) is det.
+%
+%   Most bounds the expected reward of Effect, in any state.
+
 most_paid(_, add(_), 0).
 most_paid(_, del(_), 0).
 most_paid(_, reward(Reward), Reward).

@@ -82,9 +82,11 @@ class _Run:
             graph.expand([target for target, _ in graph.moves_of(0)[0][1]])
             graph.limits = self.limits
             if algorithm == "fovi":
-                strategies.exhaust(graph, self.incumbent, self._tick, total=True)
+                worker = strategies.exhaust(graph, self.incumbent, total=True)
             else:
-                strategies.search(graph, self.incumbent, self._tick, self.heuristic.bounds)
+                guidance = (self.heuristic.bounds, self.heuristic.guide, self.heuristic.has_costs)
+                worker = strategies.search(graph, self.incumbent, *guidance)
+            strategies.run(worker, self.incumbent, self._tick, total=algorithm == "fovi")
         except Stopped as stop:
             self.stopped = stop.reason
         except MemoryError:

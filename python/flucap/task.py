@@ -89,6 +89,8 @@ class Task:
         self.has_goal: bool = found["has_goal"]
         self.ceiling = math.inf if found["ceiling"] is None else float(found["ceiling"])
         """No state is worth more."""
+        self.reduces = False
+        """Whether states lose the fluents that nothing can read any more."""
 
     def call(self, service: str, name: str, *arguments: object, limits: Limits | None = None) -> Any:
         return engine.call(service, name, self.store, *arguments, limits=limits, sources=self.problem._files)
