@@ -96,6 +96,61 @@ def tasks(plain=False):
     return st.integers(0, 10**9).map(lambda seed: Writer(random.Random(seed), plain).task())
 
 
+def stacking_task(rng):
+    """Something like Blocksworld, with conditions, costs and odds that may or may not keep its structure."""
+
+    def maybe(text, odds=0.85):
+        return text if rng.random() < odds else ""
+
+    def cost():
+        return f"(decrease (reward) {rng.choice([0, 1, 1, 2, 5])})"
+
+    def odds():
+        return rng.choice(["1", "3/4", "1/2", "1/10"])
+
+    def slip(success, failure):
+        p = odds()
+        return f"(probabilistic {p} (and {success}) (- 1 {p}) (and {failure}))"
+
+    idle, bare = "(forall (?z) (not (held ?z)))", "(forall (?z) (not (on ?z {})))".format
+    lift = f"(not (on ?x ?y)) {rng.choice(['(down ?x)', '(on ?x ?y)', '(held ?x)'])}"
+    actions = [
+        ("?x ?y", f"(on ?x ?y) {maybe(idle)} {maybe(bare('?x'))}", slip("(held ?x) (not (on ?x ?y))", lift)),
+        ("?x", f"(down ?x) {maybe(idle)} {maybe(bare('?x'))}", slip("(held ?x) (not (down ?x))", "")),
+        ("?x ?y", f"(held ?x) (not (= ?x ?y)) {maybe(bare('?y'))} {maybe('(not (held ?y))')}",
+         f"(not (held ?x)) {slip('(on ?x ?y)', maybe('(down ?x)'))}"),
+        ("?x", "(held ?x)", "(not (held ?x)) (down ?x)"),
+        rng.choice([
+            ("?x ?y", f"(on ?x ?y) {idle}", slip("(held ?x) (not (on ?x ?y))", "")),
+            ("?x ?y", f"(on ?x ?y) {maybe(idle)} {maybe(bare('?x'))}", slip("(down ?x) (not (on ?x ?y))", "")),
+            ("?x ?y", f"(on ?x ?y) (down ?y) {bare('?x')}", slip("(on ?y ?x) (down ?x) (not (on ?x ?y)) (not (down ?y))", "")),
+            ("", "", ""),
+        ]),
+    ]  # fmt: skip
+    names = ["a", "b", "c", "d"][: rng.choice([3, 4, 4])]
+
+    def arrangement(terms):
+        order = rng.sample(terms, len(terms))
+        return [f"(on {x} {order[i - 1]})" if i and rng.random() < 0.7 else f"(down {x})" for i, x in enumerate(order)]
+
+    terms = [f"?{name}" if rng.random() < 0.8 else name for name in names] if rng.random() < 0.4 else names
+    variables = [term for term in terms if term.startswith("?")]
+    goal = [maybe(fact) for fact in arrangement(terms)] + [maybe(f"(red {v})", 0.3) for v in variables]
+    goal += [maybe(f"(not (= {x} {y}))", 0.6) for x in variables for y in terms if x < y]
+    schemas = [
+        f"(:action a{i} :parameters ({parameters}) :precondition (and {pre}) :effect (and {cost()} {effect}))"
+        for i, (parameters, pre, effect) in enumerate(actions)
+    ]
+    return f"""(define (domain d) (:requirements :adl :rewards) (:predicates (on ?x ?y) (down ?x) (held ?x) (red ?x))
+        {chr(10).join(schemas)})
+      (define (problem p) (:domain d) (:objects {" ".join(names)}) (:init (red a) (red b) {" ".join(arrangement(names))})
+        (:goal (exists ({" ".join(variables)}) (and {" ".join(goal)}))) (:goal-reward {rng.choice([8, 30, 500, 500])}))"""
+
+
+def stacking_tasks():
+    return st.integers(0, 10**9).map(lambda seed: stacking_task(random.Random(seed)))
+
+
 criteria = st.fixed_dictionaries(
     {
         "objective": st.sampled_from(["reward", "reward", "probability", "steps"]),
@@ -105,10 +160,10 @@ criteria = st.fixed_dictionaries(
 )
 
 
-def small_world(problem, least=4, **criterion):
+def small_world(problem, least=4, most=250, **criterion):
     world = World(problem, **criterion)
     try:
-        assume(len(world.reachable(250)) >= least)
+        assume(len(world.reachable(most)) >= least)
     except TooLarge:
         assume(False)
     return world

@@ -1,4 +1,4 @@
-:- module(flucap_canonical, [components/2, canonical_form/4]).
+:- module(flucap_canonical, [components/2, canonical_form/4, templates/4]).
 :- use_module(library(apply), [foldl/4, maplist/2, maplist/3, maplist/4, partition/4]).
 :- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
 :- use_module(library(lists), [clumped/2, member/2, numlist/3]).
@@ -38,7 +38,10 @@ linked(Template, Link) :-
 
 count(N, N, Next) :- Next is N + 1.
 
-% Templates are Fluents with a variable for the identity of each of Objects.
+%!  templates(+Fluents:list, -Objects:list, -Variables:list, -Templates:list) is det.
+%
+%   Templates are Fluents with one of Variables for the identity of each of Objects.
+
 templates(Fluents, Objects, Variables, Templates) :-
     findall(o(C, I), ( member(F, Fluents), compound(F), arg(_, F, o(C, I)) ), All),
     sort(All, Objects),

@@ -1,5 +1,6 @@
 :- encoding(utf8).
-:- module(flucap_choices, [read_operator/4, operator_schema/4, check_choices/1, fresh_variables/2]).
+:- module(flucap_choices,
+          [ read_operator/4, operator_schema/4, check_choices/1, fresh_variables/2, fresh_variables/3 ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3, maplist/4]).
 :- use_module(library(lists), [append/2, list_to_set/2, member/2, same_length/2, sum_list/2]).
 :- use_module(ac1).
@@ -132,11 +133,15 @@ same_up_to_names(A, B) :-
     FreshA =@= FreshB.
 
 %!  fresh_variables(+Written, -Term) is det.
+%!  fresh_variables(+Written, -Term, -Names:list) is det.
 %
-%   Term has a new variable for each `'$VAR'(Name)` of Written.
+%   Term has a new variable for each `'$VAR'(Name)` of Written. Names has `Name-Variable`.
 
 fresh_variables(Written, Term) :-
-    fresh(Written, Term, [], _).
+    fresh_variables(Written, Term, _).
+
+fresh_variables(Written, Term, Names) :-
+    fresh(Written, Term, [], Names).
 
 fresh('$VAR'(Name), Variable, Names0, Names) :-
     !,

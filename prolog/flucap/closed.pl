@@ -23,7 +23,8 @@ Conditions are decided on one member of the state, its *representative*, which t
 pools in the order of the parts. An action touches few components, so what it does to them is worked
 out once and kept as a *move*: a reward and, for each outcome, the parts that leave and those that come.
 
-A store may define reduced(Parts0, Parts) to map each new state to one that behaves the same.
+A store may define reduced(Parts0, Parts) to map each new state to one that behaves the same, and
+short_of_goal(Db) as a quick way to see that a state is no goal.
 */
 
 %!  new_closed_space(+Store) is det.
@@ -31,7 +32,7 @@ A store may define reduced(Parts0, Parts) to map each new state to one that beha
 %   Store must hold a world.
 
 new_closed_space(Store) :-
-    declare(Store, [shape/2, component/7, state/3, alias/3, move/3, reduced/2, blank/3]),
+    declare(Store, [shape/2, component/7, state/3, alias/3, move/3, reduced/2, short_of_goal/1, blank/3]),
     blank(Store, Pools, Empty, Owners),
     assertz(Store:blank(Pools, Empty, Owners)).
 
@@ -62,7 +63,18 @@ interned(Store, Fluents, Sorted) :-
     maplist(component_id(Store), Components, Pairs),
     keysort(Pairs, Sorted).
 
-component_id(Store, Fluents, Id-Objects) :-
+% A component that was seen before, written in the same order, needs no canonical form again.
+component_id(Store, Fluents, Id-Ordered) :-
+    templates(Fluents, Objects, Variables, Templates),
+    memo(Store, written(Variables, Templates), Id-Positions,
+         ( canonical_id(Store, Fluents, Id, Found), maplist(position_in(Objects), Found, Positions) )),
+    Table =.. [objects|Objects],
+    maplist(argument_of(Table), Positions, Ordered).
+
+position_in(List, Item, Position) :- once(nth1(Position, List, Item)).
+argument_of(Term, Position, Argument) :- arg(Position, Term, Argument).
+
+canonical_id(Store, Fluents, Id, Objects) :-
     store_trie(Store, trails, Trails),
     canonical_form(Trails, Fluents, Form, Objects),
     store_trie(Store, forms, Forms),
@@ -187,7 +199,7 @@ renaming(Store, Objects, Pairs) :-
 expansion(Store, Id, Expansion) :-
     once(Store:state(_, Parts, Id)),
     parts_db(Store, Parts, Db, Owners),
-    (   Store:goal(Db)
+    (   \+ Store:short_of_goal(Db), Store:goal(Db)
     ->  Expansion = 0
     ;   store_trie(Store, moves, Moves),
         findall(Move, ( Store:applicable(Db, _, Events), events_move(Store, Moves, Owners, Events, Move) ), All),

@@ -208,6 +208,8 @@ read_state(Scope0, Positive, Negatives, Condition) :-
 read_operand(Scope, Operand, Literal) :-
     (   member(Operand, [_ \= _, _ ≠ _])
     ->  read_condition(Scope, Operand, Literal)
+    ;   Operand = Term:Type
+    ->  read_condition(Scope, exists(['$VAR'('_#'):Type], '$VAR'('_#') = Term), Literal)
     ;   read_fluent(Scope, Operand, Fluent), Literal = holds(Fluent)
     ).
 

@@ -23,7 +23,8 @@ A model is a dict. Its formulas are in the form of formulas.pl.
 | `goal` | a condition |
 | `facts`, `chance` | the start: fluents that surely hold, and an effect that adds the others |
 | `invariants` | `Condition-Position`, declared never to hold |
-| `open` | `none`, or `open(Start, Operators, Goals, Rewards)` in the paper's notation |
+| `operators` | the actions that are in the paper's vocabulary, as in choices.pl |
+| `open` | `none`, or `open(Start, Goals, Rewards)` in the paper's notation |
 
 With an open start, `facts` is its smallest member, in which each variable is a new object.
 */
@@ -57,10 +58,11 @@ texts_model(Sources, Model) :-
     findall(C-Position, ( declared(In, never(Z), Scope), read_abstract(Scope, Z, C), arg(1, Scope, Position) ),
             Invariants),
     start(In, Sources, Facts, Chance, Open),
+    findall(Operator, ( declared(In, action(Head), S), read_operator(Decls, S, Head, Operator) ), Operators),
     objects(In, Types, Schemas-Goal-Facts-Chance-Invariants, Objects),
     Model = model{domain: Domain, problem: Problem, objective: Objective, discount: Discount,
                   goal_reward: GoalReward, types: Types, objects: Objects, schemas: Schemas, goal: Goal,
-                  facts: Facts, chance: Chance, invariants: Invariants, open: Open}.
+                  facts: Facts, chance: Chance, invariants: Invariants, operators: Operators, open: Open}.
 
 must_be_known(Term-Position) :-
     (   compound(Term), compound_name_arity(Term, Name, Arity)
@@ -219,8 +221,7 @@ read_chance(Scope, Written, Effect) :-
     forall(( effect_part(Effect, Part), \+ member(Part, [and(_), add(_), nature(_)]) ),
            malformed(Scope, "only and, add and nature in a random start", Written)).
 
-open_start(In, Scope, Written, Facts, open(Start, Operators, Goals, Rewards)) :-
-    In = in(Decls, _),
+open_start(In, Scope, Written, Facts, open(Start, Goals, Rewards)) :-
     forall(( declared(In, Term, Other), \+ in_notation(Term), arg(1, Other, Where) ),
            refuse(Where, "an open start needs actions, goals and rewards in the paper's notation", [])),
     read_abstract(Scope, Written, _),
@@ -234,7 +235,6 @@ open_start(In, Scope, Written, Facts, open(Start, Operators, Goals, Rewards)) :-
     foldl(witness_name, Variables, 1, _),
     maplist(read_fluent(Scope), Fluents, Facts0),
     sort(Facts0, Facts),
-    findall(Operator, ( declared(In, action(Head), S), read_operator(Decls, S, Head, Operator) ), Operators),
     findall(Goal, ( declared(In, goal(G), _), fresh_variables(G, Goal) ), Goals),
     state_rewards(In, Paying),
     findall(Reward-State, ( member(Reward-(Z-_), Paying), fresh_variables(Z, State) ), Rewards).

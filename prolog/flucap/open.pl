@@ -27,7 +27,7 @@ reward, only if every member does. So the value of a policy here is guaranteed f
 new_open_space(Store) :-
     declare(Store, [open_state/3]),
     Store:task(Task),
-    _{open: open(Start, _, Goals, _), pays: Pays, objective: Objective} :< Task,
+    _{open: open(Start, Goals, _), pays: Pays, objective: Objective} :< Task,
     (   Pays == true, Objective == reward, Goals \== []
     ->  refuse(nowhere, "an open start cannot have both a goal and positive rewards: a member that \c
                          reaches the goal early would miss them", [])
@@ -62,7 +62,7 @@ open_id(Store, Rigid0, Id) :-
 open_expansion(Store, Id, Expansion) :-
     Store:task(Task),
     once(Store:open_state(_, Id, Z)),
-    get_dict(open, Task, open(_, _, Goals, _)),
+    get_dict(open, Task, open(_, Goals, _)),
     (   member(Goal, Goals), covers(Z, Goal)
     ->  Expansion = 0
     ;   moves(Task, Z, Moves),
@@ -83,7 +83,7 @@ successor_id(Store, outcome(_, P, Z), [Id, Float|Rest], Rest) :-
     Float is float(P).
 
 step_reward(Task, Z, Cost, Reward) :-
-    _{objective: Objective, step_reward: Step, open: open(_, _, _, Rewards)} :< Task,
+    _{objective: Objective, step_reward: Step, open: open(_, _, Rewards)} :< Task,
     (   Objective == reward
     ->  findall(Paid, ( member(Paid-State, Rewards), covers(Z, State) ), Amounts),
         max_list([0|Amounts], Most),
@@ -92,7 +92,7 @@ step_reward(Task, Z, Cost, Reward) :-
     ).
 
 moves(Task, Z, Moves) :-
-    get_dict(open, Task, open(_, Operators, _, _)),
+    get_dict(operators, Task, Operators),
     task_constants(Task, Constants),
     findall(move(Action, Cost, Outcomes),
             ( member(Operator, Operators), arg(2, Operator, Cost),

@@ -1,5 +1,5 @@
 :- encoding(utf8).
-:- module(flucap_pfc, [text_declarations/3]).
+:- module(flucap_pfc, [text_declarations/3, text_term/2]).
 :- use_module(library(apply), [foldl/4, maplist/2]).
 :- use_module(library(lists), [member/2]).
 :- use_module(errors, [refuse/3, refuse/4]).
@@ -27,6 +27,15 @@ text_declarations(File, Text, Declarations) :-
     setup_call_cleanup(open_string(Text, In),
                        declarations(In, File, Declarations),
                        close(In)).
+
+%!  text_term(+Text:string, -Term) is det.
+%
+%   Term is the one term of Text, which has no full stop, read in the same way.
+
+text_term(Text, Term) :-
+    string_concat(Text, "\n.", Clause),
+    text_declarations('<text>', Clause, Declarations),
+    (   Declarations = [Term-_] -> true ; refuse(nowhere, "expected one term, found ~q", [Text]) ).
 
 declarations(In, File, Declarations) :-
     next_term(In, File, Term, Position),

@@ -4,10 +4,15 @@
 >>> solution = flucap.solve(flucap.load("domain.pddl", "problem.pddl"), time_limit=60)  # doctest: +SKIP
 """
 
+from . import logic
 from .errors import EngineError, FlucapError, FlucapWarning, InputError, LimitError, UnsupportedError
+from .generator import generate
+from .pictures import draw_policy, plot_bounds, policy_graph
 from .problem import Problem, load
+from .simulation import Simulation, Step, simulate
 from .solution import Progress, Solution
 from .solver import solve
+from .storage import load_policy
 from .value_function import Iteration, Rule, ValueFunction
 from .value_iteration import fovi
 
@@ -18,15 +23,24 @@ __all__ = [
     "FlucapError",
     "FlucapWarning",
     "InputError",
+    "Iteration",
     "LimitError",
     "Problem",
     "Progress",
-    "Solution",
-    "UnsupportedError",
-    "Iteration",
     "Rule",
+    "Simulation",
+    "Solution",
+    "Step",
+    "UnsupportedError",
     "ValueFunction",
+    "draw_policy",
     "fovi",
+    "generate",
     "load",
+    "load_policy",
+    "logic",
+    "plot_bounds",
+    "policy_graph",
+    "simulate",
     "solve",
 ]

@@ -11,10 +11,21 @@ import warnings
 from collections.abc import Sequence
 
 from . import __version__
-from .commands import check, fovi, solve, translate
+from .commands import check, client, draw, examples, fovi, generate, shell, simulate, solve, translate
 from .errors import FlucapError, InputError
 
-COMMANDS = {"solve": solve, "fovi": fovi, "check": check, "translate": translate}
+COMMANDS = {
+    "solve": solve,
+    "fovi": fovi,
+    "check": check,
+    "translate": translate,
+    "simulate": simulate,
+    "draw": draw,
+    "shell": shell,
+    "client": client,
+    "generate": generate,
+    "examples": examples,
+}
 
 
 def parser() -> argparse.ArgumentParser:

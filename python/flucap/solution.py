@@ -6,6 +6,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
+from .files import FilePath
 from .policy import TablePolicy
 from .problem import Problem
 from .terms import Atom
@@ -54,6 +55,12 @@ class Solution:
     def value_of(self, state: Iterable[Atom]) -> float:
         """The expected value of following the policy from a ground state."""
         return self._policy.task.criterion.shown(self._policy.decide(state)[1])
+
+    def save(self, path: FilePath) -> None:
+        """Write a self-contained file that ``flucap.load_policy`` opens."""
+        from .storage import save
+
+        save(self, path)
 
     def as_dict(self) -> dict[str, Any]:
         """What ``flucap solve --json`` prints."""

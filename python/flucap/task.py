@@ -96,11 +96,17 @@ class Task:
         return engine.call(service, name, self.store, *arguments, limits=limits, sources=self.problem._files)
 
     @cached_property
+    def _start(self) -> Any:
+        return self.call("tasks", "starts")
+
+    @cached_property
+    def rigid_facts(self) -> State:
+        return frozenset(map(tuple, self._start["rigid"]))
+
+    @cached_property
     def starts(self) -> list[tuple[float, State]]:
         """The ground start states, rigid facts included, with their probabilities."""
-        found = self.call("tasks", "starts")
-        rigid = frozenset(map(tuple, found["rigid"]))
-        return [(p, rigid | frozenset(map(tuple, atoms))) for p, atoms in found["states"]]
+        return [(p, self.rigid_facts | frozenset(map(tuple, atoms))) for p, atoms in self._start["states"]]
 
     @property
     def likeliest_start(self) -> State:

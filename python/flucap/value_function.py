@@ -9,6 +9,7 @@ from functools import cached_property
 from typing import Any, NamedTuple
 
 from .errors import InputError
+from .files import FilePath
 from .problem import Problem
 from .task import Criterion, Task
 from .terms import Atom, state_term
@@ -97,6 +98,12 @@ class ValueFunction:
         moved = dataclasses.replace(self, _policy=RulePolicy(task))
         _ = moved.value  # refuses a start that breaks an invariant
         return moved
+
+    def save(self, path: FilePath) -> None:
+        """Write a self-contained file that ``flucap.load_policy`` opens."""
+        from .storage import save
+
+        save(self, path)
 
     def as_dict(self) -> dict[str, Any]:
         """What ``flucap fovi --json`` prints."""

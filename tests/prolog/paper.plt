@@ -35,7 +35,7 @@ test(choices_probabilities_and_cost, Cost-Odds == 3-[pickupS(a, b)-3r4, pickupF(
         pre(pickupS(X,Y), (on(X,Y) & e, {on(W,X)})). eff(pickupS(X,Y), (holding(X), {on(X,Y)})).
         pre(pickupF(X,Y), (on(X,Y) & e, {on(W,X)})). eff(pickupF(X,Y), on(X,Y) & e).
         init((e, {}))."], Model),
-    get_dict(open, Model, open(_, [Operator], _, _)),
+    get_dict(operators, Model, [Operator]),
     arg(2, Operator, Cost),
     findall(Name-P, ( operator_successors(z([on(a, b), on(c, d), e], [], [n([on(_, a)], [])]), [], Operator, _, Outcomes),
                       member(outcome(Name, P, _), Outcomes) ), Odds).

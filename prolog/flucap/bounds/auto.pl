@@ -22,7 +22,7 @@ depend on nothing but the problem. Any choice is sound; it decides only how fast
 */
 
 walk_length(8).
-most_inferences(400000).
+most_inferences(150000).
 
 %!  choose_bounds(+Store, +MayReduce:boolean, -Choice) is det.
 %
@@ -44,11 +44,6 @@ choose_bounds(Store, MayReduce, choice(HasBound, HasGuide, Reduces)) :-
     compile_relaxation(Store),
     start_fluents(Store, Fluents),
     fluents_db(Store, Fluents, Start),
-    (   Goal \== or([]), affordable(10, ignore(relaxed_plan(Store, Start, Length, _)))
-    ->  tariffs_cost(Store, Guides, guide, Start, Ordered-_),
-        (   number(Length), Length =< Ordered -> Planned = false ; Planned = true )
-    ;   Planned = false
-    ),
     (   affordable(1, ignore(relaxed_cost(Store, [], Start, _)))
     ->  findall(Db, sample(Store, Fluents, 3, 2, Db), Others),
         relaxation_use(Store, Task, Tariffs, Priced, [Start|Others], Use),
@@ -58,11 +53,21 @@ choose_bounds(Store, MayReduce, choice(HasBound, HasGuide, Reduces)) :-
         )
     ;   Use = none, Reduces = false
     ),
+    (   Goal \== or([]), needs_plan(Store, Layouts, Guides, Use, Start) -> Planned = true ; Planned = false ),
+    forall(( member(Layout, Layouts), _{ordered: Tree, lifted: true} :< Layout ),
+           assertz(Store:(short_of_goal(Db) :- flucap_unsettled:unsettled(Store, Tree, Db, Counts), Counts > 0))),
     (   Tariffs == [], Use == none -> HasBound = false ; HasBound = true ),
     (   Guides == [], Planned == false -> HasGuide = false ; HasGuide = true ),
     Top is float(Reward), Gamma is float(Discount),
     assertz(Store:bound_plan(Top, Gamma, Tariffs, Use)),
     assertz(Store:guide_plan(Guides, Planned)).
+
+% Relaxed plans guide the first policy unless an ordered goal does so better, with no dead ends to see.
+needs_plan(Store, Layouts, Guides, Use, Start) :-
+    \+ ( Use == none, member(Layout, Layouts), get_dict(depth, Layout, Depth), Depth > 0 ),
+    affordable(25, ignore(relaxed_plan(Store, Start, Length, _))),
+    tariffs_cost(Store, Guides, guide, Start, Ordered-_),
+    \+ ( Use == none, number(Length), Length =< Ordered ).
 
 %!  drop_spent_fluents(+Store) is det.
 

@@ -35,7 +35,7 @@ most_escapes(3).
 %   Layouts is empty for a domain with too many cases to analyze.
 
 goal_layouts(Store, Layouts) :-
-    declare(Store, [link/4, relations/2, stocked/3, broken/2]),
+    declare(Store, [link/3, relations/2, stocked/3, broken/2]),
     new_universe(Store, any_size, Universe),
     Store:task(Task),
     get_dict(schemas, Task, Schemas),
@@ -138,13 +138,13 @@ layout(theory(View, Invariants, Cases), theory(Usual, Stronger, UsualCases), Esc
     length(Subgoals, Count), length(Forest, Roots), Depth is Count - Roots,
     counting_tree(Store, facts(Candidates, Units), Forest, Ordered),
     (   Escapes == none
-    ->  Unordered = []
+    ->  Unordered = none
     ;   findall(Subgoal-[], member(Subgoal, Subgoals), Flat),
         counting_tree(Store, facts(Candidates, Units), Flat, Unordered),
         compile_breaches(Store, Key, Invariants, Stronger)
     ),
-    (   Transit \== [], same_length(Classes, Subgoals),
-        forall(( member(Subgoal, Subgoals), arg(_, Subgoal, t(_, Id)) ), atom(Id)),
+    (   member(Open, Subgoals), arg(_, Open, t(_, Id)), integer(Id) -> Lifted = true ; Lifted = false ),
+    (   Transit \== [], Lifted == false, same_length(Classes, Subgoals),
         moves_one_at_a_time(Usual, Group, Transit, UsualCases),
         ( Escapes == none -> true ; idle_hands(Usual, Group, Transit, Escapes) )
     ->  detour_analysis(Usual, UsualCases, Group, Transit, Forest-Units, Detours)
@@ -152,7 +152,7 @@ layout(theory(View, Invariants, Cases), theory(Usual, Stronger, UsualCases), Esc
     ),
     Layout = layout{group: Group, stocks: Stocks, transit: Transit, cases: Cases, usual: UsualCases, escapes: Escapes,
                     schemas: Schemas, classes: Classes, ordered: Ordered, unordered: Unordered, depth: Depth,
-                    check: Key, detours: Detours}.
+                    lifted: Lifted, check: Key, detours: Detours}.
 
 in_group(Group, Fluent) :- group_owner(Group, Fluent, _).
 among(List, Item) :- memberchk(Item, List).
@@ -189,7 +189,7 @@ class(Store, Key, Stocks, Names-Members, class(Slots, StockSlots), at(Offset0, S
     foldl(slot, StockCounts, StockSlots, Stock0, Stock),
     forall(( member(Name/Arity-I, Stocks), memberchk(slot(stock(Name/Arity), At, _), StockSlots) ),
            ( functor(Fluent, Name, Arity), arg(I, Fluent, Owner), Unit is 1 << At,
-             db_goal(Store, Db, member, Fluent, Match),
+             db_goal(Store, Db, Fluent, Match),
              names_goal(Store, Names, Owner, Check),
              assertz(Store:(stocked(Key, Db, Unit) :- Match, Check))
            )).
@@ -214,7 +214,7 @@ pattern_goals(Store, Db, Pattern, [Match|Checks], Seen0, Seen) :-
     Pattern =.. [Name|Terms],
     foldl(term_code(Store), Terms, Codes, Seen0-Checks, Seen-[]),
     Fluent =.. [Name|Codes],
-    db_goal(Store, Db, member, Fluent, Match).
+    db_goal(Store, Db, Fluent, Match).
 
 term_code(Store, Term, Code, Seen0-Checks, Seen-Rest) :-
     (   memberchk(Term-Code, Seen0)

@@ -1,7 +1,7 @@
 :- module(flucap_relaxed,
           [ relaxed_cost/4, relaxed_steps/3, relaxed_plan/4, relevant_parts/3, irrelevant_fluent/2 ]).
 :- use_module(library(apply), [exclude/3, foldl/4, maplist/3]).
-:- use_module(library(lists), [append/3, member/2]).
+:- use_module(library(lists), [append/3, list_to_set/2, member/2, nth1/3]).
 :- use_module(library(varnumbers), [varnumbers/2]).
 :- use_module('../closed', [parts_db/4]).
 :- use_module('../conditions', [flattened/4]).
@@ -118,7 +118,10 @@ goal_form(In, Depth, exists(Declared, Body, Source), Form) :-
     flattened(exists(Declared, Body, Source), [], Variables, Conjuncts),
     (   ranging(In, Depth, Variables, and(Conjuncts), Domain, Part)
     ->  Form = some(Domain, Part)
-    ;   exclude(is_negation, Conjuncts, Positive), goal_form(In, 0, and(Positive), Form)
+    ;   exclude(is_negation, Conjuncts, Positive),
+        maplist(renamed_alike(Variables), Positive, Renamed),
+        sort(Renamed, Different),
+        goal_form(In, 0, and(Different), Form)
     ).
 goal_form(In, Depth, not(Test), Form) :-
     In = in(Store, Task),
@@ -132,6 +135,19 @@ goal_form(In, Depth, not(Test), Form) :-
     ).
 
 is_negation(not(_)).
+
+% Fluents that differ only in the names of unbound variables need one look between them.
+renamed_alike(Variables, holds(Fluent0), holds(Fluent)) :-
+    !,
+    Fluent0 =.. [Name|Terms0],
+    findall(Term, ( member(Term, Terms0), memberchk(Term-_, Variables) ), Own0),
+    list_to_set(Own0, Own),
+    maplist(renamed(Own, Variables), Terms0, Terms),
+    Fluent =.. [Name|Terms].
+renamed_alike(_, Condition, Condition).
+
+renamed(Own, Variables, Term0, Term) :-
+    (   nth1(I, Own, Term0) -> nth1(I, Variables, Term-_) ; Term = Term0 ).
 
 ranging(In, Depth, [Variable-Types], Body, Domain, Part) :-
     Depth > 0,

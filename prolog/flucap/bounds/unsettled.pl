@@ -1,8 +1,10 @@
-:- module(flucap_unsettled, [goal_forest/4, counting_tree/4, unsettled/4, db_goal/5, names_goal/4]).
+:- module(flucap_unsettled, [goal_forest/4, counting_tree/4, unsettled/4, db_goal/4, names_goal/4]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, member/2, nth1/3, sum_list/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2]).
 :- use_module('../conditions', [goals_conjunction/2]).
+:- use_module('../lifted/universe', [by_name/2]).
+:- use_module('../objects', [encoded/3]).
 :- use_module('../store').
 :- use_module('../world', [new_context/3]).
 :- use_module(subgoals, [can_coexist/5]).
@@ -48,14 +50,22 @@ tree(Edges, Root, Root-Children, Pending0, Pending) :-
 
 among(List, Item) :- memberchk(Item, List).
 
-%!  counting_tree(+Store, +Facts, +Forest:list, -Nodes:list) is det.
+%!  counting_tree(+Store, +Facts, +Forest:list, -Tree) is det.
 %
 %   Compiles Forest for unsettled/4. Facts is `facts(Candidates, Units)`, with `Subgoal-Unit` in Units.
-%   Store needs the dynamic predicate link/4.
+%   Store needs the dynamic predicate link/3.
 
-counting_tree(Store, Facts, Forest, Nodes) :-
+counting_tree(Store, Facts, Forest, tree(Size, Indexes, Nodes)) :-
     maplist(shaped(Facts, none), Forest, Shaped),
-    nodes(Store, Facts, Shaped, Nodes).
+    nodes(Store, Facts, Shaped, Nodes),
+    findall(List-Position, index_in(Nodes, List, Position), Used),
+    sort(Used, Indexes),
+    findall(Code, Store:code_class(Code, _), Codes),
+    length(Codes, Size).
+
+index_in(Nodes, List, Position) :-
+    member(node(Source, _, _, _, Below), Nodes),
+    (   Source = indexed(_, List-Position, _) ; index_in(Below, List, Position) ).
 
 shaped(facts(Candidates, Units), Parent, Subgoal-Children, shape(Name, Shape, Unit)-(Subgoal-Children)) :-
     Subgoal =.. [Name|Terms],
@@ -63,48 +73,60 @@ shaped(facts(Candidates, Units), Parent, Subgoal-Children, shape(Name, Shape, Un
     memberchk(Subgoal-Unit, Units).
 
 argument_shape(Candidates, Parent, Term, Shape) :-
-    (   compound(Parent), arg(I, Parent, Term) -> Shape = parent(I) ; memberchk(Term-Names, Candidates), Shape = among(Names) ).
+    (   Term = t(_, Id), integer(Id), compound(Parent), arg(I, Parent, Term)
+    ->  Shape = parent(I)
+    ;   memberchk(Term-Names, Candidates), Shape = among(Names)
+    ).
 
 nodes(Store, Facts, Shaped, Nodes) :-
     keysort(Shaped, Sorted),
     group_pairs_by_key(Sorted, Groups),
     maplist(node(Store, Facts), Groups, Nodes).
 
-node(Store, Facts, shape(Name, Shape, Unit)-Trees, node(Link, Count, Unit, Total, Nodes)) :-
+node(Store, Facts, shape(Name, Shape, Unit)-Trees, node(Source, Count, Unit, Total, Nodes)) :-
     length(Trees, Count),
     findall(Child, ( member(Subgoal-Children, Trees), member(Tree, Children), shaped(Facts, Subgoal, Tree, Child) ), Shaped),
     nodes(Store, Facts, Shaped, Nodes),
     findall(Below, member(node(_, _, _, Below, _), Nodes), Totals),
     sum_list(Totals, Sum),
     Total is Count * Unit + Sum,
-    next_number(Store, link, Link),
-    foldl(argument_goals(Store, Parent), Shape, Arguments, Before-After, []-[]),
-    Fluent =.. [Name|Arguments],
-    (   After == [] -> Member = memberchk ; Member = member ),
-    db_goal(Store, Db, Member, Fluent, Match),
-    append(Before, [Match|After], Goals),
-    goals_conjunction(Goals, Body),
-    assertz(Store:(link(Link, Db, Parent, Fluent) :- Body)).
+    Trees = [First-_|_],
+    source(Store, First, Name, Shape, Source).
 
-argument_goals(_, Parent, parent(I), Argument, [arg(I, Parent, Argument)|Before]-After, Before-After).
-argument_goals(Store, _, among(Names), Argument, Before-After0, Before-After) :-
-    (   Names = [Name]
-    ->  once(Store:object_code(Name, Argument)), After0 = After
-    ;   names_goal(Store, Names, Argument, Goal), After0 = [Goal|After]
+% Where a node finds its matches: one known fluent, an index on an argument shared with its parent, or a list.
+source(Store, Subgoal, Name, Shape, Source) :-
+    length(Shape, Arity),
+    Store:changing(Changing),
+    once(nth1(List, Changing, Name/Arity)),
+    (   forall(arg(_, Subgoal, t(_, Id)), atom(Id))
+    ->  by_name(Subgoal, Fact), encoded(Store, Fact, Coded),
+        Source = known(List, Coded)
+    ;   next_number(Store, link, Link),
+        foldl(argument_goals(Store, Parent), Shape, Arguments, Goals, []),
+        Fluent =.. [Name|Arguments],
+        goals_conjunction(Goals, Body),
+        assertz(Store:(link(Link, Parent, Fluent) :- Body)),
+        (   nth1(Position, Shape, parent(I)) -> Source = indexed(Link, List-Position, I) ; Source = listed(Link, List) )
     ).
 
-%!  db_goal(+Store, ?Db, +Member:atom, +Fluent, -Goal) is det.
+argument_goals(_, Parent, parent(I), Argument, [arg(I, Parent, Argument)|Goals], Goals).
+argument_goals(Store, _, among(Names), Argument, Goals0, Goals) :-
+    (   Names = [Name]
+    ->  once(Store:object_code(Name, Argument)), Goals0 = Goals
+    ;   names_goal(Store, Names, Argument, Goal), Goals0 = [Goal|Goals]
+    ).
+
+%!  db_goal(+Store, ?Db, +Fluent, -Goal) is det.
 %!  names_goal(+Store, +Names:list, ?Code, -Goal) is det.
 %
 %   Goals for a clause of Store: Fluent is in the complete state Db; Code is that of one of Names.
 
-db_goal(Store, Db, Member, Fluent, lists:Goal) :-
+db_goal(Store, Db, Fluent, lists:member(Fluent, List)) :-
     new_context(Store, Db, _),
     Store:changing(Changing),
     functor(Fluent, Name, Arity),
     once(nth1(I, Changing, Name/Arity)),
-    arg(I, Db, List),
-    Goal =.. [Member, Fluent, List].
+    arg(I, Db, List).
 
 names_goal(Store, Names, Code, Goal) :-
     memo(Store, names(Names), Predicate,
@@ -115,26 +137,61 @@ names_goal(Store, Names, Code, Goal) :-
          )),
     Goal =.. [Predicate, Code].
 
-%!  unsettled(+Store, +Nodes:list, +Db, -Counts:integer) is det.
+%!  unsettled(+Store, +Tree, +Db, -Counts:integer) is det.
 
-unsettled(Store, Nodes, Db, Counts) :-
-    counted(Nodes, Store, Db, [none], 0, Counts).
+unsettled(Store, tree(Size, Keys, Nodes), Db, Counts) :-
+    indexes(Keys, Size, Db, Indexes),
+    counted(Nodes, in(Store, Db, Indexes), [none], 0, Counts).
 
-counted([], _, _, _, Counts, Counts).
-counted([node(Link, Count, Unit, Total, Below)|Nodes], Store, Db, Parents, Counts0, Counts) :-
-    (   Parents = [Parent], \+ Store:link(Link, Db, Parent, _)
-    ->  Matches = []
-    ;   findall(Fluent, linked(Parents, Store, Link, Db, Fluent), Found),
-        sort(Found, Matches)
+% Argument I of an index lists the fluents that have anonymous object I in one position, or is unbound.
+indexes([], _, _, []).
+indexes([List-Position|Keys], Size, Db, [List-Position-Index|Indexes]) :-
+    compound_name_arity(Index, index, Size),
+    arg(List, Db, Fluents),
+    index_all(Fluents, Position, Index),
+    indexes(Keys, Size, Db, Indexes).
+
+index_all([], _, _).
+index_all([Fluent|Fluents], Position, Index) :-
+    arg(Position, Fluent, Code),
+    (   integer(Code)
+    ->  arg(Code, Index, Others),
+        (   var(Others) -> Others = [Fluent] ; setarg(Code, Index, [Fluent|Others]) )
+    ;   true
     ),
+    index_all(Fluents, Position, Index).
+
+counted([], _, _, Counts, Counts).
+counted([node(Source, Count, Unit, Total, Below)|Nodes], In, Parents, Counts0, Counts) :-
+    matches(Source, In, Parents, Matches),
     (   Matches == []
     ->  Counts2 is Counts0 + Total
     ;   length(Matches, Settled),
         Counts1 is Counts0 + max(0, Count - Settled) * Unit,
-        counted(Below, Store, Db, Matches, Counts1, Counts2)
+        counted(Below, In, Matches, Counts1, Counts2)
     ),
-    counted(Nodes, Store, Db, Parents, Counts2, Counts).
+    counted(Nodes, In, Parents, Counts2, Counts).
 
-linked(Parents, Store, Link, Db, Fluent) :-
-    member(Parent, Parents),
-    Store:link(Link, Db, Parent, Fluent).
+matches(known(List, Fluent), in(_, Db, _), _, Matches) :-
+    arg(List, Db, Fluents),
+    (   memberchk(Fluent, Fluents) -> Matches = [Fluent] ; Matches = [] ).
+matches(listed(Link, List), in(Store, Db, _), _, Matches) :-
+    arg(List, Db, Fluents),
+    linked(Fluents, Store, Link, none, Matches, []).
+matches(indexed(Link, List-Position, I), in(Store, Db, Indexes), Parents, Matches) :-
+    arg(List, Db, Fluents),
+    memberchk(List-Position-Index, Indexes),
+    children(Parents, I, Index, Fluents, Store, Link, Found),
+    sort(Found, Matches).
+
+children([], _, _, _, _, _, []).
+children([Parent|Parents], I, Index, All, Store, Link, Found) :-
+    arg(I, Parent, Code),
+    (   integer(Code) -> arg(Code, Index, Fluents) ; Fluents = All ),
+    (   var(Fluents) -> Found = Rest ; linked(Fluents, Store, Link, Parent, Found, Rest) ),
+    children(Parents, I, Index, All, Store, Link, Rest).
+
+linked([], _, _, _, Rest, Rest).
+linked([Fluent|Fluents], Store, Link, Parent, Found, Rest) :-
+    (   Store:link(Link, Parent, Fluent) -> Found = [Fluent|More] ; Found = More ),
+    linked(Fluents, Store, Link, Parent, More, Rest).

@@ -48,13 +48,13 @@ ranked(Unbound, Fluent, Rank-Fluent) :-
 among(Terms, Term) :- memberchk(Term, Terms).
 occurs_in(Fluent, Term) :- compound(Fluent), arg(_, Fluent, Term), !.
 
-%!  regress(+Universe, +Pattern, +Change, +Context, -State, -Helps:boolean) is nondet.
+%!  regress(+Universe, ?Pattern, +Change, +Context, -State, -Helps:boolean) is nondet.
 %
 %   The States are the members of Context that Change takes into Pattern. Change is over the terms of
-%   Context. Helps is false if State is in Pattern already, with nothing owed to Change.
+%   Context. Helps is false if State is in Pattern already, with nothing owed to Change. The variables
+%   of Pattern get bound.
 
-regress(Universe, Pattern, Change, Context, State, Helps) :-
-    copy_term(Pattern, pattern(Steps, Negatives)),
+regress(Universe, pattern(Steps, Negatives), Change, Context, State, Helps) :-
     Context = s(Unused, _, _),
     regress_steps(Steps, Universe, Change, Unused, Context, State0, Helped),
     foldl(regress_negative(Universe, Change, Helped), Negatives, State0, State1),

@@ -4,24 +4,58 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import json
+import os
 import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
+from ..errors import InputError
+from ..execution import Policy
+from ..files import require_writable
 from ..problem import Problem, load
+from ..storage import is_saved, load_policy
 from ..task import OBJECTIVES
 from ..terms import Atom
 
 REASONS = {"time": "the time limit was reached", "memory": "memory ran out", "interrupt": "interrupted"}
 
 
-def add_files(parser: argparse.ArgumentParser, count: str = "+") -> None:
-    parser.add_argument("files", nargs=count, metavar="FILE", help="a PPDDL domain and problem, or .pfc files")
+def add_files(parser: argparse.ArgumentParser, count: str = "+", saved: bool = False) -> None:
+    meaning = "a PPDDL domain and problem, or .pfc files" + ", or a file from --save" * saved
+    parser.add_argument("files", nargs=count, metavar="FILE", help=meaning)
     parser.add_argument("--problem", metavar="NAME", help="the problem to take, where the files define several")
 
 
 def load_files(options: argparse.Namespace) -> Problem:
     return load(*options.files, problem=options.problem)
+
+
+def load_files_or_saved(options: argparse.Namespace) -> Problem | Policy:
+    if len(options.files) == 1 and is_saved(options.files[0]):
+        return load_policy(options.files[0])
+    return load_files(options)
+
+
+def add_save(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--save", metavar="FILE", help="store the result, for simulate, draw, shell and client")
+
+
+def check_save(options: argparse.Namespace) -> None:
+    if options.save is not None:
+        require_writable(options.save)
+        if os.path.isfile(options.save) and any(os.path.samefile(options.save, file) for file in options.files):
+            raise InputError(f"{options.save}: --save would overwrite an input file")
+
+
+def finish(options: argparse.Namespace, result: Policy, text: Callable[[], str]) -> int:
+    """Print first, so that a failure to save does not lose the result too."""
+    try:
+        print(json.dumps(result.as_dict()) if options.json else text(), flush=True)
+    finally:
+        if options.save is not None:
+            result.save(options.save)
+    return 130 if result.stopped == "interrupt" else 0
 
 
 def add_criterion(parser: argparse.ArgumentParser) -> None:
@@ -68,3 +102,7 @@ def status_line() -> Iterator[Callable[[str], None]]:
 
     with Console(stderr=True).status("starting") as status:
         yield lambda text: status.update(Text(text))
+
+
+def aligned(rows: dict[str, str]) -> str:
+    return "\n".join(f"{name:<14}{text}" for name, text in rows.items())

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import json
 
 from ..value_function import Iteration, ValueFunction
 from ..value_iteration import STARTS, fovi
@@ -20,11 +19,13 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_criterion(parser)
     parser.add_argument("--epsilon", type=float, default=1e-4, help="when the values count as settled (default: 1e-4)")
     common.add_limits(parser)
+    common.add_save(parser)
     common.add_json(parser)
 
 
 def run(options: argparse.Namespace) -> int:
     problem = common.load_files(options)
+    common.check_save(options)
     names = ("iterations", "start", "normalize", "any_size", "objective", "discount", "dead_end_cost", "epsilon")
     done: list[Iteration] = []
     with common.status_line() as show:
@@ -34,8 +35,7 @@ def run(options: argparse.Namespace) -> int:
             show(f"iteration {len(done)}   {last.normalized:,} states   value {number_text(last.value)}")
 
         values = fovi(problem, **common.picked(options, *names, "time_limit", "memory_limit"), progress=progress)
-    print(json.dumps(values.as_dict()) if options.json else report(values))
-    return 130 if values.stopped == "interrupt" else 0
+    return common.finish(options, values, lambda: report(values))
 
 
 def report(values: ValueFunction) -> str:

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import argparse
 import importlib
-import json
 import threading
 import time
 
@@ -25,6 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_criterion(parser)
     parser.add_argument("--epsilon", type=float, default=1e-4, help="the gap that counts as optimal (default: 1e-4)")
     common.add_limits(parser)
+    common.add_save(parser)
     common.add_json(parser)
 
 
@@ -35,6 +35,7 @@ def run(options: argparse.Namespace) -> int:
     # scipy loads on the other core while Prolog does.
     threading.Thread(target=importlib.import_module, args=["flucap.search.iteration"], daemon=True).start()
     problem = common.load_files(options)
+    common.check_save(options)
     names = ("algorithm", "heuristic", "abstraction", "objective", "discount", "dead_end_cost", "epsilon")
     with common.status_line() as show:
         solution = solve(
@@ -43,8 +44,7 @@ def run(options: argparse.Namespace) -> int:
             time_limit=options.time_limit and max(options.time_limit - (time.monotonic() - began), 1e-3),
             progress=lambda progress: show(_progress_text(progress)),
         )
-    print(json.dumps(solution.as_dict()) if options.json else summary(solution))
-    return 130 if solution.stopped == "interrupt" else 0
+    return common.finish(options, solution, lambda: summary(solution))
 
 
 def _progress_text(now: Progress) -> str:
@@ -72,4 +72,4 @@ def summary(solution: Solution) -> str:
     }
     if solution.heuristic_iterations is not None:
         rows["heuristic"] = f"{solution.heuristic_iterations} iterations of FOVI in {solution.heuristic_seconds:.2f} s"
-    return "\n".join(f"{name:<14}{text}" for name, text in rows.items())
+    return common.aligned(rows)

@@ -1,0 +1,69 @@
+"""Play against the planning competition's server, mdpsim."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import json
+import sys
+from typing import TYPE_CHECKING
+
+from ..errors import InputError
+from ..execution import Policy
+from ..problem import Problem
+from ..solver import solve
+from ..task import Criterion, require_positive
+from . import common
+from .common import number_text
+
+if TYPE_CHECKING:
+    from ..client import Round
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("server", metavar="HOST:PORT")
+    common.add_files(parser, saved=True)
+    parser.add_argument("--name", default="flucap", help="what the server calls this client")
+    common.add_criterion(parser)
+    common.add_limits(parser)
+    common.add_json(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    from ..client import play
+
+    host, _, port = options.server.rpartition(":")
+    if not host or not (port.isascii() and port.isdigit() and len(port) < 6 and 0 < int(port) < 2**16):
+        raise InputError(f"expected HOST:PORT, such as localhost:2323, not '{options.server}'")
+    given = common.load_files_or_saved(options)
+    problem = given if isinstance(given, Problem) else given.problem
+    criterion = common.picked(options, "objective", "discount", "dead_end_cost")
+    Criterion.of(problem, **criterion)
+    require_positive("the time limit", options.time_limit)
+    require_positive("the memory limit", options.memory_limit)
+
+    def plan(seconds: float) -> Policy:
+        if not isinstance(given, Problem):
+            return given
+        limit = min(seconds, options.time_limit or seconds)
+        solution = solve(given, **criterion, time_limit=limit, memory_limit=options.memory_limit)
+        if solution.stopped == "interrupt":
+            raise KeyboardInterrupt
+        print(
+            f"planned in {solution.seconds:.2f} s: {solution.status}, value {number_text(solution.value)}",
+            file=sys.stderr,
+        )
+        return solution
+
+    def report(result: Round) -> None:
+        ending = "goal" if result.reached_goal else f"server error: {result.error}" if result.error else "no goal"
+        print(f"round: {ending}, {result.turns} turns, reward {number_text(result.reward)}", file=sys.stderr)
+
+    session = play(host.strip("[]"), int(port), problem.name, plan, options.name, report)
+    goals = sum(result.reached_goal for result in session.rounds)
+    rows = {
+        "goals": f"{goals} of {len(session.rounds)} rounds",
+        "average": f"{number_text(session.metric_average)} (the server's)",
+    }
+    print(json.dumps(dataclasses.asdict(session) | {"goals": goals}) if options.json else common.aligned(rows))
+    return 0

@@ -1,0 +1,57 @@
+"""Open the SWI-Prolog toplevel with the library, and a problem or a saved policy."""
+
+from __future__ import annotations
+
+import argparse
+import dataclasses
+import locale
+import os
+import shutil
+import signal
+import subprocess
+import tempfile
+from pathlib import Path
+
+from ..engine import INSTALL_ADVICE
+from ..errors import EngineError
+from ..execution import Policy
+from ..problem import Problem, sources_term
+from ..solution import Solution
+from ..sources import bundled
+from ..storage import requests, to_document
+from ..terms import compound
+from . import common
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    common.add_files(parser, "*", saved=True)
+
+
+def run(options: argparse.Namespace) -> int:
+    swipl = shutil.which("swipl")
+    if swipl is None:
+        raise EngineError(INSTALL_ADVICE)
+    command = [swipl, "--quiet", str(bundled("prolog") / "flucap.pl")]
+    speaks_unicode = "utf" in locale.getencoding().lower() and os.environ.get("LC_ALL") not in ("C", "POSIX")
+    environment = os.environ if speaks_unicode else {**os.environ, "LC_ALL": "C.UTF-8"}
+    with tempfile.TemporaryDirectory() as folder:
+        if options.files:
+            session = Path(folder) / "flucap.session"
+            session.write_text(_session(common.load_files_or_saved(options)) + ".\n", encoding="utf-8")
+            command += ["--", str(session)]
+        usual = signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is the toplevel's
+        try:
+            return subprocess.run(command, env=environment, check=False).returncode
+        finally:
+            signal.signal(signal.SIGINT, usual)
+
+
+def _session(given: Problem | Policy) -> str:
+    """The term that load_session/1 of shell.pl reads."""
+    if isinstance(given, Problem):
+        return compound("session", sources_term(given._pfc), [], "none", [])
+    task = given._policy.task
+    options = [*dataclasses.asdict(task.criterion).items(), ("abstraction", task.abstraction)]
+    steps = [request[1:] for request in requests(to_document(given), task.problem.is_open)]
+    kind = "table" if isinstance(given, Solution) else "rules"
+    return compound("session", sources_term(task.problem._pfc), options, kind, steps)

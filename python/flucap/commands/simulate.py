@@ -1,0 +1,62 @@
+"""Run a saved policy or value function on ground states."""
+
+from __future__ import annotations
+
+import argparse
+import json
+from itertools import pairwise
+
+from ..errors import InputError
+from ..problem import load
+from ..simulation import Simulation, simulate
+from ..storage import load_policy
+from ..value_function import ValueFunction
+from . import common
+from .common import action_text, number_text
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("saved", metavar="SAVED", help="a file from --save")
+    parser.add_argument("--runs", type=int, default=30, help="(default: 30)")
+    parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
+    parser.add_argument("--max-steps", type=int, default=100_000, metavar="N", help="cut a run off (default: 100000)")
+    parser.add_argument("--trace", action="store_true", help="show the first run step by step")
+    parser.add_argument(
+        "--problem", nargs="+", metavar="FILE", help="run an --any-size value function on this domain and problem"
+    )
+    common.add_json(parser)
+
+
+def run(options: argparse.Namespace) -> int:
+    policy = load_policy(options.saved)
+    if options.problem:
+        if not isinstance(policy, ValueFunction):
+            raise InputError("--problem needs a value function from `flucap fovi --any-size`, and this is a policy")
+        policy = policy.for_problem(load(*options.problem))
+    result = simulate(policy, **common.picked(options, "runs", "seed", "max_steps"))
+    if options.json:
+        steps = [{"state": sorted(step.state), "action": step.action, "reward": step.reward} for step in result.trace]
+        print(json.dumps(result.as_dict() | ({"trace": steps} if options.trace else {})))
+        return 0
+    if options.trace:
+        print(_trace(result, policy._policy.task.rigid_facts), end="\n\n")
+    is_exact = not isinstance(policy, ValueFunction)
+    rows = {
+        "runs": f"{result.runs} (seed {result.seed})" + f", {result.truncated} cut off" * bool(result.truncated),
+        f"mean {'steps' if result.objective == 'steps' else 'reward'}": (
+            f"{number_text(result.mean_reward)} ± {result.standard_error:.3g} (standard error)"
+        ),
+        "exact value" if is_exact else "value V_k": number_text(result.value),
+        "goal rate": f"{result.goal_rate:.1%}",
+    }
+    print(common.aligned(rows))
+    return 0
+
+
+def _trace(result: Simulation, rigid: frozenset[tuple[str, ...]]) -> str:
+    lines = ["start  " + " ".join(map(action_text, sorted(result.trace[0].state - rigid)))]
+    for number, (step, following) in enumerate(pairwise(result.trace), 1):
+        changes = [f"+{action_text(atom)}" for atom in sorted(following.state - step.state)]
+        changes += [f"-{action_text(atom)}" for atom in sorted(step.state - following.state)]
+        lines.append(f"{number:>5}  {action_text(step.action)}  [{step.reward:+g}]  {' '.join(changes) or 'no change'}")
+    return "\n".join([*lines, f"  end  [{result.trace[-1].reward:+g}]  total {number_text(result.rewards[0])}"])

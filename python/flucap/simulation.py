@@ -1,0 +1,91 @@
+"""Seeded runs of a policy on ground states."""
+
+from __future__ import annotations
+
+import math
+import random
+import statistics
+from dataclasses import dataclass, field, fields
+from typing import Any, NamedTuple
+
+from .execution import Executor, Policy, sample
+from .task import State, require_count
+from .terms import Atom
+
+_NEGLIGIBLE = 1e-7
+"""A discounted run ends when the rest of it counts for less than this."""
+
+
+class Step(NamedTuple):
+    """A state, the action taken there (None where the run ends), and what that step added to the score."""
+
+    state: State
+    action: Atom | None
+    reward: float
+
+
+@dataclass(frozen=True)
+class Simulation:
+    """Scores are in the unit of the policy's objective."""
+
+    mean_reward: float
+    standard_error: float
+    goal_rate: float
+    value: float
+    """What the policy promises: the exact value of a solution, or V_k of a value function."""
+    objective: str
+    runs: int
+    seed: int
+    truncated: int
+    """How many runs were cut off at ``max_steps``. They are scored as if `done` came next."""
+    rewards: tuple[float, ...] = field(repr=False)
+    trace: tuple[Step, ...] = field(repr=False)
+    """The first run."""
+
+    def as_dict(self) -> dict[str, Any]:
+        """What ``flucap simulate --json`` prints."""
+        return {part.name: getattr(self, part.name) for part in fields(self) if part.repr}
+
+
+def simulate(policy: Policy, *, runs: int = 30, seed: int = 0, max_steps: int = 100_000) -> Simulation:
+    """Run a solution or a value function from its problem's start. An open start runs its smallest member."""
+    require_count("the number of runs", runs)
+    require_count("the seed", seed, least=0)
+    require_count("the most steps", max_steps)
+    executor, rng = Executor(policy), random.Random(seed)
+    trace: list[Step] = []
+    results = [_run(executor, rng, max_steps, trace if number == 0 else None) for number in range(runs)]
+    rewards = tuple(reward for reward, _ in results)
+    endings = [ending for _, ending in results]
+    return Simulation(
+        mean_reward=statistics.fmean(rewards),
+        standard_error=statistics.stdev(rewards) / math.sqrt(runs) if runs > 1 else 0.0,
+        goal_rate=endings.count("goal") / runs,
+        value=policy.value,
+        objective=policy.objective,
+        runs=runs,
+        seed=seed,
+        truncated=endings.count("truncated"),
+        rewards=rewards,
+        trace=tuple(trace),
+    )
+
+
+def _run(executor: Executor, rng: random.Random, max_steps: int, trace: list[Step] | None) -> tuple[float, str]:
+    task, criterion = executor.task, executor.task.criterion
+    counts_steps = criterion.objective == "steps"
+    state = rng.choices(task.starts, [p for p, _ in task.starts])[0][1]
+    score, weight, steps = 0.0, 1.0, 0
+    while (decision := executor.decision(state)).action and steps < max_steps and weight > _NEGLIGIBLE:
+        after, reward = sample(state, decision.events, rng)
+        gained = weight * (1.0 if counts_steps else reward)
+        if trace is not None:
+            trace.append(Step(state, decision.action, gained))
+        state, score, weight, steps = after, score + gained, weight * criterion.discount, steps + 1
+    last = weight * criterion.shown(task.goal_reward if decision.is_goal else 0.0)
+    if trace is not None:
+        trace.append(Step(state, None, last))
+    return (
+        score + last,
+        "goal" if decision.is_goal else "truncated" if decision.action and steps == max_steps else "done",
+    )

@@ -1,0 +1,178 @@
+"""Every bound is admissible on every reachable state, and keeps its strength however the domain is written."""
+
+import random
+import re
+from itertools import pairwise
+
+import pytest
+from hypothesis import given
+
+import flucap
+from conftest import DOMAINS, REFERENCE, needs_reference
+from flucap.generator import generate
+from flucap.heuristics import HEURISTICS
+from flucap.limits import Limits
+from flucap.task import Criterion, Task
+from flucap.terms import state_term
+from ground import World, from_text
+from random_tasks import criteria, small_world, stacking_tasks, tasks
+
+# Crates with `free` and `idle` in place of quantifiers. Hoisting two at once is a long shot that breaks the
+# order of the goal, and with a short enough one it is the best thing to do.
+CRATES = """(define (domain crates) (:requirements :adl :rewards :probabilistic-effects)
+  (:predicates (under ?lower ?upper) (floor ?c) (free ?c) (hooked ?c) (idle))
+  (:action hoist :parameters (?c ?d) :precondition (and (idle) (free ?c) (under ?d ?c))
+    :effect (and (decrease (reward) 1) (not (under ?d ?c)) (free ?d)
+                 (probabilistic 0.7 (and (hooked ?c) (not (idle)) (not (free ?c))) 0.3 (floor ?c))))
+  (:action raise :parameters (?c) :precondition (and (idle) (free ?c) (floor ?c))
+    :effect (and (decrease (reward) 2) (probabilistic 0.8 (and (hooked ?c) (not (idle)) (not (free ?c)) (not (floor ?c))))))
+  (:action stack :parameters (?c ?d) :precondition (and (hooked ?c) (free ?d) (not (= ?c ?d)) {alone})
+    :effect (and (not (hooked ?c)) (idle) (free ?c) (probabilistic 0.6 (and (under ?d ?c) (not (free ?d))) 0.4 (floor ?c))))
+  (:action lower :parameters (?c) :precondition (and (hooked ?c) {alone})
+    :effect (and (not (hooked ?c)) (idle) (free ?c) (floor ?c)))
+  {more})"""
+PAIRS = """
+  (:action hoist-pair :parameters (?top ?c ?d) :precondition (and (idle) (free ?top) (under ?c ?top) (under ?d ?c))
+    :effect (and (decrease (reward) 1) (probabilistic {0} (and (hooked ?c) (not (idle)) (not (under ?d ?c)) (free ?d)))))
+  (:action stack-pair :parameters (?top ?c ?d)
+    :precondition (and (hooked ?c) (under ?c ?top) (free ?d) (not (= ?d ?top)))
+    :effect (probabilistic {0} (and (not (hooked ?c)) (idle) (under ?d ?c) (not (free ?d)))))
+  (:action lower-pair :parameters (?top ?c) :precondition (and (hooked ?c) (under ?c ?top))
+    :effect (and (not (hooked ?c)) (idle) (floor ?c)))"""
+
+
+def crates(count, seed, odds=None, reward=100):
+    rng = random.Random(seed)
+    names = [f"c{i}" for i in range(count)]
+
+    def arrangement():
+        order = rng.sample(names, count)
+        ends = [0, *sorted(rng.sample(range(1, count), rng.randint(0, 2))), count]
+        piles = [order[low:high] for low, high in pairwise(ends)]
+        facts = [f"(under {a} {b})" for pile in piles for a, b in pairwise(pile)]
+        return facts + [f"(floor {pile[0]})" for pile in piles] + [f"(free {pile[-1]})" for pile in piles]
+
+    start, goal = arrangement(), [fact for fact in arrangement() if seed % 2 or rng.random() < 0.7]
+    alone = "(forall (?t) (not (under ?c ?t)))" if odds else ""
+    return (
+        CRATES.format(more=PAIRS.format(odds) if odds else "", alone=alone)
+        + f"""(define (problem p) (:domain crates) (:objects {" ".join(names)}) (:init (idle) {" ".join(start)})
+                (:goal (and {" ".join(goal)})) (:goal-reward {reward}))"""
+    )
+
+
+def assert_admissible(problem, world, criterion, name="auto"):
+    """Returns how many states have a bound below the ceiling."""
+    task = Task(problem, Criterion(**criterion))
+    optimum = world.optimum()
+    if task.ceiling == float("inf"):
+        return 0
+    heuristic = HEURISTICS[name](task, Limits(8))
+    bounds = heuristic.bounds([task.call("search", "locate", state_term(state)) for state in optimum])
+    for (state, value), bound in zip(optimum.items(), bounds, strict=True):
+        assert bound >= value - 1e-6, sorted(state)
+    return sum(bound < task.ceiling for bound in bounds)
+
+
+def check(text, objective, name="auto", discount=1.0):
+    problem = from_text(text)
+    criterion = {"objective": objective, "discount": discount, "dead_end_cost": 500.0}
+    return assert_admissible(problem, World(problem, **criterion), criterion, name)
+
+
+@pytest.mark.parametrize("objective", ["reward", "steps"])
+@pytest.mark.parametrize(("colors", "goal"), [(0, "random"), (0, "tower"), (1, "random"), (2, "random"), (3, "tower")])
+def test_blocksworld(colors, goal, objective):
+    assert check(generate(5, colors, goal=goal, seed=4), objective) > 400
+
+
+@pytest.mark.parametrize("reward", [0, 3, 6])
+def test_a_goal_that_is_barely_worth_it(reward):
+    text = generate(4, 0, seed=2).replace(":goal-reward 500", f":goal-reward {reward}")
+    assert check(text, "reward") > 0 or reward == 0
+
+
+@pytest.mark.parametrize("odds", [None, "0.1", "0.3", "1"])
+@pytest.mark.parametrize("seed", range(4))
+def test_crates_with_and_without_an_escape(seed, odds):
+    assert check(crates(4, seed, odds), ["reward", "steps"][seed // 2]) > 50
+
+
+@pytest.mark.parametrize("name", ["auto", "fovi"])
+@pytest.mark.parametrize(
+    ("file", "objective", "discount"),
+    [("glacier.pddl", "probability", 0.9), ("glacier.pddl", "steps", 1.0), ("logistics.pddl", "reward", 1.0)],
+)
+def test_other_domains(file, objective, discount, name):
+    assert check((DOMAINS / file).read_text(), objective, name, discount) > 5
+
+
+@needs_reference
+@pytest.mark.parametrize(
+    "file", ["ippc2008/blocksworld/p03.pddl", "ippc2008/triangle-tireworld/p02.pddl", "ippc2006/elevators/p01.pddl"]
+)
+def test_competition_domains(file):
+    assert check((REFERENCE / file).read_text(), "steps") > 500
+
+
+@given(tasks(), criteria)
+def test_random_domains(text, criterion):
+    problem = from_text(text)
+    assert_admissible(problem, small_world(problem, **criterion), criterion)
+
+
+@given(stacking_tasks())
+def test_random_variations_on_stacking(text):
+    problem = from_text(text)
+    criterion = {"objective": "reward", "discount": 1.0, "dead_end_cost": 500.0}
+    world = small_world(problem, most=1500, **criterion)
+    assert_admissible(problem, world, criterion)
+    solution = flucap.solve(problem)
+    assert world.execute(solution.action) == pytest.approx(world.at_start(world.optimum()), abs=2e-4)
+
+
+def test_names_and_argument_order_do_not_matter():
+    text = generate(12, 3, seed=4)
+    swapped = re.sub(r"\(on (\?x - block|[^\s()]+) ([^\s()]+)\)", r"(below \2 \1)", text).replace(
+        "?y ?x - block)", "?y - object ?x - block)"
+    )
+    plain, other = (
+        flucap.solve(from_text(t)) for t in (text, swapped.replace("holding", "aloft").replace("(red ", "(zz "))
+    )
+    assert (plain.status, other.status) == ("optimal", "optimal")
+    assert other.value == pytest.approx(plain.value, abs=1e-4)
+    assert other.history[1].upper == pytest.approx(plain.history[1].upper) and other.expanded < 3 * plain.expanded
+
+
+@pytest.mark.parametrize("odds", [None, "0.01"])
+def test_the_bound_is_exact_for_a_ground_goal_written_with_free_and_idle(odds):
+    solution = flucap.solve(from_text(crates(12, 1, odds, reward=1000)), objective="steps", time_limit=100)
+    assert solution.status == "optimal" and solution.expanded < 1000
+
+
+def test_spent_fluents_are_dropped():
+    """The walker cannot come back, so ropes left behind do not multiply the states."""
+    text = (DOMAINS / "glacier.pddl").read_text()
+    places = [f"p{i}" for i in range(25)]
+    problem = from_text(
+        text[: text.index("(define (problem")]
+        + f"""(define (problem long) (:domain glacier) (:objects {" ".join(places)} - place)
+              (:init (at p0) {" ".join(f"(crevasse {a} {b}) (rope-at {a})" for a, b in pairwise(places))}) (:goal (at p24)))"""
+    )
+    solution = flucap.solve(problem)
+    assert (solution.status, solution.value) == ("optimal", pytest.approx(0.95**24))
+    assert solution.generated < 200
+    assert World(problem).execute(solution.action) == pytest.approx(solution.value)
+
+
+def test_an_interrupt_returns_a_complete_policy_and_its_gap():
+    problem = from_text(generate(30, 4))
+
+    def interrupt(progress):
+        if progress.lower > 0:
+            raise KeyboardInterrupt
+
+    solution = flucap.solve(problem, progress=interrupt)
+    assert (solution.status, solution.stopped) == ("bounded", "interrupt")
+    assert 400 < solution.value == solution.lower < solution.upper < 500
+    assert all(a.lower <= b.lower and a.upper >= b.upper for a, b in pairwise(solution.history))
