@@ -24,5 +24,5 @@ system:
 $(VENV)/installed: pyproject.toml | system
 	@echo "Installing FluCaP and its Python packages into $(VENV)"
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable ".[test,lint,plot]"
+	$(BIN)/pip install --quiet --editable ".[test,lint,plot,baseline,cluster]"
 	@touch $@

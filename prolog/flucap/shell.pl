@@ -191,6 +191,7 @@ decided(table, Store, State, Action, Value) :-
 
 greet :-
     set_prolog_flag(answer_write_options, [quoted(true), portray(true), spacing(next_argument)]),
+    forall(member(Flag, [debug_on_error, backtrace, toplevel_print_anon]), create_prolog_flag(Flag, false, [])),
     assertz((user:portray(Term) :- flucap_shell:in_notation(Term))),
     current_prolog_flag(argv, Arguments),
     include(has_extension(pfc), Arguments, Files),

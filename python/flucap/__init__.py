@@ -7,6 +7,8 @@
 from . import logic
 from .errors import EngineError, FlucapError, FlucapWarning, InputError, LimitError, UnsupportedError
 from .generator import generate
+from .lab.experiment import Blocksworld, Experiment, Result, load_results
+from .lab.rendering import results_table
 from .pictures import draw_policy, plot_bounds, policy_graph
 from .problem import Problem, load
 from .simulation import Simulation, Step, simulate
@@ -19,7 +21,9 @@ from .value_iteration import fovi
 __version__ = "0.1.0"
 
 __all__ = [
+    "Blocksworld",
     "EngineError",
+    "Experiment",
     "FlucapError",
     "FlucapWarning",
     "InputError",
@@ -27,6 +31,7 @@ __all__ = [
     "LimitError",
     "Problem",
     "Progress",
+    "Result",
     "Rule",
     "Simulation",
     "Solution",
@@ -38,9 +43,11 @@ __all__ = [
     "generate",
     "load",
     "load_policy",
+    "load_results",
     "logic",
     "plot_bounds",
     "policy_graph",
+    "results_table",
     "simulate",
     "solve",
 ]

@@ -11,7 +11,7 @@ import warnings
 from collections.abc import Sequence
 
 from . import __version__
-from .commands import check, client, draw, examples, fovi, generate, shell, simulate, solve, translate
+from .commands import check, client, draw, examples, fovi, generate, shell, simulate, solve, tables, translate
 from .errors import FlucapError, InputError
 
 COMMANDS = {
@@ -25,6 +25,7 @@ COMMANDS = {
     "client": client,
     "generate": generate,
     "examples": examples,
+    "tables": tables,
 }
 
 

@@ -34,8 +34,8 @@ def generate(blocks: int, colors: int = 0, *, goal: str = "random", seed: int = 
     names = [f"b{number}" for number in range(1, blocks + 1)]
     palette = [*COLORS[:colors], *rng.choices(COLORS[:colors], k=blocks - colors)] if colors else []
     color = dict(zip(names, palette, strict=False))
-    start = _stacking(_towers(names, rng)) + [f"({shade} {name})" for name, shade in color.items()]
-    target = [rng.sample(names, blocks)] if goal == "tower" else _towers(names, rng)
+    start = _stacking(random_towers(names, rng)) + [f"({shade} {name})" for name, shade in color.items()]
+    target = [rng.sample(names, blocks)] if goal == "tower" else random_towers(names, rng)
     title = f"{goal}-{blocks}-blocks-{colors}-colors-seed-{seed}"
     text = (
         f"(define (problem {title})\n  (:domain blocksworld)\n"
@@ -51,8 +51,10 @@ def arrangements(blocks: int, towers: int) -> int:
     return math.comb(blocks - 1, towers - 1) * math.factorial(blocks) // math.factorial(towers)
 
 
-def _towers(names: list[str], rng: random.Random) -> list[list[str]]:
+def random_towers(names: list[str], rng: random.Random) -> list[list[str]]:
     """Each arrangement is equally likely. A tower is listed from the bottom."""
+    if not names:
+        return []
     counts = [arrangements(len(names), towers) for towers in range(1, len(names) + 1)]
     most = max(counts)
     (cuts,) = rng.choices(range(len(names)), [count / most for count in counts])

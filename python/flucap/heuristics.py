@@ -5,7 +5,7 @@ from __future__ import annotations
 import math
 import warnings
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 from .errors import FlucapWarning, Stopped, UnsupportedError
 from .limits import Limits
@@ -28,8 +28,8 @@ class Heuristic:
     """Whether the bound is the goal reward less a cost, which can be weighted."""
     iterations: int | None = None
     """For the FOVI heuristic, how many it finished."""
-    states: int | None = None
-    """And the abstract states of the last."""
+    measures: dict[str, float] = field(default_factory=dict)
+    """Figures for the paper's tables."""
 
 
 def _asking(task: Task, limits: Limits, service: str) -> Estimate:
@@ -75,13 +75,15 @@ def automatic(task: Task, limits: Limits) -> Heuristic:
 
 def by_value_iteration(task: Task, limits: Limits) -> Heuristic:
     """The paper's heuristic. Every backup of an upper bound is one, so the last finished iteration serves."""
-    heuristic = Heuristic(trivial(task, limits).bounds, iterations=0, states=0)
+    heuristic = Heuristic(trivial(task, limits).bounds, iterations=0)
     if math.isinf(task.ceiling):
         return heuristic
     budget = limits.part(min(_FOVI_SECONDS, limits.seconds * _FOVI_SHARE))
     try:
         for number, done in enumerate(iterate(task, budget, "optimistic", normalize=True, any_size=False), 1):
-            heuristic = Heuristic(_asking(task, limits, "fovi"), iterations=number, states=done.normalized)
+            spent = heuristic.measures.get("normalize_seconds", 0.0) + done.normalize_seconds
+            measures = {"abstract_states": done.normalized, "normalize_seconds": spent}
+            heuristic = Heuristic(_asking(task, limits, "fovi"), iterations=number, measures=measures)
             if number == _FOVI_ITERATIONS or done.normalized > _FOVI_PAIRS or done.residual == 0:
                 break
     except UnsupportedError as error:

@@ -43,6 +43,7 @@ class Solution:
     """How many iterations the ``fovi`` heuristic finished."""
     history: tuple[Progress, ...] = field(repr=False)
     _policy: TablePolicy = field(repr=False)
+    _measures: dict[str, float] = field(repr=False, default_factory=dict)
 
     @property
     def problem(self) -> Problem:

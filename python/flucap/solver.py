@@ -151,6 +151,7 @@ class _Run:
             heuristic_iterations=self.heuristic.iterations,
             history=(*self.history, now),
             _policy=TablePolicy(self.task, entries),
+            _measures=self.heuristic.measures,
         )
 
 

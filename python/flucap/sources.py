@@ -32,7 +32,7 @@ class Source:
 def bundled(folder: str) -> Path:
     """A folder of the project that the wheel carries inside the package, and a checkout beside it."""
     package = Path(__file__).resolve().parent
-    return package / folder if (package / folder).is_dir() else package.parents[1] / folder
+    return package / folder if (package / "prolog").is_dir() else package.parents[1] / folder
 
 
 def read_bytes(path: str | os.PathLike[str], limit: int) -> bytes:

@@ -105,11 +105,11 @@ class ValueFunction:
 
         save(self, path)
 
-    def as_dict(self) -> dict[str, Any]:
+    def as_dict(self, rules: bool = True) -> dict[str, Any]:
         """What ``flucap fovi --json`` prints."""
         keys = ("value", "objective", "discount", "start", "any_size", "converged", "seconds", "stopped")
         return {
             "iterations": [iteration._asdict() for iteration in self.iterations],
-            "rules": [rule._asdict() for rule in self.rules],
+            **({"rules": [rule._asdict() for rule in self.rules]} if rules else {}),
             **{key: getattr(self, key) for key in keys},
         }

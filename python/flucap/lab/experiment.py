@@ -1,0 +1,216 @@
+"""A grid of problems × configurations × seeds, run cell by cell and stored as it goes."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import inspect
+import json
+import os
+import threading
+from collections.abc import Callable, Generator, Mapping, Sequence
+from contextlib import closing
+from dataclasses import dataclass, field
+from pathlib import Path
+from typing import Any
+
+from ..errors import FlucapError, InputError, suggestion
+from ..files import FilePath, write_atomically
+from ..generator import generate
+from ..solver import solve
+from ..sources import read_source
+from ..task import require_choice, require_count, require_positive
+from ..value_iteration import fovi
+from .cell import Job, run_cell
+
+FORMAT, VERSION = "flucap-result", 1
+
+_RESERVED = {"problem", "progress", "time_limit", "memory_limit"}
+_OPTIONS = {
+    "solve": inspect.signature(solve).parameters.keys() - _RESERVED,
+    "fovi": inspect.signature(fovi).parameters.keys() - _RESERVED,
+    "symbolic-lao": set(),
+}
+
+
+@dataclass(frozen=True)
+class Blocksworld:
+    """A problem that is generated anew from each seed."""
+
+    blocks: int
+    colors: int = 0
+    goal: str = "random"
+
+
+@dataclass(frozen=True)
+class Result:
+    """One cell. ``metrics`` has what the planner reported, also after a timeout if it stopped by itself."""
+
+    problem: str
+    configuration: str
+    seed: int
+    status: str
+    """``finished``, ``timeout``, ``memory``, ``refused`` (an input error) or ``crash``."""
+    message: str
+    seconds: float
+    """For the whole process, start-up included."""
+    peak_megabytes: float
+    time_limit: float
+    memory_limit: float
+    options: dict[str, Any]
+    metrics: dict[str, Any] = field(repr=False)
+    environment: dict[str, Any] = field(repr=False)
+    """Versions and hardware of the machine that ran the cell."""
+
+
+@dataclass(frozen=True)
+class Experiment:
+    """``problems`` maps names to a file, a list of files or a ``Blocksworld``.
+
+    ``configurations`` maps names to keyword arguments of ``solve``; with ``"planner": "fovi"`` they are those of
+    ``fovi``, and ``"planner": "symbolic-lao"`` runs the baseline. A seed generates the problem and drives the
+    ``runs`` simulated runs. Limits are in seconds and megabytes, for each cell.
+    """
+
+    problems: Mapping[str, Blocksworld | FilePath | Sequence[FilePath]]
+    configurations: Mapping[str, Mapping[str, Any]]
+    seeds: Sequence[int] = (1,)
+    time_limit: float = 120.0
+    memory_limit: float = 4096.0
+    runs: int = 30
+
+    def run(
+        self,
+        folder: FilePath,
+        *,
+        workers: int = 1,
+        scheduler: str | None = None,
+        retry: bool = False,
+        progress: Callable[[Result], None] | None = None,
+    ) -> list[Result]:
+        """Run the cells that ``folder`` has no result for, and return all results in the grid's order.
+
+        ``scheduler`` is the address of a Dask cluster; without one, ``workers`` cells run at a time here.
+        With ``retry`` the cells that did not finish are run again.
+        """
+        require_count("the number of workers", workers)
+        cells = self._cells()
+        Path(folder).mkdir(parents=True, exist_ok=True)
+        paths = [Path(folder) / f"{_key(names, job)}.json" for names, job in cells]
+        results = {
+            path: result for path in paths if (result := _read(path)) and (result.status == "finished" or not retry)
+        }
+        missing = {path: cell for path, cell in zip(paths, cells, strict=True) if path not in results}
+        jobs = {path: job for path, (_, job) in missing.items()}
+        with closing(_locally(jobs, workers) if scheduler is None else _on_cluster(jobs, scheduler)) as outcomes:
+            for path, outcome in outcomes:
+                names, job = missing[path]
+                limits = {key: job[key] for key in ("time_limit", "memory_limit", "options")}
+                results[path] = result = Result(names[0], names[1], job["seed"], **limits, **outcome)
+                write_atomically(
+                    path, json.dumps({"format": FORMAT, "version": VERSION} | dataclasses.asdict(result), indent=1)
+                )
+                if progress:
+                    progress(result)
+        return [results[path] for path in paths]
+
+    def _cells(self) -> list[tuple[tuple[str, str], Job]]:
+        require_positive("the time limit", self.time_limit or 0)
+        require_positive("the memory limit", self.memory_limit or 0)
+        require_count("the number of runs", self.runs, least=0)
+        for name, options in self.configurations.items():
+            _check_configuration(name, options)
+        cells = []
+        for name, problem in self.problems.items():
+            for seed in self.seeds:
+                require_count("a seed", seed, least=0)
+                job: Job = {"seed": seed, "runs": self.runs, **_problem_part(problem, seed)}
+                job |= {"time_limit": float(self.time_limit), "memory_limit": float(self.memory_limit)}
+                cells += [((name, title), job | {"options": dict(own)}) for title, own in self.configurations.items()]
+        return cells
+
+
+def _check_configuration(name: str, options: Mapping[str, Any]) -> None:
+    planner = options.get("planner", "solve")
+    require_choice(f"the planner of '{name}'", planner, _OPTIONS)
+    for option, value in options.items():
+        if option != "planner" and option not in _OPTIONS[planner]:
+            raise InputError(f"configuration '{name}' has no option '{option}'{suggestion(option, _OPTIONS[planner])}")
+        if not isinstance(value, str | int | float | None):
+            raise InputError(f"option '{option}' of configuration '{name}' must be text, a number or a truth value")
+
+
+def _problem_part(problem: Blocksworld | FilePath | Sequence[FilePath], seed: int) -> Job:
+    """A job carries the text of its files, so a cluster needs no shared disk."""
+    if isinstance(problem, Blocksworld):
+        text = generate(problem.blocks, problem.colors, goal=problem.goal, seed=seed)
+        return {"files": [["generated.pddl", text]], "generated": True}
+    sources = map(read_source, [problem] if isinstance(problem, str | os.PathLike) else problem)
+    return {"files": [[Path(source.name).name, source.text] for source in sources], "generated": False}
+
+
+def _key(names: tuple[str, str], job: Job) -> str:
+    """A changed file, option or limit makes a new cell, so a stale result is never taken for it."""
+    return hashlib.sha256(json.dumps([names, job], sort_keys=True).encode()).hexdigest()[:24]
+
+
+def _read(path: Path) -> Result | None:
+    """None for a result that is missing or damaged, so that it is measured again."""
+    try:
+        record = json.loads(path.read_bytes())
+        if record.pop("format") != FORMAT:
+            return None
+        is_newer = record.pop("version") > VERSION
+        result = None if is_newer else Result(**record)
+    except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
+        return None
+    if is_newer:
+        raise InputError(f"{path}: this result was stored by a newer FluCaP; upgrade it")
+    return result
+
+
+def load_results(folder: FilePath) -> list[Result]:
+    """All the results that are stored in a folder."""
+    if not Path(folder).is_dir():
+        raise InputError(f"{folder}: no such folder")
+    found = [result for path in Path(folder).glob("*.json") if (result := _read(path))]
+    return sorted(found, key=lambda result: (result.problem, result.configuration, result.seed))
+
+
+_Outcomes = Generator[tuple[Path, dict[str, Any]], None, None]
+
+
+def _locally(jobs: dict[Path, Job], workers: int) -> _Outcomes:
+    from concurrent.futures import ThreadPoolExecutor, as_completed
+
+    pool, cancelled = ThreadPoolExecutor(workers), threading.Event()
+    try:
+        futures = {pool.submit(run_cell, job, cancelled): path for path, job in jobs.items()}
+        for future in as_completed(futures):
+            yield futures[future], future.result()
+    finally:
+        cancelled.set()
+        pool.shutdown(cancel_futures=True)
+
+
+def _on_cluster(jobs: dict[Path, Job], scheduler: str) -> _Outcomes:
+    try:
+        from distributed import Client, as_completed
+    except ImportError:
+        raise FlucapError(
+            "a cluster needs Dask: install FluCaP with its extra, as in pip install '.[cluster]'"
+        ) from None
+    try:
+        client = Client(scheduler, set_as_default=False)
+    except (OSError, ValueError) as error:
+        raise FlucapError(f"no Dask scheduler answers at {scheduler}: {error}") from None
+    with client:
+        futures = {client.submit(run_cell, job, pure=False): path for path, job in jobs.items()}
+        lost = []
+        for future in as_completed(list(futures), loop=client.loop):
+            if future.status == "finished":
+                yield futures[future], future.result()
+            else:
+                lost.append(future.exception() if future.status == "error" else future.status)
+        if lost:
+            raise FlucapError(f"the cluster lost {len(lost)} cells ({lost[0]!r}); the others are stored, so run again")
