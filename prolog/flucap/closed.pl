@@ -24,7 +24,7 @@ pools in the order of the parts. An action touches few components, so what it do
 out once and kept as a *move*: a reward and, for each outcome, the parts that leave and those that come.
 
 A store may define reduced(Parts0, Parts) to map each new state to one that behaves the same, and
-short_of_goal(Db) as a quick way to see that a state is no goal.
+short_of_goal(Parts, Db) as a quick way to see that a state is no goal.
 */
 
 %!  new_closed_space(+Store) is det.
@@ -32,7 +32,7 @@ short_of_goal(Db) as a quick way to see that a state is no goal.
 %   Store must hold a world.
 
 new_closed_space(Store) :-
-    declare(Store, [shape/2, component/7, state/3, alias/3, move/3, reduced/2, short_of_goal/1, blank/3]),
+    declare(Store, [shape/2, component/7, state/3, alias/3, move/3, reduced/2, short_of_goal/2, blank/3]),
     blank(Store, Pools, Empty, Owners),
     assertz(Store:blank(Pools, Empty, Owners)).
 
@@ -199,7 +199,7 @@ renaming(Store, Objects, Pairs) :-
 expansion(Store, Id, Expansion) :-
     once(Store:state(_, Parts, Id)),
     parts_db(Store, Parts, Db, Owners),
-    (   \+ Store:short_of_goal(Db), Store:goal(Db)
+    (   \+ Store:short_of_goal(Parts, Db), Store:goal(Db)
     ->  Expansion = 0
     ;   store_trie(Store, moves, Moves),
         findall(Move, ( Store:applicable(Db, _, Events), events_move(Store, Moves, Owners, Events, Move) ), All),

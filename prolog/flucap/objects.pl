@@ -3,6 +3,7 @@
 :- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
 :- use_module(library(lists), [member/2, nth1/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_values/2]).
+:- use_module(formulas, [conjuncts/2]).
 :- use_module(model, [mentioned_objects/2]).
 :- use_module(store, [declare/2]).
 :- use_module(task, [is_changing/2, typed_objects/3]).
@@ -50,9 +51,16 @@ classes(Task, Rigid, Classes) :-
     msort(Keyed, ByKey),
     group_pairs_by_key(ByKey, Groups),
     pairs_values(Groups, Lists),
-    exclude(is_single, Lists, Classes).
+    (   conjuncts(Goal, Conjuncts), memberchk(exists(_, _, _), Conjuncts) -> Lone = kept ; Lone = named ),
+    exclude(stays_named(Lone, RolesOf), Lists, Classes).
 
-is_single([_]).
+% An object that is alone in its class has nothing to be swapped with. It is anonymous all the same if the
+% goal may ask for it by its properties, so that it does not cut its component in two.
+stays_named(Lone, RolesOf, [Name]) :-
+    (   Lone == named
+    ->  true
+    ;   get_assoc(Name, RolesOf, Roles), member(Role, Roles), Role \= role(_, [_])
+    ).
 
 role(Fact, Name, role(Functor, Others)) :-
     Fact =.. [Functor|Arguments],

@@ -5,11 +5,13 @@
 :- use_module('../closed').
 :- use_module('../effects', [events_outcomes/3]).
 :- use_module('../objects', [encoded/3]).
-:- use_module('../store', [declare/2]).
+:- use_module('../store', [declare/2, memo/4]).
 :- use_module('../world').
 :- use_module(layouts, [goal_layouts/2]).
 :- use_module(relaxed).
 :- use_module(relaxed_rules, [compile_relaxation/1]).
+:- use_module(signatures).
+:- use_module(unsettled, [unsettled/4]).
 :- use_module(tariffs, [new_tariff/4, tariff_cost/5]).
 
 :- set_prolog_flag(optimise, true).
@@ -30,7 +32,7 @@ most_inferences(150000).
 %   a bound below the ceiling, whether there is a guide, and whether states will lose their spent fluents.
 
 choose_bounds(Store, MayReduce, choice(HasBound, HasGuide, Reduces)) :-
-    declare(Store, [bound_plan/4, guide_plan/2]),
+    declare(Store, [bound_plan/4, guide_plan/2, goal_trees/1, by_signature/0]),
     Store:task(Task),
     _{goal: Goal, goal_reward: Reward, pays: Pays, discount: Discount, objective: Objective} :< Task,
     (   Goal == or([]) -> Layouts = [] ; goal_layouts(Store, Layouts) ),
@@ -54,8 +56,15 @@ choose_bounds(Store, MayReduce, choice(HasBound, HasGuide, Reduces)) :-
     ;   Use = none, Reduces = false
     ),
     (   Goal \== or([]), needs_plan(Store, Layouts, Guides, Use, Start) -> Planned = true ; Planned = false ),
-    forall(( member(Layout, Layouts), _{ordered: Tree, lifted: true} :< Layout ),
-           assertz(Store:(short_of_goal(Db) :- flucap_unsettled:unsettled(Store, Tree, Db, Counts), Counts > 0))),
+    (   Layouts \== [], forall(member(Layout, Layouts), get_dict(local, Layout, true))
+    ->  new_signatures(Store, Layouts), Local = true
+    ;   Local = false
+    ),
+    findall(Tree, ( member(Layout, Layouts), _{ordered: Tree, lifted: true} :< Layout ), Trees),
+    forall(Trees \== [],
+           assertz(Store:(short_of_goal(Parts, Db) :- flucap_auto:is_unsettled(Store, Local, Parts, Db)))),
+    assertz(Store:goal_trees(Trees)),
+    (   Local == true, Use == none -> assertz(Store:by_signature) ; true ),
     (   Tariffs == [], Use == none -> HasBound = false ; HasBound = true ),
     (   Guides == [], Planned == false -> HasGuide = false ; HasGuide = true ),
     Top is float(Reward), Gamma is float(Discount),
@@ -68,6 +77,17 @@ needs_plan(Store, Layouts, Guides, Use, Start) :-
     affordable(25, ignore(relaxed_plan(Store, Start, Length, _))),
     tariffs_cost(Store, Guides, guide, Start, Ordered-_),
     \+ ( Use == none, number(Length), Length =< Ordered ).
+
+:- public is_unsettled/4.
+
+% A state with an unsettled subgoal is no goal, which is far quicker to see than by matching the goal.
+is_unsettled(Store, false, _, Db) :-
+    Store:goal_trees(Trees), member(Tree, Trees), unsettled(Store, Tree, Db, Counts), Counts > 0,
+    !.
+is_unsettled(Store, true, Parts, Db) :-
+    signature(Store, Parts, Signature),
+    memo(Store, unsettled(Signature), Answer, ( is_unsettled(Store, false, Parts, Db) -> Answer = yes ; Answer = no )),
+    Answer == yes.
 
 %!  drop_spent_fluents(+Store) is det.
 
@@ -142,8 +162,17 @@ picked(Key, List, Item) :-
 %   No policy gets more than Value from closed state Id, for a task that does not pay on the way.
 
 state_bound(Store, Id, Value) :-
+    Store:state(_, Parts, Id),
+    !,
+    (   Store:by_signature
+    ->  signature(Store, Parts, Signature),
+        memo(Store, bound(Signature), Value, parts_bound(Store, Parts, Value))
+    ;   parts_bound(Store, Parts, Value)
+    ).
+
+parts_bound(Store, Parts, Value) :-
     once(Store:bound_plan(Top, Gamma, Tariffs, Use)),
-    id_db(Store, Id, _, Db),
+    parts_db(Store, Parts, Db, _),
     db_bound(Store, plan(Top, Gamma, Tariffs, Use), Db, Value).
 
 db_bound(Store, plan(Top, Gamma, Tariffs, Use), Db, Value) :-

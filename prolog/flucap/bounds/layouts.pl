@@ -133,7 +133,7 @@ layout(theory(View, Invariants, Cases), theory(Usual, Stronger, UsualCases), Esc
                           member(F, Adds), in_group(Group, F), functor(Head, Name, Arity) ), Touching),
     sort(Touching, Schemas),
     next_number(Store, layout, Key),
-    classes(Store, Key, Group, Stocks, Subgoals, Candidates, Classes, Units),
+    classes(Store, Key, Group, Stocks, Subgoals, Candidates, Classes, Units, StockBits),
     goal_forest(Usual, UsualCases, Subgoals, Forest),
     length(Subgoals, Count), length(Forest, Roots), Depth is Count - Roots,
     counting_tree(Store, facts(Candidates, Units), Forest, Ordered),
@@ -150,9 +150,15 @@ layout(theory(View, Invariants, Cases), theory(Usual, Stronger, UsualCases), Esc
     ->  detour_analysis(Usual, UsualCases, Group, Transit, Forest-Units, Detours)
     ;   Detours = none
     ),
+    (   Lifted == true, Escapes == none, is_local(Ordered),
+        forall(( member(t(_, N)-Names, Candidates), integer(N), member(Name, Names) ), \+ Store:object_code(Name, Name))
+    ->  Local = true
+    ;   Local = false
+    ),
     Layout = layout{group: Group, stocks: Stocks, transit: Transit, cases: Cases, usual: UsualCases, escapes: Escapes,
                     schemas: Schemas, classes: Classes, ordered: Ordered, unordered: Unordered, depth: Depth,
-                    lifted: Lifted, check: Key, detours: Detours}.
+                    lifted: Lifted, local: Local, stock_bits: StockBits,
+                    check: Key, detours: Detours}.
 
 in_group(Group, Fluent) :- group_owner(Group, Fluent, _).
 among(List, Item) :- memberchk(Item, List).
@@ -160,14 +166,14 @@ is_goal_place(Subgoals, Name/Arity-_) :- functor(Fluent, Name, Arity), memberchk
 
 % Owners that may be the same object form a class. A class has a slot in the packed counts for each kind of
 % its subgoals, and one in the packed stock for each stock predicate.
-classes(Store, Key, Group, Stocks, Subgoals, Candidates, Classes, Units) :-
+classes(Store, Key, Group, Stocks, Subgoals, Candidates, Classes, Units, StockBits) :-
     findall(Names-(Kind-Subgoal),
             ( member(Subgoal, Subgoals), group_owner(Group, Subgoal, Owner), memberchk(Owner-Names, Candidates),
               fluent_kind(Stocks, Subgoal, Kind)
             ),
             Owned),
     foldl(merge_owner, Owned, [], Merged),
-    foldl(class(Store, Key, Stocks), Merged, Classes, at(0, 0, Units), at(_, _, [])).
+    foldl(class(Store, Key, Stocks), Merged, Classes, at(0, 0, Units), at(_, StockBits, [])).
 
 merge_owner(Names-Member, Classes0, [Union-Members|Apart]) :-
     partition(is_apart(Names), Classes0, Apart, Touching),

@@ -1,5 +1,5 @@
 :- encoding(utf8).
-:- module(flucap_prices, [goal_prices/6, trip_prices/5, least_waste/6, price_of/3]).
+:- module(flucap_prices, [goal_prices/6, trip_prices/5, least_waste/6, price_of/3, case_cost/3]).
 :- use_module(library(apply), [foldl/4, maplist/3]).
 :- use_module(library(lists), [append/3, max_list/2, member/2, min_list/2, sum_list/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2]).
@@ -53,6 +53,8 @@ rows(Costs, Cases, Group, Stocks, Pricing, Rows) :-
             ),
             All),
     sort(All, Rows).
+
+%!  case_cost(+Costs, +Case, -Cost:rational) is det.
 
 case_cost(unit, _, 1).
 case_cost(real, case(_, _, Reward, _), Cost) :- Cost is max(0, -rationalize(Reward)).

@@ -1,10 +1,11 @@
 :- encoding(utf8).
-:- module(flucap_tariffs, [new_tariff/4, tariff_cost/5]).
+:- module(flucap_tariffs, [new_tariff/4, tariff_cost/5, stock_counts/4]).
 :- use_module(library(apply), [foldl/4, maplist/3]).
 :- use_module(library(lists), [max_list/2, max_member/2, member/2]).
 :- use_module('../store').
 :- use_module(detours, [detours/5]).
 :- use_module(prices).
+:- use_module(quotas).
 :- use_module(unsettled, [unsettled/4]).
 
 :- set_prolog_flag(optimise, true).
@@ -22,15 +23,19 @@ escape's waste, less what was lost by pricing its suspects' trips as detours. Pr
 
 %!  new_tariff(+Store, +Costs, +Layout:dict, -Tariff) is det.
 
-new_tariff(Store, Costs, Layout, tariff(Key, Trees, Classes, Vectors, Detours, Escape)) :-
+new_tariff(Store, Costs, Layout, tariff(Key, Trees, Classes, Vectors-Quotas, Detours, Escape)) :-
     _{group: Group, stocks: Stocks, cases: Cases, usual: Usual, escapes: Escapes, classes: Classes,
-      ordered: Ordered, unordered: Unordered, check: Check, detours: Analysis} :< Layout,
+      transit: Transit, lifted: Lifted, ordered: Ordered, unordered: Unordered, check: Check, detours: Analysis} :< Layout,
     next_number(Store, tariff, Key),
     Trees = trees(Ordered, Unordered, Check),
     findall(Kind, ( member(class(Slots, _), Classes), member(slot(Kind, _, _), Slots) ), Kinds0),
     sort(Kinds0, Kinds),
     goal_prices(Costs, Cases, Group, Stocks, Kinds, Exact),
     maplist(maplist(in_floats), Exact, Vectors),
+    (   Lifted == true, Escapes == none, Transit = [_], new_quotas(Store, Costs, Cases, Group, Stocks, Kinds, Found)
+    ->  Quotas = Found
+    ;   Quotas = none
+    ),
     (   Escapes == none -> Escape = none ; least_waste(Costs, Escapes, Group, Stocks, Exact, Waste), Escape is float(Waste) ),
     (   Analysis == none
     ->  Detours = none
@@ -50,7 +55,7 @@ in_floats(Kind-Price, Kind-Float) :- Float is float(Price).
 %
 %   Cost is `Price-Stock`. Use is `bound`, or `guide` for an estimate that takes no escape into account.
 
-tariff_cost(Store, tariff(Key, trees(Ordered, Unordered, Check), Classes, Vectors, Detours, Escape), Use, Db, Cost) :-
+tariff_cost(Store, tariff(Key, trees(Ordered, Unordered, Check), Classes, Pricing, Detours, Escape), Use, Db, Cost) :-
     stock_counts(Store, Check, Db, Stocked),
     (   Escape == none
     ->  unsettled(Store, Ordered, Db, Open), False = 0, Intact = true
@@ -61,7 +66,7 @@ tariff_cost(Store, tariff(Key, trees(Ordered, Unordered, Check), Classes, Vector
     store_trie(Store, tariffs, Known),
     (   trie_lookup(Known, counts(Key, Open, False, Stocked), Sums)
     ->  true
-    ;   foldl(class_price(Vectors, Open, False, Stocked), Classes, sums(0.0, 0.0, 0.0), Sums),
+    ;   foldl(class_price(Store, Pricing, Open, False, Stocked), Classes, sums(0.0, 0.0, 0.0), Sums),
         trie_insert(Known, counts(Key, Open, False, Stocked), Sums)
     ),
     Sums = sums(Price0, Plain, Stock0),
@@ -82,6 +87,8 @@ tariff_cost(Store, tariff(Key, trees(Ordered, Unordered, Check), Classes, Vector
     ),
     Cost = Price-Stock.
 
+%!  stock_counts(+Store, +Layout:integer, +Db, -Stocked:integer) is det.
+
 stock_counts(Store, Check, Db, Stocked) :-
     (   Store:stocked(Check, Db, _)
     ->  findall(Unit, Store:stocked(Check, Db, Unit), Units), foldl(plus, Units, 0, Stocked)
@@ -95,18 +102,28 @@ extra(Store, detours(Analysis, Trip, TripStock, Lost), Db, Open, False, Stock0, 
     Loss is popcount(Suspects /\ False) * Lost,
     (   Held == blocked -> Stock = TripStock ; Stock = Stock0 ).
 
-% Each class of owners takes the vector that is best for its counts.
-class_price(Vectors, Open, False, Stocked, class(Slots, StockSlots), sums(Price0, Plain0, Stock0), Sums) :-
+% Each class of owners takes whatever is best for its counts: a vector, or its quotas.
+class_price(Store, Vectors-Quotas, Open, False, Stocked, class(Slots, StockSlots), sums(Price0, Plain0, Stock0), Sums) :-
     findall(Net-sums(Price, Plain, Stock),
-            ( member(Vector, [[]|Vectors]),
-              foldl(slot_price(Vector, Open), Slots, Price0, Price),
-              foldl(slot_price(Vector, False), Slots, Plain0, Plain),
-              foldl(slot_price(Vector, Stocked), StockSlots, Stock0, Stock),
+            ( (   member(Vector, [[]|Vectors]),
+                  foldl(slot_price(Vector, Open), Slots, Price0, Price),
+                  foldl(slot_price(Vector, False), Slots, Plain0, Plain),
+                  foldl(slot_price(Vector, Stocked), StockSlots, Stock0, Stock)
+              ;   Quotas \== none,
+                  maplist(slot_count(Open), Slots, Counts),
+                  maplist(slot_count(Stocked), StockSlots, [_-Held]),
+                  quota_cost(Store, Quotas, Counts, Held, OwnPrice, OwnStock),
+                  Price is Price0 + OwnPrice, Plain = Plain0, Stock is Stock0 + OwnStock
+              ),
               Net is round((Price - Stock) * 1.0e9)
             ),
             Options),
     max_member(_-Sums, Options).
 
-slot_price(Vector, Counts, slot(Kind, Offset, Width), Sum0, Sum) :-
+slot_price(Vector, Counts, Slot, Sum0, Sum) :-
+    slot_count(Counts, Slot, Kind-Count),
     price_of(Vector, Kind, Price),
-    Sum is Sum0 + Price * ((Counts >> Offset) /\ ((1 << Width) - 1)).
+    Sum is Sum0 + Price * Count.
+
+slot_count(Counts, slot(Kind, Offset, Width), Kind-Count) :-
+    Count is (Counts >> Offset) /\ ((1 << Width) - 1).

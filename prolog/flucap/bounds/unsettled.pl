@@ -1,4 +1,5 @@
-:- module(flucap_unsettled, [goal_forest/4, counting_tree/4, unsettled/4, db_goal/4, names_goal/4]).
+:- module(flucap_unsettled,
+          [ goal_forest/4, counting_tree/4, unsettled/4, is_local/1, match_counts/5, db_goal/4, names_goal/4 ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, member/2, nth1/3, sum_list/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2]).
@@ -160,6 +161,31 @@ index_all([Fluent|Fluents], Position, Index) :-
     ;   true
     ),
     index_all(Fluents, Position, Index).
+
+%!  is_local(+Tree) is semidet.
+%
+%   Every subgoal shares a variable with the one before it. If the variables can only be anonymous objects,
+%   each match of a chain then lies within one component.
+
+is_local(tree(_, _, Nodes)) :-
+    forall(( member(node(_, _, _, _, Below), Nodes), descendant(Below, Source) ), Source = indexed(_, _, _)).
+
+descendant(Nodes, Source) :-
+    member(node(Own, _, _, _, Below), Nodes),
+    (   Source = Own ; descendant(Below, Source) ).
+
+%!  match_counts(+Store, +Tree, +Db, -Counts:list, ?Rest) is det.
+%
+%   The number of matches at each node, as a difference list. They decide what unsettled/4 counts.
+
+match_counts(Store, tree(Size, Keys, Nodes), Db, Counts, Rest) :-
+    indexes(Keys, Size, Db, Indexes),
+    foldl(node_matches(in(Store, Db, Indexes), [none]), Nodes, Counts, Rest).
+
+node_matches(In, Parents, node(Source, _, _, _, Below), [Count|Counts], Rest) :-
+    matches(Source, In, Parents, Matches),
+    length(Matches, Count),
+    foldl(node_matches(In, Matches), Below, Counts, Rest).
 
 counted([], _, _, Counts, Counts).
 counted([node(Source, Count, Unit, Total, Below)|Nodes], In, Parents, Counts0, Counts) :-

@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from collections.abc import Iterator
+from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
 from ..errors import UnsupportedError, suggestion
@@ -72,18 +73,33 @@ def names_function(expression: Expression, name: str) -> bool:
     return expression.head == name and len(expression.items) == 1
 
 
+def _dashes_apart(items: list[Expression]) -> Iterator[Expression]:
+    """``?x -block`` and ``?x- block`` both read as ``?x - block``."""
+    for item in items:
+        if isinstance(item, Group) or item.text == "-":
+            yield item
+        elif item.text.startswith("-"):
+            yield replace(item, text="-")
+            yield replace(item, text=item.text[1:], column=item.column + 1)
+        elif item.text.startswith("?") and item.text.endswith("-"):
+            yield replace(item, text=item.text[:-1])
+            yield replace(item, text="-", column=item.column + len(item.text) - 1)
+        else:
+            yield item
+
+
 def typed_words(items: list[Expression]) -> list[tuple[Word, list[Word]]]:
     """Each word of a typed list with the words of its types, none if it is untyped."""
     result: list[tuple[Word, list[Word]]] = []
     waiting: list[Word] = []
-    rest = iter(items)
+    rest = _dashes_apart(items)
     for item in rest:
         if isinstance(item, Group):
             raise item.error(f"expected a name or '-', found {item}")
-        if not item.text.startswith("-"):
+        if item.text != "-":
             waiting.append(item)
             continue
-        written = next(rest, None) if item.text == "-" else Word(item.source, item.line, item.column + 1, item.text[1:])
+        written = next(rest, None)
         if written is None:
             raise item.error("expected a type after '-'")
         if isinstance(written, Group) and (written.head != "either" or len(written.items) < 2):
