@@ -123,7 +123,8 @@ def stacking_task(rng):
         rng.choice([
             ("?x ?y", f"(on ?x ?y) {idle}", slip("(held ?x) (not (on ?x ?y))", "")),
             ("?x ?y", f"(on ?x ?y) {maybe(idle)} {maybe(bare('?x'))}", slip("(down ?x) (not (on ?x ?y))", "")),
-            ("?x ?y", f"(on ?x ?y) (down ?y) {bare('?x')}", slip("(on ?y ?x) (down ?x) (not (on ?x ?y)) (not (down ?y))", "")),
+            ("?x ?y", f"(on ?x ?y) (down ?y) {bare('?x')}",
+             slip("(on ?y ?x) (down ?x) (not (on ?x ?y)) (not (down ?y))", "")),
             ("", "", ""),
         ]),
     ]  # fmt: skip
@@ -143,8 +144,10 @@ def stacking_task(rng):
     ]
     return f"""(define (domain d) (:requirements :adl :rewards) (:predicates (on ?x ?y) (down ?x) (held ?x) (red ?x))
         {chr(10).join(schemas)})
-      (define (problem p) (:domain d) (:objects {" ".join(names)}) (:init (red a) (red b) {" ".join(arrangement(names))})
-        (:goal (exists ({" ".join(variables)}) (and {" ".join(goal)}))) (:goal-reward {rng.choice([8, 30, 500, 500])}))"""
+      (define (problem p) (:domain d) (:objects {" ".join(names)})
+        (:init (red a) (red b) {" ".join(arrangement(names))})
+        (:goal (exists ({" ".join(variables)}) (and {" ".join(goal)})))
+        (:goal-reward {rng.choice([8, 30, 500, 500])}))"""
 
 
 def stacking_tasks():

@@ -25,15 +25,18 @@ CRATES = """(define (domain crates) (:requirements :adl :rewards :probabilistic-
     :effect (and (decrease (reward) 1) (not (under ?d ?c)) (free ?d)
                  (probabilistic 0.7 (and (hooked ?c) (not (idle)) (not (free ?c))) 0.3 (floor ?c))))
   (:action raise :parameters (?c) :precondition (and (idle) (free ?c) (floor ?c))
-    :effect (and (decrease (reward) 2) (probabilistic 0.8 (and (hooked ?c) (not (idle)) (not (free ?c)) (not (floor ?c))))))
+    :effect (and (decrease (reward) 2)
+                 (probabilistic 0.8 (and (hooked ?c) (not (idle)) (not (free ?c)) (not (floor ?c))))))
   (:action stack :parameters (?c ?d) :precondition (and (hooked ?c) (free ?d) (not (= ?c ?d)) {alone})
-    :effect (and (not (hooked ?c)) (idle) (free ?c) (probabilistic 0.6 (and (under ?d ?c) (not (free ?d))) 0.4 (floor ?c))))
+    :effect (and (not (hooked ?c)) (idle) (free ?c)
+                 (probabilistic 0.6 (and (under ?d ?c) (not (free ?d))) 0.4 (floor ?c))))
   (:action lower :parameters (?c) :precondition (and (hooked ?c) {alone})
     :effect (and (not (hooked ?c)) (idle) (free ?c) (floor ?c)))
   {more})"""
 PAIRS = """
   (:action hoist-pair :parameters (?top ?c ?d) :precondition (and (idle) (free ?top) (under ?c ?top) (under ?d ?c))
-    :effect (and (decrease (reward) 1) (probabilistic {0} (and (hooked ?c) (not (idle)) (not (under ?d ?c)) (free ?d)))))
+    :effect (and (decrease (reward) 1)
+                 (probabilistic {0} (and (hooked ?c) (not (idle)) (not (under ?d ?c)) (free ?d)))))
   (:action stack-pair :parameters (?top ?c ?d)
     :precondition (and (hooked ?c) (under ?c ?top) (free ?d) (not (= ?d ?top)))
     :effect (probabilistic {0} (and (not (hooked ?c)) (idle) (under ?d ?c) (not (free ?d)))))
@@ -157,7 +160,8 @@ def test_spent_fluents_are_dropped():
     problem = from_text(
         text[: text.index("(define (problem")]
         + f"""(define (problem long) (:domain glacier) (:objects {" ".join(places)} - place)
-              (:init (at p0) {" ".join(f"(crevasse {a} {b}) (rope-at {a})" for a, b in pairwise(places))}) (:goal (at p24)))"""
+              (:init (at p0) {" ".join(f"(crevasse {a} {b}) (rope-at {a})" for a, b in pairwise(places))})
+              (:goal (at p24)))"""
     )
     solution = flucap.solve(problem)
     assert (solution.status, solution.value) == ("optimal", pytest.approx(0.95**24))

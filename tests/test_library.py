@@ -35,7 +35,10 @@ def test_the_engine_survives_errors_and_interrupts(blocks):
 
 
 def test_ctrl_c_prints_the_result_and_exits_with_130(write):
-    script = "import os, signal, threading; from flucap.cli import main; threading.Timer(3, os.kill, [os.getpid(), signal.SIGINT]).start(); main()"
+    script = (
+        "import os, signal, threading; from flucap.cli import main;"
+        "threading.Timer(3, os.kill, [os.getpid(), signal.SIGINT]).start(); main()"
+    )
     arguments = ["solve", write(flucap.generate(25, 4)), "--json", "--heuristic", "trivial"]
     done = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, text=True, timeout=100)
     assert (done.returncode, json.loads(done.stdout)["stopped"], done.stderr) == (130, "interrupt", "")

@@ -49,7 +49,8 @@ payments(probability, _, _, _, 0, 1).
 payments(steps, _, DeadEnd, Discount, Step, DeadEnd) :- Step is DeadEnd * (1 - Discount) - 1.
 
 schema_under(reward, _, Schema, Schema) :- !.
-schema_under(_, Step, schema(Head, Parameters, Pre, Effect), schema(Head, Parameters, Pre, and([reward(Step), Unpaid]))) :-
+schema_under(_, Step, schema(Head, Parameters, Pre, Effect),
+             schema(Head, Parameters, Pre, and([reward(Step), Unpaid]))) :-
     unpaid(Effect, Unpaid).
 
 unpaid(P-Effect0, P-Effect) :- !, unpaid(Effect0, Effect).

@@ -6,7 +6,7 @@ import contextlib
 import dataclasses
 import math
 from collections import deque
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from .errors import Stopped
 from .heuristics import HEURISTICS, Heuristic
@@ -14,7 +14,7 @@ from .limits import Limits
 from .policy import TablePolicy
 from .problem import Problem
 from .search import strategies
-from .search.graph import Graph
+from .search.graph import ROOT, Graph
 from .search.incumbent import Entry, Incumbent
 from .search.space import CoreSpace
 from .solution import Progress, Solution
@@ -72,54 +72,64 @@ class _Run:
         self._record()
 
     def search(self, algorithm: str, heuristic: str, is_open: bool = False) -> None:
-        try:
-            self.heuristic = HEURISTICS["trivial" if algorithm == "fovi" else heuristic](self.task, self.limits)
-            self.heuristic_seconds = self.limits.elapsed()
-            space = CoreSpace(self.task, is_open)
-            self.graph = graph = Graph(space, self.limits)
-            # Start states that are goals pay even if time is up at once.
-            graph.limits = Limits()
-            graph.expand([target for target, _ in graph.moves_of(0)[0][1]])
+        total = algorithm == "fovi"
+        with self._stoppable():
+            self.heuristic = HEURISTICS["trivial" if total else heuristic](self.task, self.limits)
+        self.heuristic_seconds = self.limits.elapsed()
+        with self._stoppable():
+            # Start states that are goals pay, so they get a look even if time is up already.
+            grace = Limits(max(self.limits.remaining(), _GRACE_SECONDS))
+            self.graph = graph = Graph(CoreSpace(self.task, is_open), grace)
+            graph.expand([target for target, _ in graph.moves_of(ROOT)[0][1]])
             graph.limits = self.limits
-            if algorithm == "fovi":
-                worker = strategies.exhaust(graph, self.incumbent, total=True)
-            else:
+            if self.stopped is None:
                 guidance = (self.heuristic.bounds, self.heuristic.guide, self.heuristic.has_costs)
-                worker = strategies.search(graph, self.incumbent, *guidance)
-            strategies.run(worker, self.incumbent, self._tick, total=algorithm == "fovi")
-        except Stopped as stop:
-            self.stopped = stop.reason
-        except MemoryError:
-            self.stopped = "memory"
-        except KeyboardInterrupt:
-            self.stopped = "interrupt"
+                worker = (
+                    strategies.exhaust(graph, self.incumbent, total)
+                    if total
+                    else strategies.search(graph, self.incumbent, *guidance)
+                )
+                strategies.run(worker, self.incumbent, self._tick, total)
         if self.graph and not (self.incumbent.is_proven and self.incumbent.best[1]):
             self.stopped = self.stopped or ("time" if self.limits.remaining() <= self.limits.reserve else None)
             spare = max(0.0, min(self.limits.reserve, self.limits.remaining()))
-            with contextlib.suppress(MemoryError):
-                self.incumbent.improve(self.graph, Limits(_GRACE_SECONDS + spare / 2), total=algorithm == "fovi")
+            with self._stoppable():
+                self.incumbent.improve(self.graph, Limits(_GRACE_SECONDS + spare / 2), total)
+
+    @contextlib.contextmanager
+    def _stoppable(self) -> Iterator[None]:
+        """A limit or Ctrl-C ends the stage, and what has been found stays."""
+        try:
+            yield
+        except Stopped as stop:
+            self.stopped = self.stopped or stop.reason
+        except MemoryError:
+            self.stopped = self.stopped or "memory"
+        except KeyboardInterrupt:
+            self.stopped = "interrupt"
 
     def search_open(self, algorithm: str, heuristic: str) -> None:
-        """No policy can guarantee more than the best one gets from the smallest member of the start."""
-        task = Task(dataclasses.replace(self.task.problem, is_open=False), self.task.criterion)
-        member = _Run(task, self.limits.part(self.limits.seconds / 2), self.incumbent.epsilon / 4, None)
+        """The policy comes from the open states, and the upper bound from the smallest member of the start.
+
+        The open search's own bound holds only for policies that never tell members apart.
+        """
+        epsilon = self.incumbent.epsilon / 4
+        closed = Task(dataclasses.replace(self.task.problem, is_open=False), self.task.criterion)
+        member = _Run(closed, self.limits.part(self.limits.seconds / 2), epsilon, None)
         member.search("folao", heuristic)
-        # The bound that the search proves holds only for policies that never tell members apart.
-        reported, self.incumbent = (
-            self.incumbent,
-            Incumbent(self.task.ceiling, self.incumbent.epsilon / 4, lambda: None),
-        )
-        if member.stopped == "interrupt":
-            self.limits.seconds = 0
-        self.search(algorithm, "trivial", is_open=True)
-        value, entries = self.incumbent.best
-        self.incumbent, self.stopped = reported, member.stopped or self.stopped
-        reported.offer(value, lambda: _best_first(entries, self.graph))
-        reported.bound(member.incumbent.upper)
+        every = _Run(self.task, self.limits, epsilon, None)
+        every.stopped = "interrupt" if member.stopped == "interrupt" else None
+        every.search(algorithm, "trivial", is_open=True)
+        self.graph, self.stopped = every.graph, every.stopped or member.stopped
+        value, entries = every.incumbent.best
+        self.incumbent.offer(value, lambda: _best_first(entries, every.graph))
+        self.incumbent.bound(member.incumbent.upper)
+
+    def _value(self) -> float:
+        return min(self.incumbent.lower, self.task.ceiling)  # rounding can make a certainty 1.0000000000000002
 
     def _now(self) -> Progress:
-        lower = self.incumbent.lower
-        bounds = self.task.criterion.shown_bounds(lower, max(lower, self.incumbent.upper))
+        bounds = self.task.criterion.shown_bounds(self._value(), max(self._value(), self.incumbent.upper))
         return Progress(self.limits.elapsed(), *bounds, self.graph.expanded if self.graph else 0)
 
     def _record(self) -> None:
@@ -135,10 +145,9 @@ class _Run:
 
     def solution(self) -> Solution:
         now, criterion, is_proven = self._now(), self.task.criterion, self.incumbent.is_proven
-        value, entries = self.incumbent.best
         return Solution(
             status="optimal" if is_proven else "bounded",
-            value=criterion.shown(value),
+            value=criterion.shown(self._value()),
             lower=now.lower,
             upper=now.upper,
             objective=criterion.objective,
@@ -150,7 +159,7 @@ class _Run:
             heuristic_seconds=self.heuristic_seconds,
             heuristic_iterations=self.heuristic.iterations,
             history=(*self.history, now),
-            _policy=TablePolicy(self.task, entries),
+            _policy=TablePolicy(self.task, self.incumbent.best[1]),
             _measures=self.heuristic.measures,
         )
 

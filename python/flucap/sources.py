@@ -65,7 +65,9 @@ def read_source(path: str | os.PathLike[str]) -> Source:
         raise InputError(f"{name}: not valid {error.encoding} text: {error.reason} at byte {error.start}") from None
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").replace("\ufeff", " ")
     if "\0" in text:
-        raise InputError(f"{name}: not a text file")
+        before = text[: text.index("\0")]
+        position = Position(name, before.count("\n") + 1, len(before) - before.rfind("\n"))
+        raise InputError("a NUL character: this is not a text file", position)
     return Source(name, text)
 
 

@@ -14,9 +14,9 @@ Atom = tuple[str, ...]
 
 _PLAIN = re.compile(r"[a-z][a-zA-Z0-9_]*")
 _SPECIAL = re.compile(r"""[\\'"\x00-\x1f\x7f]""")
-_WORD_OPERATORS = frozenset(
-    "as discontiguous div divmod dynamic initialization is meta_predicate mod module_transparent multifile "  # noqa: SIM905
-    "public rdiv rem table tnot thread_initialization thread_local volatile xor".split()
+_WORD_OPERATORS = re.compile(
+    "as|discontiguous|div|divmod|dynamic|initialization|is|meta_predicate|mod|module_transparent|multifile|public|"
+    "rdiv|rem|table|tnot|thread_initialization|thread_local|volatile|xor"
 )
 
 
@@ -31,7 +31,7 @@ def _escaped(text: str) -> str:
 @lru_cache(maxsize=2**16)
 def quoted(name: str) -> str:
     """The atom with this name."""
-    return name if _PLAIN.fullmatch(name) and name not in _WORD_OPERATORS else f"'{_escaped(name)}'"
+    return name if _PLAIN.fullmatch(name) and not _WORD_OPERATORS.fullmatch(name) else f"'{_escaped(name)}'"
 
 
 def string(text: str) -> Term:

@@ -37,7 +37,8 @@ test(choices_probabilities_and_cost, Cost-Odds == 3-[pickupS(a, b)-3r4, pickupF(
         init((e, {}))."], Model),
     get_dict(operators, Model, [Operator]),
     arg(2, Operator, Cost),
-    findall(Name-P, ( operator_successors(z([on(a, b), on(c, d), e], [], [n([on(_, a)], [])]), [], Operator, _, Outcomes),
+    findall(Name-P, ( operator_successors(z([on(a, b), on(c, d), e], [], [n([on(_, a)], [])]), [], Operator, _,
+                                          Outcomes),
                       member(outcome(Name, P, _), Outcomes) ), Odds).
 
 test(two_fluents_never_fall_on_one, fail) :- state_member([lit(a)], lit(_) ∘ lit(_)).

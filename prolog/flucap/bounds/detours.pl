@@ -87,7 +87,8 @@ owners([place(I, Position, Kind)|Places], In, Db, Owners) :-
 entries([], _, _, _, Rest, Rest).
 entries([Fluent|Fluents], Position, Kind, In, Owners, Rest) :-
     In = in(_, Key, Known),
-    (   trie_lookup(Known, Key-Fluent, Facts) -> true ; about(In, Fluent, Facts), trie_insert(Known, Key-Fluent, Facts) ),
+    (   trie_lookup(Known, Key-Fluent, Facts) -> true
+    ;   about(In, Fluent, Facts), trie_insert(Known, Key-Fluent, Facts) ),
     (   Facts = facts(Bit, Later, Blocked)
     ->  arg(Position, Fluent, Code),
         Owners = [owner(Code, Fluent, Kind, Bit, Later, Blocked, _)|Others]
@@ -101,7 +102,8 @@ about(in(Store, Key, _), Coded, Facts) :-
     (   group_owner(Group, Fluent, Owner)
     ->  partition(owned_by(Group, Owner), Subgoals, Own, Others),
         (   Own = [subgoal(_, Bit, Later)] -> true ; Bit = 0, Later = 0 ),
-        findall(B-L, ( member(subgoal(G, B, L), Others), \+ can_coexist(View, Cases, add(G), before, Fluent) ), Blocked),
+        findall(B-L, ( member(subgoal(G, B, L), Others), \+ can_coexist(View, Cases, add(G), before, Fluent) ),
+                Blocked),
         Facts = facts(Bit, Later, Blocked)
     ;   Facts = foreign
     ).

@@ -23,7 +23,8 @@ goal_groups(View, Subgoals, Groups) :-
     Store:task(Task),
     wild_predicates(Task, Wild),
     get_dict(changing, Task, Changing),
-    findall(Name/Arity-I, ( member(Name/Arity, Changing), \+ memberchk(Name/Arity, Wild), between(1, Arity, I) ), Places),
+    findall(Name/Arity-I, ( member(Name/Arity, Changing), \+ memberchk(Name/Arity, Wild), between(1, Arity, I) ),
+            Places),
     findall(Sort-(Name/Arity-I),
             ( member(F, Subgoals), compound(F), arg(I, F, t(Sort, _)), functor(F, Name, Arity),
               memberchk(Name/Arity-I, Places)
@@ -108,7 +109,8 @@ moves_one_at_a_time(View, Group, Transit, Cases) :-
                               group_owner(Group, F, Owner) ), Touched),
              sort(Touched, Owners), Owners \== []
            ),
-           ( Owners = [t(_, Id)], atomic(Id), is_move(Group, Case), none_in_transit(View, Group, Transit, [Id], Case) )).
+           ( Owners = [t(_, Id)], atomic(Id), is_move(Group, Case),
+             none_in_transit(View, Group, Transit, [Id], Case) )).
 
 is_move(Group, case(_, s(_, P, _), _, Outcomes)) :-
     forall(member(change(Deletes, Adds)-_, Outcomes),

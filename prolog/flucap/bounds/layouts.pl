@@ -27,7 +27,7 @@ One wasteful schema, such as lifting a whole tower at long odds, can destroy the
 So each such schema is tried as an *escape*: the order is derived without it, and its use is paid for.
 */
 
-most_inferences(3000000).
+most_inferences(1500000).
 most_escapes(3).
 
 %!  goal_layouts(+Store, -Layouts:list) is det.
@@ -184,12 +184,14 @@ merge_owner(Names-Member, Classes0, [Union-Members|Apart]) :-
 
 is_apart(Names, Theirs-_) :- ord_disjoint(Names, Theirs).
 
-class(Store, Key, Stocks, Names-Members, class(Slots, StockSlots), at(Offset0, Stock0, Units0), at(Offset, Stock, Units)) :-
+class(Store, Key, Stocks, Names-Members, class(Slots, StockSlots), at(Offset0, Stock0, Units0),
+      at(Offset, Stock, Units)) :-
     findall(Kind, member(Kind-_, Members), Kinds0),
     msort(Kinds0, Kinds),
     clumped(Kinds, Counts),
     foldl(slot, Counts, Slots, Offset0, Offset),
-    findall(Subgoal-Unit, ( member(Kind-Subgoal, Members), memberchk(slot(Kind, At, _), Slots), Unit is 1 << At ), Units0, Units),
+    findall(Subgoal-Unit, ( member(Kind-Subgoal, Members), memberchk(slot(Kind, At, _), Slots), Unit is 1 << At ),
+            Units0, Units),
     length(Names, Size),
     findall(stock(Predicate)-Size, member(Predicate-_, Stocks), StockCounts),
     foldl(slot, StockCounts, StockSlots, Stock0, Stock),

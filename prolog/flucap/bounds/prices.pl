@@ -32,7 +32,8 @@ goal_prices(Costs, Cases, Group, Stocks, Kinds, Vectors) :-
     rows(Costs, Cases, Group, Stocks, wanted(Kinds), Rows),
     findall(Vector,
             ( ( member(Main, Kinds) ; Kinds = [_, _|_], Main = all ),
-              findall(Kind-Weight, ( member(Kind, Kinds), ( memberchk(Main, [Kind, all]) -> Weight = 1000 ; Weight = 1 ) ), Aim),
+              findall(Kind-Weight, ( member(Kind, Kinds),
+                                     ( memberchk(Main, [Kind, all]) -> Weight = 1000 ; Weight = 1 ) ), Aim),
               best_vector(Rows, Aim, Vector)
             ),
             Found),

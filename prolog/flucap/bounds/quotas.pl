@@ -84,11 +84,13 @@ new_costs(Store, Quotas, Open, costs(Empty, Holding, Most)) :-
             Lines),
     most_sweeps(Sweeps),
     swept(Sweeps, Lines, 0.0, 0.0, Empty, Holding),
-    findall(Below, ( select(N, Open, Less, Fewer), N > 0, Less is N - 1, costs(Store, Quotas, Fewer, costs(_, _, Below)) ), Belows),
+    findall(Below, ( select(N, Open, Less, Fewer), N > 0, Less is N - 1,
+                     costs(Store, Quotas, Fewer, costs(_, _, Below)) ), Belows),
     max_list([Empty, Holding|Belows], Most).
 
 % A move's cost as a linear function of the two unknowns at these counts.
-linear(Store, Quotas, Open, Held, outcome(P, Added, Stock0), line(Known0, Empty0, Holding0), line(Known, Empty, Holding)) :-
+linear(Store, Quotas, Open, Held, outcome(P, Added, Stock0), line(Known0, Empty0, Holding0),
+       line(Known, Empty, Holding)) :-
     (   Stock0 == same -> Stock = Held ; Stock = Stock0 ),
     maplist(lowered, Open, Added, Next),
     (   Next == Open

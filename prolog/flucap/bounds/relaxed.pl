@@ -125,7 +125,8 @@ goal_form(In, Depth, exists(Declared, Body, Source), Form) :-
     ).
 goal_form(In, Depth, not(Test), Form) :-
     In = in(Store, Task),
-    (   Test = exists(Variables, Body, _), negation(Body, Required), ranging(In, Depth, Variables, Required, Domain, Part)
+    (   Test = exists(Variables, Body, _), negation(Body, Required),
+        ranging(In, Depth, Variables, Required, Domain, Part)
     ->  Form = each(Domain, Part)
     ;   Test = eq(X, Y)
     ->  Form = test(X \== Y)

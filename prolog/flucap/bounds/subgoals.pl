@@ -61,7 +61,8 @@ variable_term(View, Task, Needed, Rigid, Variable-Types, Variable-(t(Sort, N)-Na
 fits(View, Properties, Places, Object) :-
     View = universe(Store, Key, _, _, _),
     forall(member(Property, Properties),
-           ( Fact =.. [Property, Object], encoded(Store, Fact, Coded), rigid_goal(Store, Coded, Goal), call(Store:Goal) )),
+           ( Fact =.. [Property, Object], encoded(Store, Fact, Coded), rigid_goal(Store, Coded, Goal),
+             call(Store:Goal) )),
     Store:object_sort(Object, Sort),
     forall(( member(Name/Arity-I, Places), functor(Fluent, Name, Arity), Store:tracked(Fluent, Key) ),
            ( arg(I, Fluent, t(Sort, _)), clause(Store:possible(Fluent, Key), _) )).
@@ -123,7 +124,8 @@ implied(Proof, A, B) :-
     universe_store(View, Store),
     forall(( memberchk(A-WithA, ByOther), memberchk(B-WithB, ByOther),
              member(X-RoleX, WithA), member(Y-RoleY, WithB), X \== Y,
-             memo(Store, exclusive(RoleX, RoleY), Answer, ( exclusive(View, RoleX, RoleY) -> Answer = yes ; Answer = no )),
+             memo(Store, exclusive(RoleX, RoleY), Answer,
+                  ( exclusive(View, RoleX, RoleY) -> Answer = yes ; Answer = no )),
              Answer == yes
            ),
            different(Proof, X, Y)).

@@ -25,7 +25,8 @@ escape's waste, less what was lost by pricing its suspects' trips as detours. Pr
 
 new_tariff(Store, Costs, Layout, tariff(Key, Trees, Classes, Vectors-Quotas, Detours, Escape)) :-
     _{group: Group, stocks: Stocks, cases: Cases, usual: Usual, escapes: Escapes, classes: Classes,
-      transit: Transit, lifted: Lifted, ordered: Ordered, unordered: Unordered, check: Check, detours: Analysis} :< Layout,
+      transit: Transit, lifted: Lifted, ordered: Ordered, unordered: Unordered, check: Check,
+      detours: Analysis} :< Layout,
     next_number(Store, tariff, Key),
     Trees = trees(Ordered, Unordered, Check),
     findall(Kind, ( member(class(Slots, _), Classes), member(slot(Kind, _, _), Slots) ), Kinds0),
@@ -36,7 +37,8 @@ new_tariff(Store, Costs, Layout, tariff(Key, Trees, Classes, Vectors-Quotas, Det
     ->  Quotas = Found
     ;   Quotas = none
     ),
-    (   Escapes == none -> Escape = none ; least_waste(Costs, Escapes, Group, Stocks, Exact, Waste), Escape is float(Waste) ),
+    (   Escapes == none -> Escape = none ; least_waste(Costs, Escapes, Group, Stocks, Exact, Waste),
+        Escape is float(Waste) ),
     (   Analysis == none
     ->  Detours = none
     ;   trip_prices(Costs, Usual, Group, Stocks, TripVector),
@@ -103,7 +105,8 @@ extra(Store, detours(Analysis, Trip, TripStock, Lost), Db, Open, False, Stock0, 
     (   Held == blocked -> Stock = TripStock ; Stock = Stock0 ).
 
 % Each class of owners takes whatever is best for its counts: a vector, or its quotas.
-class_price(Store, Vectors-Quotas, Open, False, Stocked, class(Slots, StockSlots), sums(Price0, Plain0, Stock0), Sums) :-
+class_price(Store, Vectors-Quotas, Open, False, Stocked, class(Slots, StockSlots), sums(Price0, Plain0, Stock0),
+            Sums) :-
     findall(Net-sums(Price, Plain, Stock),
             ( (   member(Vector, [[]|Vectors]),
                   foldl(slot_price(Vector, Open), Slots, Price0, Price),

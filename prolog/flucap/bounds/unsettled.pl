@@ -86,7 +86,8 @@ nodes(Store, Facts, Shaped, Nodes) :-
 
 node(Store, Facts, shape(Name, Shape, Unit)-Trees, node(Source, Count, Unit, Total, Nodes)) :-
     length(Trees, Count),
-    findall(Child, ( member(Subgoal-Children, Trees), member(Tree, Children), shaped(Facts, Subgoal, Tree, Child) ), Shaped),
+    findall(Child, ( member(Subgoal-Children, Trees), member(Tree, Children), shaped(Facts, Subgoal, Tree, Child) ),
+            Shaped),
     nodes(Store, Facts, Shaped, Nodes),
     findall(Below, member(node(_, _, _, Below, _), Nodes), Totals),
     sum_list(Totals, Sum),

@@ -51,7 +51,8 @@ backup(Universe, Settings, Age, Pairs, Updated) :-
           sort(Nodes, Roots),
           Round = round(Universe, Settings, Different, Old, values(NewIndex, NewValues)),
           findall(Pair,
-                  ( member(Root, Roots), refinement(Round, Root, 1, Node), node_pair(Universe, Settings, Age, Node, Pair) ),
+                  ( member(Root, Roots), refinement(Round, Root, 1, Node),
+                    node_pair(Universe, Settings, Age, Node, Pair) ),
                   Refined)
         ),
         ( trie_destroy(OldValues), trie_destroy(NewValues) )),

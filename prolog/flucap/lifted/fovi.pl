@@ -207,7 +207,8 @@ index_for_search(Universe, Objects, Rigid) :-
     once(Store:values(_, Pairs)),
     values_index(Universe, Pairs, index(Open, ByClosed)),
     forall(gen_assoc(Id, ByClosed, Value), assertz(Store:closed_value(Id, Value))),
-    forall(( member(entry(Value, Id, _), Open), Store:pattern(Id, Pattern) ), assertz(Store:open_value(Value, Pattern))),
+    forall(( member(entry(Value, Id, _), Open), Store:pattern(Id, Pattern) ),
+           assertz(Store:open_value(Value, Pattern))),
     own_objects(Universe, Objects),
     Store:rigid_fluents(Rigid),
     assertz(Store:background(Objects, Rigid)).

@@ -217,12 +217,10 @@ open_term(Term, Open, Pairs0, Pairs) :-
 % The patterns of a complete state, in about linear time. Candidates share a key, which is the objects of
 % a fluent less at most one; two fluents of each shape are enough to show every pair under one key.
 present_pattern(Fluents, Pattern) :-
-    state_instance(Fluents, Instance),
+    (   member(Fluent, Fluents), Instance = [Fluent] ; sample_pair(Fluents, A, B), Instance = [A, B] ),
     pattern(Instance, Pattern).
 
-state_instance(Fluents, [Fluent]) :-
-    member(Fluent, Fluents).
-state_instance(Fluents, [A, B]) :-
+sample_pair(Fluents, A, B) :-
     findall(Key-F, ( member(F, Fluents), objects(F, Terms), ( Key = Terms ; select(_, Terms, Key) ) ), Keyed),
     keysort(Keyed, Sorted),
     group_pairs_by_key(Sorted, Groups),
@@ -243,23 +241,16 @@ shape_term(Key, Term, Shape) :-
     Term = t(Sort, _),
     (   memberchk(Term, Key) -> Shape = Term ; Shape = Sort ).
 
-%!  broken_invariant(+Invariants, +Fluents:list, -Offenders:list) is semidet.
+%!  broken_invariant(+Pruning, +Fluents:list, -Offenders:list) is semidet.
 %
-%   Offenders are one or two of the complete state's Fluents that Invariants rule out.
+%   Offenders are one or two of the complete state's Fluents that the invariants in force rule out.
 
-broken_invariant(invariants(Tracked, Given, Pairs), Fluents, Offenders) :-
-    findall(Single, ( member(F, Given), pattern([F], [Single]) ), Singles),
-    maplist(pattern, Pairs, Mutexes),
-    findall(Name/Arity, ( member(Pair, Mutexes), member(F, Pair), functor(F, Name, Arity) ), Paired, Tracked),
-    sort(Paired, Predicates),
-    include(has_predicate(Predicates), Fluents, Own),
-    state_instance(Own, Offenders),
-    pattern(Offenders, Pattern),
-    (   Pattern = [Single]
-    ->  has_predicate(Tracked, Single), \+ memberchk(Single, Singles)
-    ;   memberchk(Pattern, Mutexes)
-    ),
-    !.
+broken_invariant(Pruning, Fluents, Offenders) :-
+    (   member(A, Fluents), \+ admits(Pruning, [], A)
+    ->  Offenders = [A]
+    ;   sample_pair(Fluents, A, B), \+ admits(Pruning, [A], B)
+    ->  Offenders = [A, B]
+    ).
 
 %!  install_invariants(+Universe, +Invariants, +Key, -Pruning) is det.
 %

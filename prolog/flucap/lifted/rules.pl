@@ -56,8 +56,7 @@ rule_decision(Store, Facts, Action, Value) :-
     Store:universe(Universe),
     complete_state(Universe, Facts, All),
     maplist(known_fluent(Universe), All, Fluents),
-    Store:invariants(Invariants),
-    (   broken_invariant(Invariants, Fluents, Offenders)
+    (   broken_invariant(Universe, Fluents, Offenders)
     ->  maplist(by_name, Offenders, Named),
         maplist(notation_text, Named, Texts),
         atomic_list_concat(Texts, ' together with ', Text),
@@ -154,19 +153,20 @@ import_rules(Store, [Sets, Tracked, Singles, Mutexes, Declared, Rules]) :-
     retract(Store:universe(Plain)),
     forall(( Store:object_sort(Name, Sort), integer(Sort), Store:sort_types(Sort, Types), \+ memberchk(Types, Sets) ),
            refuse(nowhere, "the value function knows no object of the types of ~q", [Name])),
-    findall(Sort, ( member(Types, Sets), ( Store:sort_types(Sort, Types), integer(Sort) -> true ; Sort = absent ) ), Sorts),
+    findall(Sort, ( member(Types, Sets), ( Store:sort_types(Sort, Types), integer(Sort) -> true ; Sort = absent ) ),
+            Sorts),
     In = in(Plain, Sorts),
     findall(Name/Arity, member([Name, Arity], Tracked), Predicates),
-    findall(Single, ( member(Out, Singles), imported(In, Out, s(_, [Single], _), _) ), Allowed0),
+    findall(Single, ( member(Out, Singles), imported(In, Out, s(_, [Single], _), _) ), Allowed),
     findall(Pair, ( member(Out, Mutexes), imported(In, Out, s(_, Pair, _), _) ), Clashes),
-    sort(Allowed0, Allowed),
     install_invariants(Plain, invariants(Predicates, Allowed, Clashes), all, Universe),
     assertz(Store:universe(Universe)),
     assertz(Store:invariants(invariants(Predicates, Allowed, Clashes))),
     forall(( member(Out, Declared), imported(In, Out, State, _), state_pattern(State-[], Pattern-_) ),
            assertz(Store:never(Pattern, nowhere))),
     forall(( member([Out, Written, Value], Rules), imported(In, Out, State, Terms) ),
-           ( (   Written == goal -> Action = [goal] ; Written == done -> Action = [] ; fluent(In, Terms, Written, Action) ),
+           ( (   Written == goal -> Action = [goal] ; Written == done -> Action = []
+             ; fluent(In, Terms, Written, Action) ),
              add_rule(Store, State, Action, Value)
            )).
 

@@ -67,7 +67,8 @@ unnamed_objects(Store, Sort, Names) :-
 
 universe_store(universe(Store, _, _, _, _), Store).
 universe_constants(universe(_, _, Constants, _, _), Constants).
-with_invariants(universe(Store, _, Constants, Rooms, Knowledge), Key, universe(Store, Key, Constants, Rooms, Knowledge)).
+with_invariants(universe(Store, _, Constants, Rooms, Knowledge), Key,
+                universe(Store, Key, Constants, Rooms, Knowledge)).
 sort_room(universe(_, _, _, Rooms, _), Sort, Room) :- member(Sort-Room, Rooms).
 
 %!  schema_view(+Universe, -View) is det.
@@ -149,7 +150,8 @@ rigid_status(Store, Name, Blind, Status) :-
             Found),
     (   Found == [] -> Status = false
     ;   \+ memberchk(some(_), Blind) -> Status = true
-    ;   Blind = [some(Sort)], unnamed_objects(Store, Sort, All), length(All, Count), length(Found, Count) -> Status = true
+    ;   Blind = [some(Sort)], unnamed_objects(Store, Sort, All), length(All, Count), length(Found, Count)
+    ->  Status = true
     ;   Status = open
     ).
 

@@ -45,7 +45,8 @@ not_a_state(Formal, Context) :-
 shown(number(Number), Number).
 shown(text(Term), Text) :- notation_text(Term, Text).
 shown(bindings(List), Pairs) :-
-    findall([Name, Text], ( member(Variable = Value, List), notation_text(Variable, Name), notation_text(Value, Text) ), Pairs).
+    findall([Name, Text], ( member(Variable = Value, List), notation_text(Variable, Name),
+                            notation_text(Value, Text) ), Pairs).
 
 answer(unifiers, _, [F, G], []) :- ac1_unify(F, G).
 answer(member, _, [Ground, Z], []) :- state_member(Ground, Z).
@@ -53,6 +54,7 @@ answer(subsumption, _, [Z1, Z2], [bindings(Theta), bindings(Sigma)]) :- subsumed
 answer(succ, _, [Z, Pre, Eff], [text(Next)]) :- succ(Z, Pre, Eff, _, _, Next).
 answer(normalize, _, [Pairs], [text(Z), number(Value)]) :- normalize(Pairs, Normal), member(Z-Value, Normal).
 answer(applicable, Store, [Z], [text(Action)]) :- task_applicable(Store, Z, Action).
-answer(successors, Store, [Z, Action], [text(Action), number(P), text(Next)]) :- task_successor(Store, Z, Action, P, Next).
+answer(successors, Store, [Z, Action], [text(Action), number(P), text(Next)]) :-
+    task_successor(Store, Z, Action, P, Next).
 answer(predecessors, Store, [Z], [text(Action), text(Before)]) :- task_predecessor(Store, Z, Action, Before).
 answer(conjunction, Store, [Z1, Z2], [text(Both)]) :- task_conjunction(Store, Z1, Z2, Both).

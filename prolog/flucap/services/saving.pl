@@ -66,7 +66,8 @@ add_open(Store, Rows, numbers([])) :-
     forall(member([StateText, ActionText, Value], Rows),
            ( maplist(text_term, [StateText, ActionText], Written),
              fresh_variables(Written, [State, Action]),
-             (   ( Action == [] ; callable(Action) ), catch(add_open_rule(Store, State, Action, Value), error(_, _), fail)
+             (   ( Action == [] ; callable(Action) ),
+                 catch(add_open_rule(Store, State, Action, Value), error(_, _), fail)
              ->  true
              ;   refuse(nowhere, "~w is not an abstract state with an action", [StateText])
              )

@@ -14,7 +14,7 @@ from ..sources import Source, read_source
 from ..task import Criterion, Task
 from . import common
 
-_LOOK_SECONDS = 2
+_LOOK_SECONDS = 0.5
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -19,6 +19,7 @@ Cells = dict[str, Result]
 Column = tuple[str, Callable[[Cells], str]]
 
 DEFAULT = "default"
+_PUBLISHED_WIDTH = 6
 _PUBLISHED = (
     "Columns marked 'published' are from Hoelldobler, Karabaev and Skvortsova (JAIR 27, 2006). Their machine "
     "(a 3.4 GHz Pentium IV) and most of their problems differ from these, and their limit was one hour."
@@ -161,7 +162,9 @@ class PaperTables:
         first = report.panels[0]
         rows = [known.get(tuple(row[: report.keys]), row[: report.keys] + blank) for row in first.rows]
         headers = first.headers[: report.keys] + [f"{name} (published)" for name in published["columns"]]
-        report.panels.append(Panel("Published", headers, rows))
+        for start in range(report.keys, len(headers), _PUBLISHED_WIDTH):
+            head, *body = (row[: report.keys] + row[start : start + _PUBLISHED_WIDTH] for row in [headers, *rows])
+            report.panels.append(Panel("Published" + ", continued" * (start > report.keys), head, body))
         return report
 
     @staticmethod
@@ -186,7 +189,7 @@ class PaperTables:
             report.notes.insert(
                 0,
                 "A problem marked 'generated' is not the competition's: it is a random one of the same size, so its "
-                "rewards cannot be ranked against the published ones. --competition names a folder with the real files.",
+                "rewards cannot be ranked against the published ones. --competition names a folder of real files.",
             )
 
 

@@ -25,7 +25,8 @@ def _notes(report: Report) -> list[str]:
         for e in (result.environment for result in report.results)
     }
     first = report.results[0]
-    limits = f"Seed {first.seed}; each cell had {first.time_limit:g} s and {first.memory_limit:g} MB, and n/a names what ran out."
+    allowance = f"{first.time_limit:g} s and {first.memory_limit:g} MB"
+    limits = f"Seed {first.seed}; each cell had {allowance}, and n/a names what ran out."
     return [*report.notes, limits, *(f"Measured on {machine}." for machine in sorted(machines))]
 
 
