@@ -84,3 +84,8 @@ def test_two_fluents_of_a_goal_need_two_fluents_of_the_state():
 def test_mistakes_are_named(text, complaint):
     with pytest.raises(flucap.InputError, match=complaint):
         from_text(text, "inline.pfc")
+
+
+def test_fovi_assumes_nothing_about_the_members_of_an_open_start():
+    values = flucap.fovi(flucap.load(DOMAINS / "uncover.pfc"), iterations=3)
+    assert values.action({("e",), ("on", "u", "v"), ("on", "v", "w"), ("on", "w", "table")}) == ("pickup", "u", "v")

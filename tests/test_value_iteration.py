@@ -63,6 +63,9 @@ def test_random_domains(text, criterion, start, normalize, any_size):
         assert_equals_ground(problem, world, 3 if normalize and not any_size else 2, criterion, **options)
     except (flucap.UnsupportedError, Stopped):
         assume(False)
+    except flucap.FlucapError as error:
+        assume("out of time" not in str(error))
+        raise
 
 
 @needs_reference

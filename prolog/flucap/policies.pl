@@ -1,6 +1,6 @@
 :- module(flucap_policies,
           [ new_policy/1, add_move/4, add_ground_rule/4, add_open_rule/4, policy_decision/4, policy_rule/5,
-            located/4, must_be_state/3
+            located/4, must_be_state/3, is_open/1
           ]).
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
@@ -27,6 +27,10 @@ The action `[]`, like move 0, stands for `done`.
 
 new_policy(Store) :-
     declare(Store, [chosen/3, open_rule/3]).
+
+%!  is_open(+Store) is semidet.
+%
+%   The task's start is an open state.
 
 is_open(Store) :-
     Store:task(Task),

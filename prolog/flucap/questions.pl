@@ -236,5 +236,5 @@ argument(StandIns, Argument, Term) :-
 written(Universe, Links0, Description, Head0, State, Action) :-
     pairs_keys_values(Links0, Own, Terms0),
     state_pattern(Description-(Head0-Terms0), Pattern-(Head-Terms)),
-    pattern_notation(Universe, Pattern, Head, State, Action),
-    maplist(arg(2), Terms, Own).
+    maplist(arg(2), Terms, Own),
+    pattern_notation(Universe, Pattern, Head, State, Action).

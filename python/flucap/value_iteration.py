@@ -6,7 +6,7 @@ import math
 import time
 from collections.abc import Callable, Iterator
 
-from .errors import InputError, Stopped
+from .errors import FlucapError, InputError, Stopped
 from .limits import Limits
 from .problem import Problem
 from .task import Criterion, Task, require_choice, require_count, require_positive
@@ -48,7 +48,11 @@ def fovi(
     task = Task(problem, criterion, abstraction=not any_size)
     # With a discount, a residual below this puts every value within ε of the optimum.
     settled = epsilon * (1 - criterion.discount) / criterion.discount if criterion.discount < 1 else epsilon
-    steps = iterate(task, limits, start, bool(normalize), bool(any_size or problem.is_open))
+    is_any_size = bool(any_size or problem.is_open)
+    try:
+        steps = iterate(task, limits, start, bool(normalize), is_any_size)
+    except Stopped as stop:
+        raise FlucapError(f"{stop} before the first iteration: the goal or an action has too many cases") from None
     done: list[Iteration] = []
     stopped = None
     try:
@@ -67,7 +71,6 @@ def fovi(
     task.call("fovi", "rewind", len(done))
     task.call("fovi", "publish")
     converged = bool(done) and done[-1].residual <= settled
-    is_any_size = bool(any_size or problem.is_open)
     return ValueFunction(tuple(done), start, is_any_size, converged, limits.elapsed(), stopped, RulePolicy(task))
 
 

@@ -96,8 +96,11 @@ step(and(Parts), _, Rest, Conditions, Variables, Variables, State, State) :-
     append(Parts, Rest, Conditions).
 step(or(Parts), _, Rest, [Part|Rest], Variables, Variables, State, State) :-
     member(Part, Parts).
-step(exists(Declared, Body, _), _, Rest, [Body|Rest], Variables0, Variables, State, State) :-
-    append(Variables0, Declared, Variables).
+step(exists(Declared, Body, _), In, Rest, [Body|Rest], Variables0, Variables, State0, State) :-
+    term_variables(Body, InBody),
+    partition(is_among(InBody), Declared, Used, Unused),
+    foldl(some_object(In), Unused, State0, State),
+    append(Variables0, Used, Variables).
 step(holds(Written), In, Rest, Rest, Variables, Variables, State0, State) :-
     bound(In, Variables, Written, State0, State1),
     In = in(Universe, _),
@@ -111,6 +114,15 @@ step(not(Test), In, Rest, Conditions, Variables, Variables, State0, State) :-
     bound(In, Variables, Test, State0, State1),
     findall(Disjunct, disjunct(In, Test, Disjunct), Disjuncts),
     foldl(deny(In, Test), Disjuncts, Conditions-State1, Rest-State).
+
+is_among(Variables, Variable-_) :- member(Other, Variables), Other == Variable, !.
+
+% A variable that nothing mentions only asks that its type has an object.
+some_object(In, Variable-Types, State0, State) :-
+    (   \+ \+ bind(In, [Variable-Types], Variable, State0, State0)
+    ->  State = State0
+    ;   bind(In, [Variable-Types], Variable, State0, State)
+    ).
 
 bound(In, Variables, Term, State0, State) :-
     term_variables(Term, Unbound),

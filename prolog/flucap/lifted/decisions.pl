@@ -76,6 +76,7 @@ conjunction(Universe, n(Variables, Fluents0, Unequal), n(Operands, Unequal)) :-
     maplist(plain, Fluents0, Fluents),
     append(Fluents, Typings, Operands).
 
+sort_is_plain(_, _, t(_, Name)) :- atom(Name), !.
 sort_is_plain(Universe, Fluents, t(Sort, Id)) :-
     Universe = universe(Store, Key, _, _, _),
     member(Fluent, Fluents), compound(Fluent),

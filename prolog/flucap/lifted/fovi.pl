@@ -43,8 +43,11 @@ start_fovi(Store, Knowledge, Start) :-
     Store:task(Task),
     _{schemas: Schemas, goal: Goal, goal_reward: Reward, ceiling: Ceiling, discount: Discount} :< Task,
     retract(Store:universe(Plain)),
-    relaxed_cases(Plain, Schemas, Relaxed),
-    synthesize(Plain, Relaxed, all, Invariants, Universe),
+    (   get_dict(open, Task, none)
+    ->  relaxed_cases(Plain, Schemas, Relaxed),
+        synthesize(Plain, Relaxed, all, Invariants, Universe)
+    ;   Invariants = invariants([], [], []), Universe = Plain       % the members of an open start may hold anything
+    ),
     assertz(Store:universe(Universe)),
     assertz(Store:invariants(Invariants)),
     % Where an action can be worth more than the goal, the goal must be kept out of the other pairs.

@@ -7,7 +7,7 @@
 :- use_module(library(terms), [mapsubterms/3]).
 :- use_module('../errors', [refuse/3]).
 :- use_module('../notation', [notation_text/2]).
-:- use_module('../policies', [must_be_state/3]).
+:- use_module('../policies', [is_open/1, must_be_state/3]).
 :- use_module('../store', [declare/2]).
 :- use_module('../task', [is_changing/2]).
 :- use_module(decisions).
@@ -63,7 +63,8 @@ rule_decision(Store, Facts, Action, Value) :-
         refuse(nowhere, "the state breaks an invariant that the value function relies on: it has ~w", [Text])
     ;   true
     ),
-    own_objects(Universe, Objects),
+    own_objects(Universe, Declared),
+    findall(Term, ( is_open(Store), member(F, Fluents), compound(F), arg(_, F, Term) ), Objects, Declared),
     ground_view(Objects, Fluents, View),
     forall(( Store:never(Forbidden, _), satisfies(View, Forbidden) ),
            refuse(nowhere, "the state breaks a declared invariant that the value function relies on", [])),
@@ -85,8 +86,15 @@ complete_state(universe(Store, _, _, _, Knowledge), Facts, All) :-
 known_fluent(Universe, Fact, Fluent) :-
     (   over_terms(Universe, Fact, Fluent)
     ->  true
+    ;   universe_store(Universe, Store), is_open(Store), Store:sort_types(Sort, [object]), integer(Sort)
+    ->  Fact =.. [Name|Names],
+        maplist(any_object(Universe, Sort), Names, Terms),
+        Fluent =.. [Name|Terms]
     ;   refuse(nowhere, "~q names an object that the problem does not have", [Fact])
     ).
+
+any_object(Universe, Sort, Name, Term) :-
+    (   object_term(Universe, Name, Known) -> Term = Known ; Term = t(Sort, x(Name)) ).
 
 %!  same_dynamics(+Store1, +Store2) is semidet.
 %
