@@ -3,6 +3,7 @@
 :- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
 :- use_module(library(lists), [clumped/2, member/2, numlist/3]).
 :- use_module(library(pairs)).
+:- use_module(fluents, [map_arguments/3]).
 
 :- set_prolog_flag(optimise, true).
 
@@ -50,9 +51,7 @@ templates(Fluents, Objects, Variables, Templates) :-
     maplist(template(Table), Fluents, Templates).
 
 template(Table, Fluent, Template) :-
-    Fluent =.. [Name|Arguments],
-    maplist(placeholder(Table), Arguments, Terms),
-    Template =.. [Name|Terms].
+    map_arguments(placeholder(Table), Fluent, Template).
 
 placeholder(Table, Argument, Term) :-
     (   Argument = o(Class, _)
@@ -99,9 +98,7 @@ occurrences(Template, Pairs, Rest) :-
     foldl(occurrence(Template), Variables, Pairs, Rest).
 
 occurrence(Template, Variable, [Variable-Seen|Rest], Rest) :-
-    Template =.. [Name|Arguments],
-    maplist(seen_from(Variable), Arguments, Terms),
-    Seen =.. [Name|Terms].
+    map_arguments(seen_from(Variable), Template, Seen).
 
 seen_from(Variable, Argument, Term) :-
     (   Argument = o(_, Other) -> ( Other == Variable -> Term = self(0) ; Term = Other ) ; Term = Argument ).

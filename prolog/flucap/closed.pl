@@ -1,14 +1,14 @@
 :- module(flucap_closed,
-          [ new_closed_space/1, fluents_parts/4, parts_id/3, known_id/3, id_db/4, parts_db/4,
-            expansion/3, move_action/4, move_of/4, move_successors/4, renaming/3
+          [ new_closed_space/1, fluents_parts/4, interned/3, component_id/3, parts_id/3, id_db/4, parts_db/4,
+            renaming/3
           ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3]).
 :- use_module(library(lists), [append/2, append/3, member/2, nth1/3]).
-:- use_module(library(ordsets), [ord_subtract/3, ord_union/3]).
+:- use_module(library(ordsets), [ord_subtract/3]).
 :- use_module(library(pairs)).
+:- use_module(fluents, [map_arguments/3]).
 :- use_module(canonical).
 :- use_module(conditions, [goals_conjunction/2]).
-:- use_module(effects, [events_outcomes/3]).
 :- use_module(store).
 
 :- set_prolog_flag(optimise, true).
@@ -20,8 +20,7 @@ negative part is "nothing else". It is a ∘ of connected components. Each compo
 integer by its canonical form, and a state is the sorted list of those, its *parts*, interned in turn.
 
 Conditions are decided on one member of the state, its *representative*, which takes objects from the
-pools in the order of the parts. An action touches few components, so what it does to them is worked
-out once and kept as a *move*: a reward and, for each outcome, the parts that leave and those that come.
+pools in the order of the parts.
 
 A store may define reduced(Parts0, Parts) to map each new state to one that behaves the same, and
 short_of_goal(Parts, Db) as a quick way to see that a state is no goal.
@@ -51,12 +50,10 @@ fluents_parts(Store, Fluents, Parts, Codes) :-
 anonymous(Store, Code, Term) :-
     (   integer(Code) -> Store:code_class(Code, Class), Term = o(Class, Code) ; Term = Code ).
 
-:- meta_predicate map_arguments(2, +, -).
-
-map_arguments(Goal, Term0, Term) :-
-    Term0 =.. [Name|Arguments0],
-    maplist(Goal, Arguments0, Arguments),
-    Term =.. [Name|Arguments].
+%!  interned(+Store, +Fluents:list, -Components:list) is det.
+%!  component_id(+Store, +Fluents:list, -Component) is det.
+%
+%   A component is `Id-Objects`, for Fluents in the form of canonical.pl. Components are sorted by id.
 
 interned(Store, Fluents, Sorted) :-
     components(Fluents, Components),
@@ -131,9 +128,8 @@ owner_goal(Owners, Slot, Id, Object, arg(Object, Owners, l(Slot, Id, K)), K, Nex
     Next is K + 1.
 
 %!  parts_id(+Store, +Parts:list, -Id:integer) is det.
-%!  known_id(+Store, +Parts:list, -Id:integer) is semidet.
 %
-%   Id, from 1, names the state. known_id/3 fails for a state that was never generated.
+%   Id, from 1, names the state.
 
 parts_id(Store, Parts, Id) :-
     term_hash(Parts, Hash),
@@ -145,10 +141,6 @@ parts_id(Store, Parts, Id) :-
     ;   next_number(Store, state, Id),
         assertz(Store:state(Hash, Parts, Id))
     ).
-
-known_id(Store, Parts, Id) :-
-    term_hash(Parts, Hash),
-    once(Store:state(Hash, Parts, Id)).
 
 %!  id_db(+Store, +Id:integer, -Parts:list, -Db) is det.
 %!  parts_db(+Store, +Parts:list, -Db, -Owners) is det.
@@ -190,151 +182,3 @@ renaming(Store, Objects, Pairs) :-
     keysort(Classed, Sorted),
     pairs_values(Sorted, Actual),
     pairs_keys_values(Pairs, All, Actual).
-
-%!  expansion(+Store, +Id:integer, -Expansion) is det.
-%
-%   Expansion is 0 for a goal. Otherwise it has `[Move, Reward, Id1, P1, Id2, P2, ...]` for each
-%   different move that an applicable action makes.
-
-expansion(Store, Id, Expansion) :-
-    once(Store:state(_, Parts, Id)),
-    parts_db(Store, Parts, Db, Owners),
-    (   \+ Store:short_of_goal(Parts, Db), Store:goal(Db)
-    ->  Expansion = 0
-    ;   store_trie(Store, moves, Moves),
-        findall(Move, ( Store:applicable(Db, _, Events), events_move(Store, Moves, Owners, Events, Move) ), All),
-        sort(All, Different),
-        rows(Different, Store, Parts, Expansion)
-    ).
-
-rows([], _, _, []).
-rows([Move|Moves], Store, Parts, [[Move, Reward|Successors]|Rows]) :-
-    Store:move(Move, Reward, Outcomes),
-    !,
-    successors(Outcomes, Store, Parts, Successors),
-    rows(Moves, Store, Parts, Rows).
-
-successors([], _, _, []).
-successors([outcome(P, Leaving, Coming)|Outcomes], Store, Parts0, [Id, P|Successors]) :-
-    replaced(Leaving, Parts0, Coming, Unsorted),
-    msort(Unsorted, Parts),
-    parts_id(Store, Parts, Id),
-    successors(Outcomes, Store, Parts0, Successors).
-
-replaced([], Parts, Coming, All) :-
-    append(Coming, Parts, All).
-replaced([Leaving|Others], Parts, Coming, All) :-
-    without(Parts, Leaving, Others, Coming, All).
-
-without([], _, _, Coming, Coming).
-without([Part|Parts], Leaving, Others, Coming, All) :-
-    (   Part < Leaving
-    ->  All = [Part|Rest], without(Parts, Leaving, Others, Coming, Rest)
-    ;   Part =:= Leaving
-    ->  replaced(Others, Parts, Coming, All)
-    ;   replaced(Others, [Part|Parts], Coming, All)
-    ).
-
-%!  move_successors(+Store, +Parts:list, +Move:integer, -Successors:list) is det.
-%
-%   Successors alternates state ids and probabilities.
-
-move_successors(Store, Parts, Move, Successors) :-
-    rows([Move], Store, Parts, [[_, _|Successors]]).
-
-%!  move_action(+Store, +Id:integer, +Move:integer, -Action) is semidet.
-%
-%   Action is the first that makes Move in the representative of state Id.
-
-move_action(Store, Id, Move, Action) :-
-    once(Store:state(_, Parts, Id)),
-    parts_db(Store, Parts, Db, Owners),
-    once(( Store:applicable(Db, Action, Events), move_of(Store, Owners, Events, Move) )).
-
-%!  move_of(+Store, +Owners, +Events:list, ?Move:integer) is semidet.
-
-move_of(Store, Owners, Events, Move) :-
-    store_trie(Store, moves, Moves),
-    events_move(Store, Moves, Owners, Events, Found),
-    Move = Found.
-
-% Each component's slot is an unbound variable, so events that differ only in which of several
-% equal components they touch are variants and share a key.
-events_move(Store, Moves, Owners, Events, Move) :-
-    (   compound_name_arity(Owners, _, 0) -> Key = Events ; local_events(Events, Store, Owners, Key) ),
-    (   trie_lookup(Moves, Key, Move)
-    ->  true
-    ;   copy_term(Key, Copy),
-        new_move(Store, Copy, Move),
-        trie_insert(Moves, Key, Move)
-    ).
-
-local_events([], _, _, []).
-local_events([Event|Events], Store, Owners, [Local|Locals]) :-
-    local_event(Event, Store, Owners, Local),
-    local_events(Events, Store, Owners, Locals).
-
-local_event(reward(Reward), _, _, reward(Reward)).
-local_event(add(Fluent), Store, Owners, add(Local)) :- local_fluent(Fluent, Store, Owners, Local).
-local_event(del(Fluent), Store, Owners, del(Local)) :- local_fluent(Fluent, Store, Owners, Local).
-local_event(nature(Branches), Store, Owners, nature(Locals)) :- local_events(Branches, Store, Owners, Locals).
-local_event(P-Events, Store, Owners, P-Locals) :- local_events(Events, Store, Owners, Locals).
-
-local_fluent(Fluent, Store, Owners, [Name|Locals]) :-
-    Fluent =.. [Name|Codes],
-    local_objects(Codes, Store, Owners, Locals).
-
-local_objects([], _, _, []).
-local_objects([Code|Codes], Store, Owners, [Local|Locals]) :-
-    (   integer(Code)
-    ->  arg(Code, Owners, Local),
-        (   var(Local) -> once(Store:code_class(Code, Class)), Local = l(_, unused, Class) ; true )
-    ;   Local = Code
-    ),
-    local_objects(Codes, Store, Owners, Locals).
-
-new_move(Store, Events, Move) :-
-    numbervars(Events, 0, _),
-    events_outcomes(Events, Reward, Changes),
-    maplist(outcome(Store), Changes, Outcomes),
-    next_number(Store, move, Move),
-    assertz(Store:move(Move, Reward, Outcomes)).
-
-outcome(Store, change(Deletes0, Adds0)-P, outcome(P, Leaving, Coming)) :-
-    append(Deletes0, Adds0, Changed),
-    findall(Slot-Id, ( member([_|Terms], Changed), member(l(Slot, Id, _), Terms), Id \== unused ), Slots0),
-    sort(Slots0, Slots),
-    findall(F, ( member(Slot-Id, Slots), Store:shape(Id, Form), member(Shaped, Form),
-                 map_arguments(in_slot(Slot), Shaped, F) ),
-            Before0),
-    sort(Before0, Before),
-    maplist(tagged_set(Store), [Deletes0, Adds0], [Deletes, Adds]),
-    ord_subtract(Before, Deletes, Kept),
-    ord_union(Kept, Adds, After),
-    interned(Store, After, Pairs),
-    pairs_keys(Pairs, Coming),
-    findall(Id, ( ( member(F, Deletes) ; member(F, Adds) ), \+ ( compound(F), arg(_, F, o(_, _)) ),
-                  component_id(Store, [F], Id-_) ),
-            Named),
-    pairs_values(Slots, Touched),
-    append(Named, Touched, Unsorted),
-    msort(Unsorted, Leaving).
-
-in_slot(Slot, Argument, Term) :-
-    (   Argument = o(Class, K) -> Term = o(Class, Slot-K) ; Term = Argument ).
-
-tagged_set(Store, Locals, Set) :-
-    maplist(tagged(Store), Locals, Fluents),
-    sort(Fluents, Set).
-
-tagged(Store, [Name|Locals], Fluent) :-
-    !,
-    maplist(tagged_object(Store), Locals, Terms),
-    Fluent =.. [Name|Terms].
-tagged(_, Fluent, Fluent).
-
-tagged_object(_, l(Slot, unused, Class), o(Class, Slot-1)) :- !.
-tagged_object(Store, l(Slot, Id, K), o(Class, Slot-K)) :-
-    !,
-    once(( Store:shape(Id, Form), member(Fluent, Form), arg(_, Fluent, o(Class, K)) )).
-tagged_object(_, Name, Name).

@@ -3,6 +3,7 @@
 :- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
 :- use_module(library(lists), [member/2, nth1/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_values/2]).
+:- use_module(fluents, [map_arguments/3]).
 :- use_module(formulas, [conjuncts/2]).
 :- use_module(model, [mentioned_objects/2]).
 :- use_module(store, [declare/2]).
@@ -112,13 +113,9 @@ type_goal(Store, Task, Types, Term, Goal) :-
 %   Coded is the fluent or action Term with codes for names. Encoding fails on an unknown name.
 
 encoded(Store, Term, Coded) :-
-    Term =.. [Functor|Names],
-    maplist(code(Store), Names, Codes),
-    Coded =.. [Functor|Codes].
+    map_arguments(code(Store), Term, Coded).
 
 decoded(Store, Coded, Term) :-
-    Coded =.. [Functor|Codes],
-    maplist(name_of(Store), Codes, Names),
-    Term =.. [Functor|Names].
+    map_arguments(name_of(Store), Coded, Term).
 
 name_of(Store, Code, Name) :- once(Store:object_code(Name, Code)).

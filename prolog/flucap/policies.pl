@@ -1,13 +1,15 @@
 :- module(flucap_policies,
-          [ new_policy/1, add_move/4, add_ground_rule/4, add_open_rule/4, policy_decision/4, policy_rule/5,
+          [ new_policy/1, add_move/4, add_ground_rule/4, add_open_rule/4, policy_decision/4, policy_rule/4,
             located/4, must_be_state/3, is_open/1
           ]).
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(pairs), [transpose_pairs/2]).
+:- use_module(fluents, [map_arguments/3]).
 :- use_module(ac1, [fluents_within/3]).
 :- use_module(closed).
 :- use_module(errors, [refuse/3]).
+:- use_module(moves, [move_action/4, move_of/4]).
 :- use_module(objects).
 :- use_module(open, [open_choice/4]).
 :- use_module(states, [state_member/2, state_parts/2]).
@@ -94,9 +96,7 @@ located(Store, Fluents, Id, Renaming) :-
     renaming(Store, Objects, Renaming).
 
 renamed(Pairs, Term0, Term) :-
-    Term0 =.. [Name|Codes0],
-    maplist(renamed_code(Pairs), Codes0, Codes),
-    Term =.. [Name|Codes].
+    map_arguments(renamed_code(Pairs), Term0, Term).
 
 renamed_code(Pairs, Code0, Code) :-
     (   memberchk(Code0-Other, Pairs) -> Code = Other ; Code = Code0 ).
@@ -137,11 +137,11 @@ move_head(Store, Id, Move, Head) :-
     ;   refuse(nowhere, "the policy takes an action that does nothing", [])
     ).
 
-%!  policy_rule(+Store, ?Id:integer, -Fluents:list, -Action, -Value:float) is nondet.
+%!  policy_rule(+Store, -Fluents:list, -Action, -Value:float) is nondet.
 %
 %   An entry of a closed policy, by the changing fluents of the representative.
 
-policy_rule(Store, Id, Fluents, Action, Value) :-
+policy_rule(Store, Fluents, Action, Value) :-
     Store:chosen(Id, Move, Value),
     id_db(Store, Id, _, Db),
     db_fluents(Db, Coded),

@@ -11,6 +11,7 @@
 :- use_module(library(solution_sequences), [distinct/2]).
 :- use_module(library(terms), [mapsubterms/3]).
 :- use_module(library(varnumbers), [varnumbers/2]).
+:- use_module(fluents, [map_arguments/3]).
 :- use_module(effects, [events_outcomes/3]).
 :- use_module(errors, [refuse/3]).
 :- use_module(formulas).
@@ -226,9 +227,7 @@ with_stand_ins(StandIns, holds(Fluent0), holds(Fluent)) :- replaced(StandIns, Fl
 with_stand_ins(StandIns, eq(A, B), Equality) :- replaced(StandIns, eq(A, B), Equality).
 
 replaced(StandIns, Term0, Term) :-
-    Term0 =.. [Name|Arguments0],
-    maplist(argument(StandIns), Arguments0, Arguments),
-    Term =.. [Name|Arguments].
+    map_arguments(argument(StandIns), Term0, Term).
 
 argument(StandIns, Argument, Term) :-
     (   memberchk(Argument-Found, StandIns) -> Term = Found ; Term = Argument ).

@@ -16,6 +16,7 @@
 :- use_module(library(lists), [append/2, append/3, member/2]).
 :- use_module(library(prolog_code), [comma_list/2]).
 :- use_module(library(solution_sequences), [distinct/2]).
+:- use_module(fluents, [map_arguments/3]).
 :- use_module(ac1).
 :- use_module(rigid, [freeze_variables/3, thawed/3]).
 
@@ -192,9 +193,7 @@ replaced(Old, New, Term0, Term) :-
     (   Term0 == Old
     ->  Term = New
     ;   compound(Term0)
-    ->  Term0 =.. [Name|Args0],
-        maplist(replaced(Old, New), Args0, Args),
-        Term =.. [Name|Args]
+    ->  map_arguments(replaced(Old, New), Term0, Term)
     ;   Term = Term0
     ).
 

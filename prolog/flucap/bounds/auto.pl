@@ -4,6 +4,7 @@
 :- use_module(library(ordsets), [ord_subtract/3, ord_union/3]).
 :- use_module('../closed').
 :- use_module('../effects', [events_outcomes/3]).
+:- use_module('../moves', [move_of/4]).
 :- use_module('../objects', [encoded/3]).
 :- use_module('../store', [declare/2, memo/4]).
 :- use_module('../world').

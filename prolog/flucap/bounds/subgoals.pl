@@ -2,7 +2,8 @@
 :- use_module(library(apply), [convlist/3, foldl/4, foldl/5, include/3, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, member/2, select/3]).
 :- use_module(library(ordsets), [ord_disjoint/2]).
-:- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2]).
+:- use_module(library(pairs), [group_pairs_by_key/2]).
+:- use_module('../fluents', [map_arguments/3]).
 :- use_module('../conditions', [flattened/4]).
 :- use_module('../lifted/descriptions').
 :- use_module('../lifted/universe').
@@ -68,9 +69,7 @@ fits(View, Properties, Places, Object) :-
            ( arg(I, Fluent, t(Sort, _)), clause(Store:possible(Fluent, Key), _) )).
 
 over_goal_terms(View, Typed, Written, Fluent) :-
-    Written =.. [Name|Arguments],
-    maplist(goal_term(View, Typed), Arguments, Terms),
-    Fluent =.. [Name|Terms].
+    map_arguments(goal_term(View, Typed), Written, Fluent).
 
 goal_term(View, Typed, Argument, Term) :-
     (   atom(Argument) -> constant_term(View, Argument, Term) ; memberchk(Argument-(Term-_), Typed) ).
@@ -154,24 +153,12 @@ placed(_, Other, other(Sort), Other) :- Other = t(Sort, _).
 can_coexist(View, Cases, Event0, Moment, Other0) :-
     View = universe(Store, Key, _, _, _),
     Event0 =.. [Kind, Fluent0],
-    foldl(opened, [Fluent0, Other0], [Fluent, Other], [], Pairs),
+    opened([Fluent0, Other0], [Fluent, Other], Terms),
     memo(Store, coexist(Key, Kind, Fluent, Moment, Other), Answer,
-         ( \+ \+ coexists(View, Cases, Kind-Fluent, Moment, Other, Pairs) -> Answer = yes ; Answer = no )),
+         ( \+ \+ coexists(View, Cases, Kind-Fluent, Moment, Other, Terms) -> Answer = yes ; Answer = no )),
     Answer == yes.
 
-opened(Fluent0, Fluent, Pairs0, Pairs) :-
-    Fluent0 =.. [Name|Terms0],
-    foldl(open_term, Terms0, Terms, Pairs0, Pairs),
-    Fluent =.. [Name|Terms].
-
-open_term(Term0, Term, Pairs0, Pairs) :-
-    Term0 = t(Sort, _),
-    (   memberchk(Known-Term0, Pairs0) -> Term = Known, Pairs = Pairs0
-    ;   Term = t(Sort, _), Pairs = [Term-Term0|Pairs0]
-    ).
-
-coexists(View, Cases, Kind-Fluent, Moment, Other, Pairs) :-
-    pairs_keys(Pairs, Terms),
+coexists(View, Cases, Kind-Fluent, Moment, Other, Terms) :-
     member(case(_, Pre, _, Outcomes), Cases),
     foldl(any_term(View), Terms, Pre, State0),
     sort(Terms, Set), length(Terms, Count), length(Set, Count),

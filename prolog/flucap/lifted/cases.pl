@@ -3,6 +3,7 @@
 :- use_module(library(lists), [append/3, member/2, same_length/2, select/3, sum_list/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2]).
 :- use_module(library(varnumbers), [varnumbers/2]).
+:- use_module('../fluents', [map_arguments/3]).
 :- use_module('../effects', [events_outcomes/3]).
 :- use_module('../errors', [refuse/4]).
 :- use_module('../formulas', [effect_part/2, negation/2]).
@@ -136,9 +137,7 @@ bind(in(Universe, _), Variables, Variable, State0, State) :-
     ).
 
 fluent(Universe, Written, Fluent) :-
-    Written =.. [Name|Arguments],
-    maplist(term(Universe), Arguments, Terms),
-    Fluent =.. [Name|Terms].
+    map_arguments(term(Universe), Written, Fluent).
 
 term(Universe, Argument, Term) :-
     (   atom(Argument) -> constant_term(Universe, Argument, Term) ; Term = Argument ).

@@ -3,6 +3,7 @@
 :- use_module(library(apply), [exclude/3, foldl/4, maplist/2, maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2, map_list_to_pairs/3]).
+:- use_module('../fluents', [map_arguments/3]).
 :- use_module('../states', [parts_state/2]).
 :- use_module(universe).
 
@@ -99,6 +100,4 @@ typed(Universe, t(Sort, Id), Id:Type) :-
 
 plain(Term, Term) :- \+ compound(Term), !.
 plain(Term0, Term) :-
-    Term0 =.. [Name|Terms],
-    maplist(arg(2), Terms, Ids),
-    Term =.. [Name|Ids].
+    map_arguments(arg(2), Term0, Term).

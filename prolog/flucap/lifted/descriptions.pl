@@ -1,10 +1,11 @@
 :- module(flucap_descriptions,
           [ some_term/5, fresh_term/4, add_fluent/4, add_negative/4, admits/3, violated/3, forbids/3,
-            tidied/3, deleted/2, differs_from/3, map_ids/3
+            tidied/3, deleted/2, differs_from/3, map_ids/3, opened/3
           ]).
-:- use_module(library(apply), [exclude/3, foldl/4, include/3, maplist/2, maplist/3]).
+:- use_module(library(apply), [exclude/3, foldl/4, foldl/5, include/3, maplist/2, maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(ordsets), [ord_add_element/3]).
+:- use_module('../fluents', [map_arguments/3]).
 :- use_module(universe).
 
 :- set_prolog_flag(optimise, true).
@@ -180,7 +181,27 @@ map_ids(Goal, Term0, Term) :-
     ->  Term = Term0
     ;   Term0 = t(Sort, Id0), atomic(Sort)
     ->  Term = t(Sort, Id), map_ids(Goal, Id0, Id)
-    ;   Term0 =.. [Name|Arguments0],
-        maplist(map_ids(Goal), Arguments0, Arguments),
-        Term =.. [Name|Arguments]
+    ;   map_arguments(map_ids(Goal), Term0, Term)
+    ).
+
+%!  opened(+Fluents:list, -Open:list, -Variables:list) is det.
+%
+%   Open is Fluents with unbound Ids, but for the schemas' constants. Variables are those terms, in order.
+
+opened(Fluents, Open, Variables) :-
+    foldl(open_fluent, Fluents, Open, [], Pairs),
+    foldl(second, Pairs, [], Variables).
+
+second(_-Term, Terms, [Term|Terms]).
+
+open_fluent(Fluent, Open, Pairs0, Pairs) :-
+    Fluent =.. [Name|Terms],
+    foldl(open_term, Terms, Opened, Pairs0, Pairs),
+    Open =.. [Name|Opened].
+
+open_term(Term, Open, Pairs0, Pairs) :-
+    Term = t(Sort, _),
+    (   atom(Sort) -> Open = Term, Pairs = Pairs0
+    ;   memberchk(Term-Known, Pairs0) -> Open = Known, Pairs = Pairs0
+    ;   Open = t(Sort, _), Pairs = [Term-Open|Pairs0]
     ).

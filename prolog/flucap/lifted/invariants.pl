@@ -7,6 +7,7 @@
 :- use_module(library(lists), [append/3, member/2, select/3]).
 :- use_module(library(ordsets), [ord_subtract/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2, map_list_to_pairs/3]).
+:- use_module('../fluents', [has_predicate/2]).
 :- use_module('../conditions', [goals_conjunction/2]).
 :- use_module('../formulas', [condition_fluent/2, effect_part/2]).
 :- use_module('../task', [is_changing/2]).
@@ -91,10 +92,6 @@ synthesize(Universe, Cases, Key, invariants(Tracked, Singles, Mutexes), Pruning)
     rigid_mutexes(Universe, Task, Starts, Rigid),
     append(Changing, Rigid, Mutexes),
     install_invariants(Universe, invariants(Tracked, Singles, Mutexes), Key, Pruning).
-
-has_predicate(Predicates, Fluent) :-
-    functor(Fluent, Name, Arity),
-    memberchk(Name/Arity, Predicates).
 
 closure(Search, Cases) :-
     Search = search(_, _, Reached),
@@ -194,25 +191,6 @@ numbered(Fluents, Pattern) :-
     foldl(number_term, Variables, 1, _).
 
 number_term(t(_, N), N, Next) :- Next is N + 1.
-
-% Open is Fluents with unbound Ids. Variables are those terms, in order of first occurrence.
-opened(Fluents, Open, Variables) :-
-    foldl(open_fluent, Fluents, Open, [], Pairs),
-    foldl(second, Pairs, [], Variables).
-
-second(_-Term, Terms, [Term|Terms]).
-
-open_fluent(Fluent, Open, Pairs0, Pairs) :-
-    Fluent =.. [Name|Terms],
-    foldl(open_term, Terms, Opened, Pairs0, Pairs),
-    Open =.. [Name|Opened].
-
-open_term(Term, Open, Pairs0, Pairs) :-
-    Term = t(Sort, _),
-    (   atom(Sort) -> Open = Term, Pairs = Pairs0
-    ;   memberchk(Term-Known, Pairs0) -> Open = Known, Pairs = Pairs0
-    ;   Open = t(Sort, _), Pairs = [Term-Open|Pairs0]
-    ).
 
 % The patterns of a complete state, in about linear time. Candidates share a key, which is the objects of
 % a fluent less at most one; two fluents of each shape are enough to show every pair under one key.

@@ -5,6 +5,7 @@
 :- use_module(library(apply), [convlist/3, exclude/3, foldl/4, foldl/5, maplist/3]).
 :- use_module(library(lists), [append/3, member/2, nth0/3, reverse/2]).
 :- use_module(library(terms), [mapsubterms/3]).
+:- use_module('../fluents', [map_arguments/3]).
 :- use_module('../errors', [refuse/3]).
 :- use_module('../notation', [notation_text/2]).
 :- use_module('../policies', [is_open/1, must_be_state/3]).
@@ -87,9 +88,7 @@ known_fluent(Universe, Fact, Fluent) :-
     (   over_terms(Universe, Fact, Fluent)
     ->  true
     ;   universe_store(Universe, Store), is_open(Store), Store:sort_types(Sort, [object]), integer(Sort)
-    ->  Fact =.. [Name|Names],
-        maplist(any_object(Universe, Sort), Names, Terms),
-        Fluent =.. [Name|Terms]
+    ->  map_arguments(any_object(Universe, Sort), Fact, Fluent)
     ;   refuse(nowhere, "~q names an object that the problem does not have", [Fact])
     ).
 

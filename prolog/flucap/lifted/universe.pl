@@ -6,6 +6,7 @@
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [member/2, nth1/3]).
 :- use_module(library(ordsets), [ord_memberchk/2, ord_union/3]).
+:- use_module('../fluents', [map_arguments/3]).
 :- use_module('../model', [mentioned_objects/2]).
 :- use_module('../objects', [decoded/3, rigid_goal/3]).
 :- use_module('../store').
@@ -114,14 +115,10 @@ own_objects(Universe, Terms) :-
 %   Fluent has the terms of the objects that Fact names.
 
 over_terms(Universe, Fact, Fluent) :-
-    Fact =.. [Name|Names],
-    maplist(object_term(Universe), Names, Terms),
-    Fluent =.. [Name|Terms].
+    map_arguments(object_term(Universe), Fact, Fluent).
 
 by_name(Fluent, Fact) :-
-    Fluent =.. [Name|Terms],
-    maplist(term_name, Terms, Names),
-    Fact =.. [Name|Names].
+    map_arguments(term_name, Fluent, Fact).
 
 term_name(t(_, Id), Name) :- ( Id = x(Object) -> Name = Object ; Name = Id ).
 

@@ -24,7 +24,7 @@ with the first two as text. The last argument of each predicate is the answer, a
 closed_rules(Store, numbers(Rows)) :-
     store_trie(Store, atoms, Table),
     findall([Value, Head|Positions],
-            ( policy_rule(Store, _, Fluents, Action, Value),
+            ( policy_rule(Store, Fluents, Action, Value),
               ( Action == [] -> Head = -1 ; position(Table, Action, Head) ),
               maplist(position(Table), Fluents, Positions)
             ),

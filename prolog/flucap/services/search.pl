@@ -1,7 +1,7 @@
 :- module(flucap_service_search, [roots/3, locate/3, expand/4, keep/3, decide/3]).
 :- use_module(library(apply), [foldl/4, maplist/3]).
 :- use_module(library(lists), [member/2]).
-:- use_module('../closed', [expansion/3]).
+:- use_module('../moves', [expansion/3]).
 :- use_module('../open', [new_open_space/1, open_expansion/3]).
 :- use_module('../policies').
 :- use_module('../world', [start_states/2]).
