@@ -103,7 +103,8 @@ def stacking_task(rng):
         return text if rng.random() < odds else ""
 
     def cost():
-        return f"(decrease (reward) {rng.choice([0, 1, 1, 2, 5])})"
+        refunded = "(decrease (reward) 5) (forall (?r) (when (red ?r) (increase (reward) 1)))"
+        return maybe(refunded, 0.05) or f"(decrease (reward) {rng.choice([0, 1, 1, 2, 5])})"
 
     def odds():
         return rng.choice(["1", "3/4", "1/2", "1/10"])
@@ -125,6 +126,7 @@ def stacking_task(rng):
             ("?x ?y", f"(on ?x ?y) {maybe(idle)} {maybe(bare('?x'))}", slip("(down ?x) (not (on ?x ?y))", "")),
             ("?x ?y", f"(on ?x ?y) (down ?y) {bare('?x')}",
              slip("(on ?y ?x) (down ?x) (not (on ?x ?y)) (not (down ?y))", "")),
+            ("?y", maybe(idle), "(forall (?z) (when (on ?z ?y) (not (on ?z ?y))))"),
             ("", "", ""),
         ]),
     ]  # fmt: skip

@@ -180,3 +180,23 @@ def test_an_interrupt_returns_a_complete_policy_and_its_gap():
     assert (solution.status, solution.stopped) == ("bounded", "interrupt")
     assert 400 < solution.value == solution.lower < solution.upper < 500
     assert all(a.lower <= b.lower and a.upper >= b.upper for a, b in pairwise(solution.history))
+
+
+def test_a_universal_effect_may_refund_part_of_a_cost():
+    text = """(define (domain d) (:requirements :adl :rewards) (:predicates (made ?x) (coupon ?x))
+        (:action make :parameters (?x)
+          :effect (and (made ?x) (decrease (reward) 10) (forall (?c) (when (coupon ?c) (increase (reward) 3))))))
+      (define (problem p) (:domain d) (:objects a b c) (:init (coupon a) (coupon b) (coupon c))
+        (:goal (made a)) (:goal-reward 5))"""
+    assert check(text, "reward") > 0
+    assert flucap.solve(from_text(text)).value == pytest.approx(4)
+
+
+@pytest.mark.parametrize("objective", ["reward", "steps"])
+def test_what_a_universal_effect_sweeps_away_makes_no_trip(objective):
+    blocks = generate(3).partition("(define (problem")[0].rstrip()[:-1]
+    text = f"""{blocks} (:action sweep :parameters (?y - block)
+        :effect (forall (?z - block) (when (on ?z ?y) (not (on ?z ?y))))))
+      (define (problem p) (:domain blocksworld) (:objects a b c - block)
+        (:init (on a table) (on b table) (on c b)) (:goal (on a b)) (:goal-reward 9))"""
+    assert check(text, objective) > 0

@@ -171,3 +171,38 @@ def test_a_state_that_is_not_of_the_problem_is_refused(blocks, state):
 def test_bad_options_are_refused(blocks, options):
     with pytest.raises(flucap.InputError):
         flucap.solve(blocks, **options)
+
+
+@pytest.mark.parametrize("algorithm", ["folao", "fovi"])
+def test_after_a_stop_the_value_is_still_that_of_the_policy(algorithm):
+    """Each step may win, so the states just beyond the expanded ones include goals."""
+    names = [f"n{i}" for i in range(60)]
+    problem = tiny(
+        """(:action step :parameters (?x ?y) :precondition (and (p ?x) (next ?x ?y))
+             :effect (and (not (p ?x)) (p ?y) (probabilistic 0.02 (won))))""",
+        init="(p n0)" + "".join(f"(next n{i} n{i + 1})" for i in range(59)),
+        objects=" ".join(names),
+    )
+
+    def interrupt(_):
+        raise KeyboardInterrupt
+
+    solution = flucap.solve(problem, algorithm=algorithm, heuristic="trivial", progress=interrupt)
+    assert (solution.status, World(problem).execute(solution.action)) == ("bounded", pytest.approx(solution.value))
+    assert solution.value > 0 or algorithm == "folao"
+
+
+def test_a_start_that_is_a_goal_pays_however_short_the_time():
+    assert flucap.solve(tiny("", init="(won)"), time_limit=1e-6).value == 10
+
+
+@ALL_WAYS
+def test_a_value_that_rounding_has_blurred_is_not_reported(options):
+    problem = tiny(
+        """(:action there :precondition (not (left)) :effect (left))
+           (:action back :precondition (left) :effect (and (not (left)) (probabilistic 1e-12 (won) 1e-12 (lost))))""",
+        goal="(and (won) (not (lost)))",
+        reward=500,
+    )
+    solution = flucap.solve(problem, time_limit=20, **options)
+    assert solution.status == "bounded" and solution.lower <= 250 <= solution.upper

@@ -1,4 +1,4 @@
-:- module(flucap_moves, [expansion/3, move_action/4, move_of/4]).
+:- module(flucap_moves, [expansion/3, is_goal/2, move_action/4, move_of/4]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(ordsets), [ord_subtract/3, ord_union/3]).
@@ -24,13 +24,23 @@ and, for each outcome, the parts that leave and those that come. Applying it is 
 expansion(Store, Id, Expansion) :-
     once(Store:state(_, Parts, Id)),
     parts_db(Store, Parts, Db, Owners),
-    (   \+ Store:short_of_goal(Parts, Db), Store:goal(Db)
+    (   is_goal(Store, Parts, Db)
     ->  Expansion = 0
     ;   store_trie(Store, moves, Moves),
         findall(Move, ( Store:applicable(Db, _, Events), events_move(Store, Moves, Owners, Events, Move) ), All),
         sort(All, Different),
         rows(Different, Store, Parts, Expansion)
     ).
+
+%!  is_goal(+Store, +Id:integer) is semidet.
+
+is_goal(Store, Id) :-
+    id_db(Store, Id, Parts, Db),
+    is_goal(Store, Parts, Db).
+
+is_goal(Store, Parts, Db) :-
+    \+ Store:short_of_goal(Parts, Db),
+    Store:goal(Db).
 
 rows([], _, _, []).
 rows([Move|Moves], Store, Parts, [[Move, Reward|Successors]|Rows]) :-

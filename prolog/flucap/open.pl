@@ -1,6 +1,8 @@
 :- encoding(utf8).
 :- module(flucap_open,
-          [ new_open_space/1, open_expansion/3, open_choice/4, operator_successors/5, task_constants/2 ]).
+          [ new_open_space/1, open_expansion/3, is_open_goal/2, open_choice/4, operator_successors/5,
+            task_constants/2
+          ]).
 :- use_module(library(apply), [foldl/4, maplist/2, maplist/3]).
 :- use_module(library(lists), [max_list/2, member/2, nth1/3, sum_list/2]).
 :- use_module(library(solution_sequences), [distinct/2]).
@@ -62,8 +64,7 @@ open_id(Store, Rigid0, Id) :-
 open_expansion(Store, Id, Expansion) :-
     Store:task(Task),
     once(Store:open_state(_, Id, Z)),
-    get_dict(open, Task, open(_, Goals, _)),
-    (   member(Goal, Goals), covers(Z, Goal)
+    (   is_open_goal(Store, Id)
     ->  Expansion = 0
     ;   moves(Task, Z, Moves),
         findall([Move, Reward|Successors],
@@ -73,6 +74,15 @@ open_expansion(Store, Id, Expansion) :-
                 ),
                 Expansion)
     ).
+
+%!  is_open_goal(+Store, +Id:integer) is semidet.
+
+is_open_goal(Store, Id) :-
+    Store:task(Task),
+    get_dict(open, Task, open(_, Goals, _)),
+    Store:open_state(_, Id, Z),
+    member(Goal, Goals), covers(Z, Goal),
+    !.
 
 covers(Z, State) :-
     state_parts(State, Parts),

@@ -3,7 +3,7 @@
 :- use_module(library(apply), [foldl/4, include/3, maplist/2]).
 :- use_module(library(lists), [append/3, member/2, nth1/3]).
 :- use_module('../lifted/descriptions').
-:- use_module('../lifted/invariants', [wild_predicates/2]).
+:- use_module('../lifted/invariants', [wild_predicates/3]).
 :- use_module('../lifted/universe').
 
 /** <module> Groups of fluents that say where one object is
@@ -21,7 +21,7 @@ be in such a place at a time, as with "is held"; the others are places of rest.
 goal_groups(View, Subgoals, Groups) :-
     universe_store(View, Store),
     Store:task(Task),
-    wild_predicates(Task, Wild),
+    wild_predicates(Task, add, Wild),
     get_dict(changing, Task, Changing),
     findall(Name/Arity-I, ( member(Name/Arity, Changing), \+ memberchk(Name/Arity, Wild), between(1, Arity, I) ),
             Places),
@@ -101,9 +101,14 @@ is_exclusive(View, Sort, Place) :- apart(View, Sort, different, Place, Place).
 %!  moves_one_at_a_time(+View, +Group, +Transit:list, +Cases:list) is semidet.
 %
 %   Each case that touches the group moves a single owner from one place to another, while no other
-%   owner is in transit.
+%   owner is in transit. No universal effect, which Cases may not show, deletes from the group.
 
 moves_one_at_a_time(View, Group, Transit, Cases) :-
+    universe_store(View, Store),
+    Store:task(Task),
+    wild_predicates(Task, del, Swept),
+    Group = group(_, Places),
+    \+ ( member(Predicate-_, Places), memberchk(Predicate, Swept) ),
     forall(( member(Case, Cases), Case = case(_, _, _, Outcomes),
              findall(Owner, ( member(change(Ds, As)-_, Outcomes), ( member(F, Ds) ; member(F, As) ),
                               group_owner(Group, F, Owner) ), Touched),

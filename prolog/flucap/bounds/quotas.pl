@@ -41,7 +41,7 @@ case_move(Costs, Group, Stocks, Kinds, Case, move(Cost, Needs, Outcomes)) :-
     Cost is float(Exact),
     (   Owners = [Owner], member(Held, P), group_owner(Group, Held, Owner), fluent_kind(Stocks, Held, stock(_))
     ->  Needs = 1
-    ;   Needs = 0, Held = none
+    ;   Needs = 0, Held = []
     ),
     maplist(outcome(Group, Stocks, Kinds, Held), Changes, Outcomes).
 

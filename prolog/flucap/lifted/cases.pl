@@ -7,6 +7,7 @@
 :- use_module('../effects', [events_outcomes/3]).
 :- use_module('../errors', [refuse/4]).
 :- use_module('../formulas', [effect_part/2, negation/2]).
+:- use_module('../task', [most_paid/3]).
 :- use_module(descriptions).
 :- use_module(universe).
 
@@ -20,7 +21,8 @@ in which Pre decides every conditional effect, so that each of nature's choices 
 
 The fragment is what a description can say: under a universal quantifier only negated fluents, and no
 universal effect but a plain delete. In mode `exact` anything else is refused by name and position.
-In mode `relaxed` such a condition is taken as possibly true, and such an effect is left out.
+In mode `relaxed` such a condition is taken as possibly true, and such an effect only pays the most that it
+can: what it adds and deletes is left out.
 */
 
 %!  condition_states(+Universe, +Condition, -States:list) is det.
@@ -217,7 +219,10 @@ events(in(Universe, Mode), forall(Declared, Body, source(_, Position)), Events, 
                 Events, Rest)
     ;   Mode == exact
     ->  unsupported(Position, "a 'forall' effect, other than one that only deletes")
-    ;   Events = Rest
+    ;   universe_store(Universe, Store), Store:task(Task),
+        once(most_paid(Task, forall(Declared, Body, _), Most)),
+        Reward is float(Most),
+        Events = [reward(Reward)|Rest]
     ).
 
 part_events(In, Effect, Events-State0, Rest-State) :-

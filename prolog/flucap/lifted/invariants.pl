@@ -1,6 +1,6 @@
 :- encoding(utf8).
 :- module(flucap_invariants,
-          [ synthesize/5, install_invariants/4, broken_invariant/3, relaxed_cases/3, wild_predicates/2,
+          [ synthesize/5, install_invariants/4, broken_invariant/3, relaxed_cases/3, wild_predicates/3,
             start_fluents/2
           ]).
 :- use_module(library(apply), [foldl/4, foldl/5, include/3, maplist/3]).
@@ -38,15 +38,16 @@ relaxed_cases(Universe, Schemas, Cases) :-
     schema_view(Universe, View),
     findall(Case, ( member(Schema, Schemas), schema_case(View, relaxed, Schema, Case) ), Cases).
 
-%!  wild_predicates(+Task:dict, -Predicates:list) is det.
+%!  wild_predicates(+Task:dict, +Kind, -Predicates:list) is det.
 %
-%   Predicates are added under a quantifier, which relaxed cases leave out.
+%   Predicates are changed under a quantifier by effects of Kind, `add` or `del`, which relaxed cases leave out.
 
-wild_predicates(Task, Predicates) :-
+wild_predicates(Task, Kind, Predicates) :-
+    Change =.. [Kind, Fluent],
     get_dict(schemas, Task, Schemas),
     findall(Name/Arity,
             ( member(schema(_, _, _, Effect), Schemas), effect_part(Effect, forall(_, Body, _)),
-              effect_part(Body, add(Fluent)), functor(Fluent, Name, Arity)
+              effect_part(Body, Change), functor(Fluent, Name, Arity)
             ),
             All),
     sort(All, Predicates).
@@ -74,7 +75,7 @@ synthesize(Universe, Cases, Key, invariants(Tracked, Singles, Mutexes), Pruning)
     universe_store(Universe, Store),
     Store:task(Task),
     schema_view(Universe, View),
-    wild_predicates(Task, Wild),
+    wild_predicates(Task, add, Wild),
     findall(Name/Arity, ( member(case(_, _, _, Outcomes), Cases), member(change(_, Adds)-_, Outcomes),
                           member(F, Adds), functor(F, Name, Arity) ),
             Added0),

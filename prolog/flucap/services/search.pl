@@ -1,8 +1,8 @@
-:- module(flucap_service_search, [roots/3, locate/3, expand/4, keep/3, decide/3]).
-:- use_module(library(apply), [foldl/4, maplist/3]).
+:- module(flucap_service_search, [roots/3, locate/3, expand/4, goals/4, keep/3, decide/3]).
+:- use_module(library(apply), [foldl/4, include/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
-:- use_module('../moves', [expansion/3]).
-:- use_module('../open', [new_open_space/1, open_expansion/3]).
+:- use_module('../moves', [expansion/3, is_goal/2]).
+:- use_module('../open', [is_open_goal/2, new_open_space/1, open_expansion/3]).
 :- use_module('../policies').
 :- use_module('../world', [start_states/2]).
 
@@ -37,6 +37,13 @@ expand(Store, closed, Ids, numbers(Expansions)) :-
     maplist(expansion(Store), Ids, Expansions).
 expand(Store, open, Ids, numbers(Expansions)) :-
     maplist(open_expansion(Store), Ids, Expansions).
+
+%!  goals(+Store, +Space, +Ids:list, -Answer) is det.
+%
+%   Those of Ids that are goals.
+
+goals(Store, closed, Ids, numbers(Goals)) :- include(is_goal(Store), Ids, Goals).
+goals(Store, open, Ids, numbers(Goals)) :- include(is_open_goal(Store), Ids, Goals).
 
 %!  keep(+Store, +Rows:list, -Answer) is det.
 %

@@ -156,12 +156,15 @@ class Folao:
                     self._collapse([E[i] for i in trap])
             return False
         try:
-            values = chain.values(np.array([move[0] for move in moves]))[0].tolist()
+            solved, error = chain.values(np.array([move[0] for move in moves]))
         except Unstable:
             return False
+        values = solved.tolist()
         value = values[index[ROOT]]
         if not self._has_collapsed:
-            self.incumbent.offer(value, lambda: [(s, moves[i][2], values[i]) for s, i in index.items() if s != ROOT])
+            self.incumbent.offer(
+                value, lambda: [(s, moves[i][2], values[i]) for s, i in index.items() if s != ROOT], error
+            )
         elif value > self.incumbent.lower + self._tie and value >= self.V[ROOT] - self.incumbent.epsilon:
             self.incumbent.improve(self.graph, self.graph.limits)  # which finds the way through collapsed cycles
         return True

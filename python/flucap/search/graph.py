@@ -36,6 +36,8 @@ class Space(Protocol):
 
     def expand(self, states: list[int], limits: Limits) -> Sequence[Sequence[Sequence[float]] | int]: ...
 
+    def goals(self, states: list[int]) -> Sequence[int]: ...
+
 
 def endless_reward() -> InputError:
     return InputError(
@@ -74,6 +76,12 @@ class Rows:
         self.ends.append(len(self.targets))
         return reward, edges, label, len(self.states) - 1
 
+    def drop_incomplete(self) -> None:
+        """Forget what Ctrl-C has left half written."""
+        rows, edges = self.sizes
+        del self.states[rows:], self.labels[rows:], self.rewards[rows:], self.ends[rows + 1 :]
+        del self.targets[edges:], self.weights[edges:]
+
 
 class Graph:
     """``moves[state]`` is None until the state is expanded. Several searches can share one graph."""
@@ -103,11 +111,22 @@ class Graph:
             batch = new[first : first + _BATCH]
             for state, expansion in zip(batch, self.space.expand(batch, self.limits), strict=True):
                 if isinstance(expansion, int):
-                    self.goals.add(state)
-                    self._record(state, [self.rows.add(state, self.space.goal_reward, (), NO_ACTION)])
+                    self._record_goal(state)
                 else:
                     self._record(state, self._moves(state, expansion))
                     self.expanded += 1
+
+    def find_goals(self, states: Iterable[int]) -> list[int]:
+        """Record the goals among unexpanded states, and return them."""
+        self.rows.drop_incomplete()
+        found = list(self.space.goals([state for state in states if self.moves[state] is None]))
+        for state in found:
+            self._record_goal(state)
+        return found
+
+    def _record_goal(self, state: int) -> None:
+        self.goals.add(state)
+        self._record(state, [self.rows.add(state, self.space.goal_reward, (), NO_ACTION)])
 
     def _moves(self, state: int, expansion: Sequence[Sequence[float]]) -> list[Move]:
         discount = self.space.discount

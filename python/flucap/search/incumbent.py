@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
+from ..errors import EngineError
 from ..limits import Limits
 from .graph import ROOT, Graph
 
@@ -35,29 +36,48 @@ class Incumbent:
     def is_proven(self) -> bool:
         return self.upper - self.lower <= self.epsilon
 
-    def offer(self, value: float, entries: Callable[[], list[Entry]]) -> None:
-        if value > self.lower or (value == self.lower and not self.best[1]):
+    def offer(
+        self, value: float, entries: Callable[[], list[Entry]], error: float = 0.0, replace: bool = False
+    ) -> None:
+        """A policy whose value rounding has made doubtful is not taken. With ``replace``, an equally good one is."""
+        is_as_good = value >= self.lower - error if replace else value == self.lower and not self.best[1]
+        if (value > self.lower or is_as_good) and error <= max(self.epsilon / 2, _REPORTED_ERROR * value):
             self.best = (value, entries())
-            self._changed()
+            self._check()
 
     def bound(self, upper: float, error: float = 0.0) -> None:
         upper += error if error > _REPORTED_ERROR else 0.0
         if upper < self.upper:
             self.upper = upper
-            self._changed()
+            self._check()
+
+    def _check(self) -> None:
+        if self.lower - self.upper > self.epsilon + _REPORTED_ERROR * self.lower:
+            raise EngineError(
+                "a policy is better than the upper bound, which is a bug; --heuristic trivial may avoid it"
+            )
+        self._changed()
 
     def improve(self, graph: Graph, limits: Limits, total: bool = False) -> None:
         """Take the best policy within the expanded states. With ``total`` it keeps unreached states too."""
+        from .chains import Unstable
         from .iteration import Table
 
         table = Table(graph)
-        solved = table.solve(limits, self._choice)
+        try:
+            solved = table.solve(limits, self._choice)
+            is_optimal = solved.is_optimal and None not in graph.moves
+            # Where the policy ends in a state that was never expanded, that may be a goal, which pays.
+            if goals := graph.find_goals(solved.chain.reachable(ROOT).tolist()):
+                solved.choice[goals] = [graph.moves_of(goal)[0][3] for goal in goals]
+                table = Table(graph)
+                solved = table.evaluate(solved.choice)
+        except Unstable:
+            return
         self._choice = solved.choice
         value = float(solved.values[ROOT])
-        if total and value >= self.lower - solved.error:
-            self.best = (0.0, [])
-        self.offer(value, lambda: _entries(table, solved, total))
-        if solved.is_optimal and None not in graph.moves:
+        self.offer(value, lambda: _entries(table, solved, total), solved.error, replace=total)
+        if is_optimal:
             self.bound(value, solved.error)
 
 

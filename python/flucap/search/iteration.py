@@ -91,6 +91,10 @@ class Table:
         best.is_optimal = self.discounted or not self._may_hide_a_gain(best, fixed)
         return best
 
+    def evaluate(self, choice: Indices) -> Solved:
+        """The values of a policy without traps."""
+        return self._evaluated(choice, choice, np.zeros(self.size))
+
     def _sweep(self, choice: Indices, values: Floats, floor: Floats, fixed: NDArray[np.bool_], limits: Limits) -> None:
         """Back up all states until no action changes."""
         owners = self.states[self._firsts]

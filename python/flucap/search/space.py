@@ -20,3 +20,6 @@ class CoreSpace:
 
     def expand(self, states: list[int], limits: Limits) -> Sequence[Any]:
         return list(self.task.call("search", "expand", self._kind, states, limits=limits))
+
+    def goals(self, states: list[int]) -> Sequence[int]:
+        return list(self.task.call("search", "goals", self._kind, states))
