@@ -67,6 +67,11 @@ def test_two_fluents_of_a_goal_need_two_fluents_of_the_state():
     [
         ("init(a).\ngaol(a).", r":2:1: unknown declaration gaol/1; did you mean goal/1"),
         ("init(a).\ngoal(a", r":2:\d+: syntax error"),
+        ("init(a). goal((a, b)).", "after a comma"),
+        ("init(a). action(go).\npre(go, a & not(b)).\neff(go, b).", ":2:1: not.* is no fluent"),
+        ("init(a). action(go).\npre(go, a).\neff(go, (b, c)).", ":3:1: after a comma"),
+        ("init(a). goal(p(X:block)).", "a type stands beside"),
+        ("init(p(X) & X:object).", "without types"),
         ("goal(a).", "no start state"),
         ("init(p(f(a))).", "expected a name"),
         ("init(a). action(go). eff(go, b).", "needs one pre"),
@@ -89,3 +94,17 @@ def test_mistakes_are_named(text, complaint):
 def test_fovi_assumes_nothing_about_the_members_of_an_open_start():
     values = flucap.fovi(flucap.load(DOMAINS / "uncover.pfc"), iterations=3)
     assert values.action({("e",), ("on", "u", "v"), ("on", "v", "w"), ("on", "w", "table")}) == ("pickup", "u", "v")
+
+
+def test_a_fluent_that_is_given_back_is_rigid_and_types_restrict():
+    solution = solved(
+        """type(room). objects([r1, r2], room). action(go(X, Y)). cost(go(X, Y), 1).
+        pre(go(X, Y), at(X) & door(X, Y) & Y:room). eff(go(X, Y), at(Y) & door(X, Y)).
+        init([at(r1), door(r1, r2), door(r1, yard)]). goal(at(Y) & (Y \\= r1)). goal_reward(10)."""
+    )
+    assert solution.action({("at", "r1")}) == ("go", "r1", "r2")
+
+
+def test_a_goal_that_nothing_can_make_true_is_warned_of():
+    with pytest.warns(flucap.FlucapWarning, match="att/1"):
+        from_text("init(at(a)). goal(att(a)).", "inline.pfc")

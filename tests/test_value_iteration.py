@@ -110,6 +110,8 @@ def test_it_refuses_what_it_was_not_made_for(blocks):
         values.for_problem(logistics(2, 2, 2, "(parked v0 depot)"))
     with pytest.raises(flucap.InputError, match="invariant"):
         values.action({("waits", "p1", "north"), ("aboard", "p1", "v1")})
+    with pytest.raises(flucap.InputError, match="predicate"):
+        values.action({("wait", "p1", "north")})
     with pytest.raises(flucap.InputError, match="other actions"):
         values.for_problem(blocks)
     with pytest.raises(flucap.InputError, match="any-size"):

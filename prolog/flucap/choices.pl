@@ -1,8 +1,11 @@
 :- encoding(utf8).
 :- module(flucap_choices,
-          [ read_operator/4, operator_schema/4, check_choices/1, fresh_variables/2, fresh_variables/3 ]).
+          [ read_operator/4, operator_schema/4, check_operator/3, check_choices/1,
+            fresh_variables/2, fresh_variables/3
+          ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3, maplist/4]).
 :- use_module(library(lists), [append/2, list_to_set/2, member/2, same_length/2, sum_list/2]).
+:- use_module(library(terms), [same_functor/2]).
 :- use_module(ac1).
 :- use_module(errors, [refuse/3]).
 :- use_module(formulas).
@@ -106,6 +109,9 @@ check_choices(Declarations) :-
     forall(( member(Declaration-Position, Declarations), subject(Declaration, Kind, Subject) ),
            (   is_declared(Kind, Declarations, Known), same_up_to_names(Subject, Known)
            ->  true
+           ;   Declaration = cost(Head, _), callable(Head), functor(Head, Name, _),
+               memberchk(action(Name, _, _, _)-_, Declarations)
+           ->  refuse(Position, "an action/4 has its cost in its effect, as reward(-N)", [])
            ;   refuse(Position, "~p is not a declared ~w with a variable for each argument", [Subject, Kind])
            )).
 
@@ -154,6 +160,23 @@ fresh(Written, Term, Names0, Names) :-
     compound_name_arguments(Term, Name, Arguments).
 fresh(Term, Term, Names, Names).
 
+%!  check_operator(+Declarations:list, +Operator, +Scope) is det.
+%
+%   Reads each pre and eff at its own position, so that a mistake in one is reported there.
+
+check_operator(Declarations, operator(_, _, Choices, _), scope(_, Vocabulary, Names, Count)) :-
+    forall(( member(choice(Name, Pre, Eff), Choices), member(Declaration-Position, Declarations),
+             member(Declaration, [pre(Subject, _), eff(Subject, _)]), same_up_to_names(Subject, Name)
+           ),
+           ( Scope = scope(Position, Vocabulary, Names, Count),
+             (   Declaration = pre(_, _)
+             ->  written_state(Pre, P, Ns), read_condition(Scope, (P, Ns), _), Own = choice(Name, Pre, 1)
+             ;   Own = choice(Name, 1, Eff)
+             ),
+             choice_effect(Own, Effect),
+             read_effect(Scope, Effect, _)
+           )).
+
 %!  operator_schema(+Operator, +Scope, -Pre, -Effect) is det.
 %
 %   The action needs the preconditions of all its choices. Scope knows its parameters.
@@ -166,13 +189,15 @@ operator_schema(operator(_, Cost, Choices, Distributions), Scope, and(Pres), and
     maplist(choice_effect, Choices, Effects),
     guarded(Distributions, Scope, Effects, Effect).
 
+% A fluent that is consumed and given back is only tested, so its predicate can still be rigid.
 choice_effect(choice(Name, Pre, Eff), and(Effects)) :-
     written_state(Pre, Consumed, _),
     written_state(Eff, Produced, Removed),
     term_fluents(Consumed, Operands),
-    findall(del(F), ( member(F, Operands), F \= (_ \= _), F \= (_ ≠ _) ), Deletes),
     term_fluents(Produced, Fluents),
-    findall(add(F), member(F, Fluents), Adds),
+    findall(F, ( member(F, Fluents), memberchk(F, Operands), \+ ( member(N, Removed), same_functor(F, N) ) ), Tested),
+    findall(del(F), ( member(F, Operands), \+ member(F, [_ \= _, _ ≠ _, _:_|Tested]) ), Deletes),
+    findall(add(F), ( member(F, Fluents), \+ memberchk(F, Tested) ), Adds),
     maplist(removal(Name), Removed, Removals),
     append([Deletes, Removals, Adds], Effects).
 

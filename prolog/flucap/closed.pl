@@ -1,3 +1,4 @@
+:- encoding(utf8).
 :- module(flucap_closed,
           [ new_closed_space/1, fluents_parts/4, interned/3, component_id/3, parts_id/3, id_db/4, parts_db/4,
             renaming/3

@@ -75,6 +75,10 @@ must_be_list(Scope, Term) :-
 %!  read_name(+Scope, +Written, -Name:atom) is det.
 
 read_name(_, Name, Name) :- atom(Name), !.
+read_name(Scope, Term, _) :-
+    member(Term, [_ & _, _ ∘ _]),
+    !,
+    malformed(Scope, "a name (an inequality among fluents needs parentheses, as in p(X) & (X \\= a))", Term).
 read_name(Scope, Term, _) :- malformed(Scope, "a name (quote one that starts with a digit or a capital)", Term).
 
 %!  read_number(+Scope, +Written, -Number:rational) is det.
@@ -108,6 +112,10 @@ read_term_in(Scope, Written, Name) :-
 
 %!  read_fluent(+Scope, +Written, -Fluent) is det.
 
+read_fluent(scope(Position, _, _, _), Written, _) :-
+    mistaken(Written, Advice),
+    !,
+    refuse(Position, "~w", [Advice]).
 read_fluent(Scope, Written, Fluent) :-
     (   ( atom(Written) ; compound(Written), arg(_, Written, _) ),
         Written =.. [Name|Arguments],
@@ -123,6 +131,11 @@ read_fluent(Scope, Written, Fluent) :-
     ->  true
     ;   refuse(Position, "fluent ~q is not declared", [Name/Arity])
     ).
+
+mistaken('$comma'(_), "after a comma comes the negative part, in {...}; join fluents with & or ∘").
+mistaken(not(_), "not(...) is no fluent: a state has its negative part in braces, as in (P, {N})").
+mistaken(Fluent, "a type stands beside the fluents, as in on(X, Y) & X:block") :-
+    compound(Fluent), arg(_, Fluent, _:_).
 
 %!  read_condition(+Scope, +Written, -Condition) is det.
 %
@@ -174,13 +187,15 @@ located(Scope0, File, Line, Column, scope(at(File, Line, Column), Vocabulary, Na
     (   atom(File), integer(Line), integer(Column) -> true ; malformed(Scope0, "a position", File:Line) ).
 
 %!  written_state(+Written, -Positive, -Negatives:list) is det.
+%
+%   What follows the comma, if it is no set, is passed on as `'$comma'(Term)` for read_fluent/3 to refuse.
 
 written_state((Positive, Set), Positive, Negatives) :-
     !,
     (   Set == {} -> Negatives = []
     ;   Set = {Commas} -> comma_list(Commas, Negatives)
     ;   is_list(Set) -> Negatives = Set
-    ;   Negatives = [Set]
+    ;   Negatives = ['$comma'(Set)]
     ).
 written_state(Positive, Positive, []).
 

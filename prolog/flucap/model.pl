@@ -2,6 +2,7 @@
 :- module(flucap_model, [texts_model/2, mentioned_objects/2]).
 :- use_module(library(apply), [foldl/4, maplist/2, maplist/3]).
 :- use_module(library(lists), [append/3, member/2, nextto/3]).
+:- use_module(library(occurs), [sub_term/2]).
 :- use_module(library(ordsets), [ord_union/2, ord_union/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2]).
 :- use_module(ac1).
@@ -150,6 +151,7 @@ schema(In, Scope0, schema(Head, Parameters, Pre, and([Paid, Effect]))) :-
     ->  read_operator(Decls, Scope0, Written, Operator),
         Written =.. [Name|Declared],
         declare_variables(Declared, Parameters, Scope0, Scope),
+        check_operator(Decls, Operator, Scope),
         operator_schema(Operator, Scope, Pre, Effect)
     ;   Action = action(Written, Declared, If, Then)
     ->  read_name(Scope0, Written, Name),
@@ -204,7 +206,8 @@ start(In, Sources, Facts, and(Chances), Open) :-
     (   member(Written-Scope, Inits), ( Written = (_, _) ; fresh_variables(Written, Term), \+ ground(Term) )
     ->  arg(1, Scope, Position),
         (   Inits = [_], Chances == [] -> true ; refuse(Position, "an open start must be the only start", []) ),
-        open_start(In, Scope, Written, Facts, Open)
+        (   is_list(Written) -> fluents_term(Written, State) ; State = Written ),
+        open_start(In, Scope, State, Facts, Open)
     ;   Inits == [], Chances == [], Sources = [File-_|_]
     ->  refuse(at(File, 1, 1), "there is no start state: add init(...)", [])
     ;   findall(Fact, ( member(Written-Scope, Inits), listed(Written, F), read_fluent(Scope, F, Fact) ), Listed),
@@ -223,9 +226,11 @@ read_chance(Scope, Written, Effect) :-
 
 open_start(In, Scope, Written, Facts, open(Start, Goals, Rewards)) :-
     forall(( declared(In, Term, Other), \+ in_notation(Term), arg(1, Other, Where) ),
-           refuse(Where, "an open start needs actions, goals and rewards in the paper's notation", [])),
+           refuse(Where,
+                  "an open start needs actions, goals and rewards in the paper's notation, without types", [])),
     read_abstract(Scope, Written, _),
-    forall(( declared(In, Term, Other), member(Term, [init(Z), goal(Z), reward(Z, _)]) ), must_be_state(Other, Z)),
+    forall(( declared(In, Term, Other), member(Term, [goal(Z), reward(Z, _)]) ), must_be_state(Other, Z)),
+    must_be_state(Scope, Written),
     fresh_variables(Written, Start),
     state_parts(Start, Parts),
     rigid_parts(Parts, Rigid, _),
@@ -240,7 +245,8 @@ open_start(In, Scope, Written, Facts, open(Start, Goals, Rewards)) :-
     findall(Reward-State, ( member(Reward-(Z-_), Paying), fresh_variables(Z, State) ), Rewards).
 
 in_notation(action(_, _, _, _)) :- !, fail.
-in_notation(Term) :- member(Term, [goal(State), reward(State, _)]), !, \+ is_formula(State).
+in_notation(Term) :- member(Term, [goal(State), reward(State, _)]), is_formula(State), !, fail.
+in_notation(Term) :- sub_term(_:_, Term), !, fail.
 in_notation(_).
 
 must_be_state(Scope, Written) :-

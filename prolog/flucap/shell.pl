@@ -28,6 +28,11 @@
 
 :- dynamic problem/3, policy/2.
 
+:- multifile prolog:message//1.
+
+prolog:message(unhandled_exception(error(flucap(Kind, Message, Position), _))) -->
+    prolog:error_message(flucap(Kind, Message, Position)).
+
 %!  help is det.
 
 help :-
@@ -64,6 +69,10 @@ load_problem(Given) :-
 
 source(File, Name-Text) :-
     atom_string(Name, File),
+    (   file_name_extension(_, Extension, Name), downcase_atom(Extension, Lower), memberchk(Lower, [pddl, ppddl])
+    ->  refuse(nowhere, "this reads .pfc files: for PPDDL use `flucap shell FILE` or `flucap translate`", [])
+    ;   true
+    ),
     read_file_to_string(File, Lines, [encoding(utf8), bom(true)]),
     split_string(Lines, "\r", "", Parts),
     (   sub_string(Lines, _, _, _, "\n") -> Joint = "" ; Joint = "\n" ),

@@ -1,3 +1,4 @@
+:- encoding(utf8).
 :- module(flucap_task, [model_task/3, is_changing/2, typed_objects/3, most_paid/3]).
 :- use_module(library(apply), [foldl/4, maplist/3]).
 :- use_module(library(lists), [max_list/2, member/2]).

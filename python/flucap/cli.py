@@ -61,6 +61,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
 def main() -> None:
     # The matrices are sparse: threads in the linear algebra library would only add to start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    for name in ("stdout", "stderr"):
+        if getattr(sys, name) is None:  # the stream was closed before the start
+            setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")

@@ -69,13 +69,15 @@ class _Engine:
         self._started = self._main.submit(self._start)
 
     def _start(self) -> None:
-        own_exit = sys.exit
+        own_exit, arguments = sys.exit, sys.argv
         try:
+            if not all(argument.isprintable() for argument in arguments):
+                sys.argv = []  # pyswip encodes them on import, which fails on a path that the locale could not decode
             import pyswip
         except Exception as error:
             raise EngineError(INSTALL_ADVICE) from error
         finally:
-            sys.exit = own_exit  # pyswip replaces it
+            sys.exit, sys.argv = own_exit, arguments  # pyswip replaces sys.exit
         atexit.unregister(pyswip.core.cleanupProlog)  # it would run in a thread that has no engine
         self._pyswip = pyswip
         if self._query("current_prolog_flag(version, Reply)") < 90000:

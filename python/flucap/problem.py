@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from . import engine
-from .errors import InputError
+from .errors import FlucapWarning, InputError
 from .sources import Source, read_source
 from .terms import Term, quoted, string
 
@@ -80,6 +81,9 @@ def from_sources(sources: Sequence[Source], problem: str | None = None) -> Probl
 def from_pfc(pfc: Sequence[Source], files: Sequence[Source] = (), tree: Task | None = None) -> Problem:
     files = (*files, *pfc)
     found = engine.call("tasks", "describe", sources_term(pfc), sources=files)
+    if tree is None and found["idle"] and not found["open"]:
+        message = f"{pfc[0].name}: the goal has {', '.join(found['idle'])}, which is not in the start and never added"
+        warnings.warn(message, FlucapWarning, stacklevel=4)
     return Problem(
         found["problem"],
         found["domain"],

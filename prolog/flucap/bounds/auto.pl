@@ -1,3 +1,4 @@
+:- encoding(utf8).
 :- module(flucap_auto, [choose_bounds/3, state_bound/3, state_guide/3, drop_spent_fluents/1]).
 :- use_module(library(apply), [foldl/4, maplist/3]).
 :- use_module(library(lists), [append/2, member/2, nth0/3, sum_list/2]).

@@ -1,3 +1,4 @@
+:- encoding(utf8).
 :- module(flucap_cases, [condition_states/3, schema_case/4, assume/6, unchanged/1]).
 :- use_module(library(apply), [exclude/3, foldl/4, foldl/5, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, member/2, same_length/2, select/3, sum_list/2]).

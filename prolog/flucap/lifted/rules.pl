@@ -5,11 +5,12 @@
 :- use_module(library(apply), [convlist/3, exclude/3, foldl/4, foldl/5, maplist/3]).
 :- use_module(library(lists), [append/3, member/2, nth0/3, reverse/2]).
 :- use_module(library(terms), [mapsubterms/3]).
-:- use_module('../fluents', [map_arguments/3]).
+:- use_module('../fluents', [has_predicate/2, map_arguments/3]).
 :- use_module('../errors', [refuse/3]).
+:- use_module('../formulas', [condition_fluent/2, effect_part/2]).
 :- use_module('../notation', [notation_text/2]).
 :- use_module('../policies', [is_open/1, must_be_state/3]).
-:- use_module('../store', [declare/2]).
+:- use_module('../store', [declare/2, memo/4]).
 :- use_module('../task', [is_changing/2]).
 :- use_module(decisions).
 :- use_module(invariants, [broken_invariant/3, install_invariants/4]).
@@ -76,13 +77,30 @@ rule_decision(Store, Facts, Action, Value) :-
 
 complete_state(universe(Store, _, _, _, Knowledge), Facts, All) :-
     (   Knowledge == any_size
-    ->  sort(Facts, All)
+    ->  sort(Facts, All),
+        memo(Store, predicates, Known, task_predicates(Store, Known)),
+        forall(( member(Fact, All), \+ has_predicate(Known, Fact) ),
+               refuse(nowhere, "~q has a predicate that the problem does not have", [Fact]))
     ;   must_be_state(Store, Facts, Changing),
         Store:task(Task),
         get_dict(facts, Task, Start),
         exclude(is_changing(Task), Start, Rigid),
         append(Changing, Rigid, All)
     ).
+
+task_predicates(Store, Predicates) :-
+    Store:task(Task),
+    _{changing: Changing, facts: Facts, goal: Goal, schemas: Schemas} :< Task,
+    findall(Name/Arity,
+            ( (   member(F, Facts)
+              ;   member(schema(_, _, Pre, Effect), Schemas),
+                  ( Condition = and([Goal, Pre]) ; effect_part(Effect, when(Condition, _, _, _)) ),
+                  condition_fluent(Condition, F)
+              ),
+              functor(F, Name, Arity)
+            ),
+            All, Changing),
+    sort(All, Predicates).
 
 known_fluent(Universe, Fact, Fluent) :-
     (   over_terms(Universe, Fact, Fluent)

@@ -3,10 +3,11 @@
 :- use_module(library(lists), [member/2]).
 :- use_module(library(option), [option/3]).
 :- use_module('../closed', [new_closed_space/1]).
+:- use_module('../formulas', [condition_fluent/2]).
 :- use_module('../model', [texts_model/2]).
 :- use_module('../policies', [must_be_state/3, new_policy/1]).
 :- use_module('../store').
-:- use_module('../task', [model_task/3]).
+:- use_module('../task', [is_changing/2, model_task/3]).
 :- use_module('../world').
 
 /** <module> Service: reading a problem and running it on ground states
@@ -15,14 +16,23 @@ The last argument of each predicate is the answer, as bridge.pl describes it.
 */
 
 %!  describe(+Sources:list, -Answer) is det.
+%
+%   `idle` lists the predicates of the goal that nothing ever makes true.
 
 describe(Sources, data(_{domain: Domain, problem: Problem, objective: Objective, discount: Discount,
-                         objects: Objects, actions: Actions, open: literal(Open)})) :-
+                         objects: Objects, actions: Actions, open: literal(Open), idle: Idle})) :-
     texts_model(Sources, Model),
     _{domain: Domain, problem: Problem, objective: Objective, discount: Discount,
       objects: Typed, schemas: Schemas, open: Start} :< Model,
     findall(Name, member(Name-_, Typed), Objects),
     findall(Name, ( member(schema(Head, _, _, _), Schemas), functor(Head, Name, _) ), Actions),
+    model_task(Model, [], Task),
+    get_dict(goal, Task, Goal),
+    findall(Text, ( condition_fluent(Goal, F), \+ is_changing(Task, F), functor(F, Name, Arity),
+                    functor(Any, Name, Arity), \+ ( get_dict(facts, Task, Facts), memberchk(Any, Facts) ),
+                    format(string(Text), "~w/~w", [Name, Arity]) ),
+            Found),
+    sort(Found, Idle),
     (   Start == none -> Open = false ; Open = true ).
 
 %!  new_task(+Sources:list, +Options:list, -Answer) is det.

@@ -18,6 +18,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.graph and options.graph == options.bounds:
+        raise InputError("--graph and --bounds need different files")
     policy = load_policy(options.saved)
     if options.bounds:
         if not isinstance(policy, Solution):

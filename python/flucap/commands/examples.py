@@ -16,6 +16,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     folder = Path(options.folder)
+    if folder.exists() and not folder.is_dir():
+        raise InputError(f"{folder}: is not a folder")
     examples = {folder / path.name: path.read_bytes() for path in sorted(bundled("domains").iterdir())}
     for target, content in examples.items():
         if target.exists() and target.read_bytes() != content:

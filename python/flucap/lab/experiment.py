@@ -17,6 +17,7 @@ from typing import Any
 from ..errors import FlucapError, InputError, suggestion
 from ..files import FilePath, write_atomically
 from ..generator import generate
+from ..problem import Problem
 from ..solver import solve
 from ..sources import read_source
 from ..task import require_choice, require_count, require_positive
@@ -65,14 +66,14 @@ class Result:
 
 @dataclass(frozen=True)
 class Experiment:
-    """``problems`` maps names to a file, a list of files or a ``Blocksworld``.
+    """``problems`` maps names to a file, a list of files, a loaded problem or a ``Blocksworld``.
 
     ``configurations`` maps names to keyword arguments of ``solve``; with ``"planner": "fovi"`` they are those of
     ``fovi``, and ``"planner": "symbolic-lao"`` runs the baseline. A seed generates the problem and drives the
     ``runs`` simulated runs. Limits are in seconds and megabytes, for each cell.
     """
 
-    problems: Mapping[str, Blocksworld | FilePath | Sequence[FilePath]]
+    problems: Mapping[str, Blocksworld | Problem | FilePath | Sequence[FilePath]]
     configurations: Mapping[str, Mapping[str, Any]]
     seeds: Sequence[int] = (1,)
     time_limit: float = 120.0
@@ -115,6 +116,10 @@ class Experiment:
         return [results[path] for path in paths]
 
     def _cells(self) -> list[tuple[tuple[str, str], Job]]:
+        if not (isinstance(self.problems, Mapping) and isinstance(self.configurations, Mapping)):
+            raise InputError("problems and configurations are dicts, by name")
+        if not isinstance(self.seeds, Sequence):
+            raise InputError("seeds is a list, such as [1, 2, 3] or range(10)")
         require_positive("the time limit", self.time_limit or 0)
         require_positive("the memory limit", self.memory_limit or 0)
         require_count("the number of runs", self.runs, least=0)
@@ -140,11 +145,13 @@ def _check_configuration(name: str, options: Mapping[str, Any]) -> None:
             raise InputError(f"option '{option}' of configuration '{name}' must be text, a number or a truth value")
 
 
-def _problem_part(problem: Blocksworld | FilePath | Sequence[FilePath], seed: int) -> Job:
+def _problem_part(problem: Blocksworld | Problem | FilePath | Sequence[FilePath], seed: int) -> Job:
     """A job carries the text of its files, so a cluster needs no shared disk."""
     if isinstance(problem, Blocksworld):
         text = generate(problem.blocks, problem.colors, goal=problem.goal, seed=seed)
         return {"files": [["generated.pddl", text]], "generated": True}
+    if isinstance(problem, Problem):
+        return {"files": [["problem.pfc", problem.to_pfc()]], "generated": False}
     sources = map(read_source, [problem] if isinstance(problem, str | os.PathLike) else problem)
     return {"files": [[Path(source.name).name, source.text] for source in sources], "generated": False}
 

@@ -7,6 +7,7 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
+from ..errors import InputError, suggestion
 from ..task import require_choice
 from .experiment import Result
 
@@ -54,6 +55,11 @@ def results_table(
     results: Iterable[Result], metrics: Sequence[str] = ("value", "total_seconds"), format: str = "text"
 ) -> str:
     """A row for each result, with the given keys of its metrics. ``format`` is text, markdown, latex or csv."""
+    results, metrics = list(results), [metrics] if isinstance(metrics, str) else metrics
+    known = {key for result in results for key in result.metrics}
+    for name in metrics:
+        if name not in known and any(result.status == "finished" for result in results):
+            raise InputError(f"no result has the metric '{name}'{suggestion(name, known)}")
     rows = []
     for result in results:
         values = [result.metrics.get(name) for name in metrics]

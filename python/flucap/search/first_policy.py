@@ -100,16 +100,19 @@ class FirstPolicy:
             yield
 
     def _greedy(self, start: int, careful: bool, path: _Path) -> Iterator[None]:
-        """Greedy best-first search. A state is rated only when its turn comes, and promising moves go first."""
+        """Greedy best-first search. A state is rated only when its turn comes, and promising moves go first.
+
+        With none to go by, it crosses a plateau from the state with the most moves, which tends to clear the way.
+        """
         parents: _Parents = {start: None}
         order = itertools.count()
-        queues: list[list[tuple[float, int, int]]] = [[(0.0, 0, start)], []]
+        queues: list[list[tuple[float, int, int, int]]] = [[(0.0, 0, 0, start)], []]
         closed: set[int] = set()
         best, credit = float("inf"), 0
         while queues[0] and not (careful and len(closed) > _CAREFUL_STEPS):
             preferred = bool(queues[1]) and credit >= 0
             credit += -1 if preferred else 1
-            state = heapq.heappop(queues[preferred])[2]
+            state = heapq.heappop(queues[preferred])[-1]
             if state in closed:
                 continue
             closed.add(state)
@@ -122,8 +125,9 @@ class FirstPolicy:
             new = self._successors(state, parents, careful)
             if self._arrived(state, new, parents, path):
                 return
+            freedom = len(self.graph.moves_of(state)) if len(rating) == 1 else 0
             for target, move in new:
-                entry = (rating[0], next(order), target)
+                entry = (round(rating[0], 6), -freedom, next(order), target)
                 heapq.heappush(queues[0], entry)
                 if move[2] in rating[1:]:
                     heapq.heappush(queues[1], entry)

@@ -20,7 +20,8 @@ Worker = Iterator[float]
 _SLICE = 512
 _WEIGHTS = (2.0, 1.4, 1.2, 1.1, 1.05, 1.02)
 _HEAD_START = 60.0
-_FIRST_POLICY_WORK = 50_000
+_FIRST_POLICY_STEPS = 10_000
+"""For so long the first policy has nearly all the turns."""
 
 
 def exhaust(graph: Graph, incumbent: Incumbent, total: bool) -> Worker:
@@ -51,7 +52,7 @@ def _policies(graph: Graph, incumbent: Incumbent, guide: Guide, estimate: Estima
     while known < len(builder.dead):
         known = len(builder.dead)
         for count, _ in enumerate(builder.round()):
-            yield 0.05 if is_first and count < _FIRST_POLICY_WORK else 2.0
+            yield 0.05 if is_first and count < _FIRST_POLICY_STEPS else 2.0
         incumbent.improve(graph, graph.limits)
         is_first = False
         yield 5 + len(graph) / 100
