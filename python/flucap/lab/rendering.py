@@ -48,6 +48,8 @@ def render(headers: Sequence[str], rows: Iterable[Sequence[str]], format: str) -
 def missing(result: Result) -> str:
     """What stands in a cell that has no figure."""
     limits = {"timeout": f"{result.time_limit:g} s", "memory": f"{result.memory_limit:g} MB"}
+    if result.status == "memory" and result.peak_megabytes < result.memory_limit:
+        return "n/a (Prolog's stack)"
     return f"n/a ({limits.get(result.status, result.status)})"
 
 
