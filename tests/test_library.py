@@ -27,9 +27,12 @@ def test_the_engine_survives_errors_and_interrupts(blocks):
     with pytest.raises(flucap.InputError):
         from_text("init(a", "broken.pfc")
     hard = from_text(flucap.generate(12, 3))
-    timer = threading.Timer(1, os.kill, [os.getpid(), signal.SIGINT])
-    timer.start()
-    values = flucap.fovi(hard, iterations=1000, start="optimistic")
+    timer = threading.Timer(0.5, os.kill, [os.getpid(), signal.SIGINT])
+    usual = signal.signal(signal.SIGINT, signal.default_int_handler)  # a shell's background job ignores it
+    try:
+        values = flucap.fovi(hard, start="optimistic", time_limit=60, progress=lambda _: timer.ident or timer.start())
+    finally:
+        signal.signal(signal.SIGINT, usual)
     assert values.stopped == "interrupt" and values.value <= 500
     assert flucap.solve(blocks).value == pytest.approx(493.666667)
 
@@ -37,7 +40,8 @@ def test_the_engine_survives_errors_and_interrupts(blocks):
 def test_ctrl_c_prints_the_result_and_exits_with_130(write):
     script = (
         "import os, signal, threading; from flucap.cli import main;"
-        "threading.Timer(3, os.kill, [os.getpid(), signal.SIGINT]).start(); main()"
+        "signal.signal(signal.SIGINT, signal.default_int_handler);"
+        "threading.Timer(4, os.kill, [os.getpid(), signal.SIGINT]).start(); main()"
     )
     arguments = ["solve", write(flucap.generate(25, 4)), "--json", "--heuristic", "trivial"]
     done = subprocess.run([sys.executable, "-c", script, *arguments], capture_output=True, text=True, timeout=100)

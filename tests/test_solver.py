@@ -206,3 +206,10 @@ def test_a_value_that_rounding_has_blurred_is_not_reported(options):
     )
     solution = flucap.solve(problem, time_limit=20, **options)
     assert solution.status == "bounded" and solution.lower <= 250 <= solution.upper
+
+
+def test_a_large_policy_is_installed_entry_by_entry(blocks, monkeypatch):
+    monkeypatch.setattr("flucap.policy._BATCH", 10)
+    solution = flucap.solve(blocks, algorithm="fovi")
+    assert World(blocks).execute(solution.action) == pytest.approx(solution.value)
+    assert 10 < len(solution._policy._pending) < solution.generated

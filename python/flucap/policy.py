@@ -13,21 +13,26 @@ _BATCH = 20_000
 
 
 class TablePolicy:
-    """The entries that a search found. They move into the task's store when first needed."""
+    """The entries that a search found. They move into the task's store when needed: a large policy's one by one."""
 
     def __init__(self, task: Task, entries: list[Entry]) -> None:
         self.task = task
-        self._pending = entries
+        self._pending = {entry[0]: entry for entry in entries}
         self._lock = threading.Lock()
 
-    def install(self) -> None:
+    def install(self, states: Iterable[int] | None = None) -> None:
         with self._lock:
-            while self._pending:
-                self.task.call("search", "keep", [list(entry) for entry in self._pending[:_BATCH]])
-                self._pending = self._pending[_BATCH:]
+            wanted = list(self._pending) if states is None else [state for state in states if state in self._pending]
+            for first in range(0, len(wanted), _BATCH):
+                batch = wanted[first : first + _BATCH]
+                self.task.call("search", "keep", [list(self._pending[state]) for state in batch])
+                for state in batch:
+                    del self._pending[state]
 
     def decide(self, state: Iterable[Atom]) -> tuple[Atom | None, float]:
         """The action, None for `done`, and the inner value."""
-        self.install()
-        action, value = self.task.call("search", "decide", state_term(state))
+        term = state_term(state)
+        is_large = len(self._pending) > _BATCH and not self.task.problem.is_open
+        self.install([self.task.call("search", "locate", term)] if is_large else None)
+        action, value = self.task.call("search", "decide", term)
         return action and tuple(action), value
