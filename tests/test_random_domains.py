@@ -56,6 +56,7 @@ def test_successors_of_a_closed_state_are_those_of_its_members(text):
             assert all(reward <= 0 and edges == {(number, 1)} for reward, edges in ground - lifted)
 
 
+@pytest.mark.filterwarnings("ignore::flucap.FlucapWarning")
 @given(tasks())
 def test_translation_keeps_the_value(text):
     problem = from_text(text)

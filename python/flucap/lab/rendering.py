@@ -30,7 +30,7 @@ def escaped(text: str, format: str) -> str:
 
 
 def render(headers: Sequence[str], rows: Iterable[Sequence[str]], format: str) -> str:
-    from tabulate import _table_formats, tabulate  # type: ignore[attr-defined]
+    from tabulate import tabulate
 
     require_choice("the format", format, FORMATS)
     head, *body = ([escaped(cell, format) for cell in row] for row in [headers, *rows])
@@ -38,11 +38,12 @@ def render(headers: Sequence[str], rows: Iterable[Sequence[str]], format: str) -
         buffer = io.StringIO()
         csv.writer(buffer, lineterminator="\n").writerows([head, *body])
         return buffer.getvalue()
-    # The cells are escaped already, so booktabs takes the rows of tabulate's raw LaTeX format.
-    raw = _table_formats["latex_raw"]
-    booktabs = _table_formats["latex_booktabs"]._replace(headerrow=raw.headerrow, datarow=raw.datarow)
-    style = {"text": "simple", "markdown": "pipe", "latex": booktabs}[format]
-    return tabulate(body, head, style, disable_numparse=True, stralign="right") + "\n"
+    style = {"text": "simple", "markdown": "pipe", "latex": "latex_raw"}[format]
+    table = tabulate(body, head, style, disable_numparse=True, stralign="right")
+    # tabulate's own booktabs format would escape the cells again, and it leaves | as it is.
+    for rule in ("toprule", "midrule", "bottomrule") if format == "latex" else ():
+        table = table.replace("\\hline", f"\\{rule}", 1)
+    return table + "\n"
 
 
 def missing(result: Result) -> str:
