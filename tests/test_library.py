@@ -78,7 +78,9 @@ def test_the_same_input_gives_the_same_output(write):
 
 
 def test_the_memory_limit_gives_bounds(write):
-    result = json.loads(command("solve", write(flucap.generate(25, 4)), "--json", "--memory-limit", "130").stdout)
+    # With its own bounds the planner solves this problem in about as much memory; a blind search cannot.
+    options = ["--json", "--heuristic", "trivial", "--memory-limit", "130"]
+    result = json.loads(command("solve", write(flucap.generate(25, 4)), *options).stdout)
     assert (result["status"], result["stopped"]) == ("bounded", "memory")
 
 
