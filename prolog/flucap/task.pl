@@ -3,6 +3,7 @@
 :- use_module(library(apply), [foldl/4, maplist/3]).
 :- use_module(library(lists), [max_list/2, member/2]).
 :- use_module(library(option), [option/3]).
+:- use_module(fluents, [has_predicate/2]).
 :- use_module(formulas, [effect_part/2]).
 
 /** <module> A model under one objective
@@ -100,8 +101,7 @@ ceiling(_, _, _, none).
 
 is_changing(Task, Fluent) :-
     get_dict(changing, Task, Changing),
-    functor(Fluent, Name, Arity),
-    memberchk(Name/Arity, Changing).
+    has_predicate(Changing, Fluent).
 
 %!  typed_objects(+Task:dict, +Types:list, -Names:list) is det.
 %

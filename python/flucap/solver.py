@@ -18,7 +18,7 @@ from .search.graph import ROOT, Graph
 from .search.incumbent import Entry, Incumbent
 from .search.space import CoreSpace
 from .solution import Progress, Solution
-from .task import Criterion, Task, require_choice, require_positive
+from .task import Criterion, Task, require_choice, require_limits, require_positive
 
 ALGORITHMS = ("folao", "fovi")
 
@@ -48,8 +48,8 @@ def solve(
     criterion = Criterion.of(problem, objective, discount, dead_end_cost)
     require_choice("the algorithm", algorithm, ALGORITHMS)
     require_choice("the heuristic", heuristic, HEURISTICS)
-    for name, number in (("epsilon", epsilon or 0), ("the time limit", time_limit), ("the memory limit", memory_limit)):
-        require_positive(name, number)
+    require_positive("epsilon", epsilon or 0)
+    require_limits(time_limit, memory_limit)
     limits = Limits(time_limit, memory_limit)
     run = _Run(Task(problem, criterion, bool(abstraction)), limits, epsilon, progress)
     if problem.is_open:

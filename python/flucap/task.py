@@ -33,6 +33,11 @@ def require_positive(option: str, value: object) -> None:
         raise InputError(f"{option} must be a number above 0, not {value!r}")
 
 
+def require_limits(time_limit: object, memory_limit: object) -> None:
+    require_positive("the time limit", time_limit)
+    require_positive("the memory limit", memory_limit)
+
+
 def require_count(option: str, value: object, least: int = 1) -> None:
     if isinstance(value, bool) or not isinstance(value, int) or value < least:
         raise InputError(f"{option} must be a whole number of at least {least}, not {value!r}")
@@ -72,9 +77,7 @@ class Criterion:
 class Task:
     """The handle of a store. The store is freed when the handle is collected."""
 
-    def __init__(
-        self, problem: Problem, criterion: Criterion, abstraction: bool = True, limits: Limits | None = None
-    ) -> None:
+    def __init__(self, problem: Problem, criterion: Criterion, abstraction: bool = True) -> None:
         self.problem, self.criterion, self.abstraction = problem, criterion, abstraction
         options = [
             ("objective", criterion.objective),
@@ -82,7 +85,7 @@ class Task:
             ("dead_end_cost", criterion.dead_end_cost),
             ("abstraction", abstraction),
         ]
-        found = engine.call("tasks", "new_task", sources_term(problem._pfc), options, limits=limits)
+        found = engine.call("tasks", "new_task", sources_term(problem._pfc), options)
         self.store: str = found["store"]
         weakref.finalize(self, engine.post, "tasks", "free_task", self.store).atexit = False
         self.goal_reward = float(found["goal_reward"])

@@ -9,7 +9,7 @@ from collections.abc import Callable, Iterator
 from .errors import FlucapError, InputError, Stopped
 from .limits import Limits
 from .problem import Problem
-from .task import Criterion, Task, require_choice, require_count, require_positive
+from .task import Criterion, Task, require_choice, require_count, require_limits, require_positive
 from .value_function import Iteration, RulePolicy, ValueFunction
 
 STARTS = ("pessimistic", "optimistic")
@@ -42,8 +42,8 @@ def fovi(
     require_choice("the start", start, STARTS)
     if iterations is not None:
         require_count("the number of iterations", iterations, least=0)
-    for name, number in (("epsilon", epsilon or 0), ("the time limit", time_limit), ("the memory limit", memory_limit)):
-        require_positive(name, number)
+    require_positive("epsilon", epsilon or 0)
+    require_limits(time_limit, memory_limit)
     limits = Limits(time_limit, memory_limit)
     task = Task(problem, criterion, abstraction=not any_size)
     # With a discount, a residual below this puts every value within ε of the optimum.

@@ -52,7 +52,7 @@ choose_bounds(Store, MayReduce, choice(HasBound, HasGuide, Reduces)) :-
     ->  findall(Db, sample(Store, Fluents, 3, 2, Db), Others),
         relaxation_use(Store, Task, Tariffs, Priced, [Start|Others], Use),
         (   MayReduce == true, Use \== none, sample(Store, Fluents, 10, 1, Db), irrelevant_fluent(Store, Db)
-        ->  drop_spent_fluents(Store), Reduces = true
+        ->  keep_relevant_parts(Store), Reduces = true
         ;   Reduces = false
         )
     ;   Use = none, Reduces = false
@@ -95,6 +95,9 @@ is_unsettled(Store, true, Parts, Db) :-
 
 drop_spent_fluents(Store) :-
     compile_relaxation(Store),
+    keep_relevant_parts(Store).
+
+keep_relevant_parts(Store) :-
     assertz(Store:(reduced(Parts0, Parts) :- flucap_relaxed:relevant_parts(Store, Parts0, Parts))).
 
 :- meta_predicate affordable(+, 0).

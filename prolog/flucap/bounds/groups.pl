@@ -69,7 +69,7 @@ apart(View, Sort, Owners, PlaceA, PlaceB) :-
        ).
 
 any_term(View, Term, State0, State) :-
-    (   ground(Term) -> State = State0 ; some_term(View, _, Term, State0, State) ).
+    (   ground(Term) -> State = State0 ; some_term(View, Term, State0, State) ).
 
 %!  group_owner(+Group, +Fluent, -Owner) is semidet.
 

@@ -5,6 +5,7 @@
 :- use_module(library(pairs), [pairs_values/2]).
 :- use_module(library(solution_sequences), [limit/2]).
 :- use_module('../conditions', [goals_conjunction/2]).
+:- use_module('../fluents', [has_predicate/2]).
 :- use_module('../lifted/descriptions', [add_fluent/4]).
 :- use_module('../lifted/invariants').
 :- use_module('../lifted/universe').
@@ -209,7 +210,7 @@ slot(Kind-Most, slot(Kind, Offset, Width), Offset, Next) :-
 % broken(Key, Db) holds if the state has a pattern that only the escape can bring about.
 compile_breaches(Store, Key, invariants(_, Singles, Mutexes), invariants(Tracked, Fewer, More)) :-
     forall(( member(Single, Singles), \+ memberchk(Single, Fewer),
-             functor(Single, Name, Arity), memberchk(Name/Arity, Tracked), Pattern = [Single]
+             has_predicate(Tracked, Single), Pattern = [Single]
            ; member(Pattern, More), \+ memberchk(Pattern, Mutexes)
            ),
            ( foldl(pattern_goals(Store, Db), Pattern, Lists, [], _),

@@ -160,7 +160,7 @@ can_coexist(View, Cases, Event0, Moment, Other0) :-
 
 coexists(View, Cases, Kind-Fluent, Moment, Other, Terms) :-
     member(case(_, Pre, _, Outcomes), Cases),
-    foldl(any_term(View), Terms, Pre, State0),
+    foldl(some_term(View), Terms, Pre, State0),
     sort(Terms, Set), length(Terms, Count), length(Set, Count),
     member(change(Deletes, Adds)-_, Outcomes),
     (   Kind == add -> memberchk(Fluent, Adds) ; deleted(Fluent, Deletes) ),
@@ -169,6 +169,3 @@ coexists(View, Cases, Kind-Fluent, Moment, Other, Terms) :-
     ;   \+ ( Moment == after, deleted(Other, Deletes) ),
         \+ forbids(View, State0, n([], [Other], []))
     ).
-
-any_term(View, Term, State0, State) :-
-    some_term(View, _, Term, State0, State).

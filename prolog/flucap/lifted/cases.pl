@@ -135,7 +135,8 @@ bound(In, Variables, Term, State0, State) :-
 bind(in(Universe, _), Variables, Variable, State0, State) :-
     (   var(Variable), member(Declared-Types, Variables), Declared == Variable
     ->  types_sort(Universe, Types, Sort),
-        some_term(Universe, Sort, Variable, State0, State)
+        Variable = t(Sort, _),
+        some_term(Universe, Variable, State0, State)
     ;   State = State0
     ).
 

@@ -81,10 +81,7 @@ all_listed(Universe, State, Name/Arity) :-
     State = s(_, P, _),
     length(Terms, Arity),
     Fluent =.. [Name|Terms],
-    \+ ( foldl(any_term(Universe), Terms, State, _), \+ memberchk(Fluent, P), admits(Universe, P, Fluent) ).
-
-any_term(Universe, Term, State0, State) :-
-    some_term(Universe, _, Term, State0, State).
+    \+ ( foldl(some_term(Universe), Terms, State, _), \+ memberchk(Fluent, P), admits(Universe, P, Fluent) ).
 
 first_unused(Names, Name, Used, [Name|Used]) :-
     select(Name, Names, _), \+ memberchk(Name, Used),

@@ -1,5 +1,5 @@
 :- module(flucap_descriptions,
-          [ some_term/5, fresh_term/4, add_fluent/4, add_negative/4, admits/3, violated/3, forbids/3,
+          [ some_term/4, fresh_term/4, add_fluent/4, add_negative/4, admits/3, violated/3, forbids/3,
             tidied/3, deleted/2, differs_from/3, map_ids/3, opened/3
           ]).
 :- use_module(library(apply), [exclude/3, foldl/4, foldl/5, include/3, maplist/2, maplist/3]).
@@ -21,13 +21,13 @@ negative is `n(Locals, Fluents, Unequal)`: no values of Locals, which are `t(Sor
 Fluents true and each pair of Ids in Unequal different. Locals may name any object, and one another.
 */
 
-%!  some_term(+Universe, ?Sort, -Term, +State0, -State) is nondet.
+%!  some_term(+Universe, ?Term, +State0, -State) is nondet.
 %!  fresh_term(+Universe, ?Term, +State0, -State) is nondet.
 %
-%   Term is a new variable, while the sort has objects left; for some_term/5 also an old one or a constant.
+%   Term is a new variable, while the sort has objects left; for some_term/4 also an old one or a constant.
 
-some_term(Universe, Sort, Term, State0, State) :-
-    Term = t(Sort, _),
+some_term(Universe, Term, State0, State) :-
+    Term = t(_, _),
     (   fresh_term(Universe, Term, State0, State)
     ;   State = State0,
         known_term(Universe, State0, Term)
@@ -113,15 +113,12 @@ forbids(_, s(_, _, N), Negative) :-
     member(Other, N), Other =@= Negative,
     !.
 forbids(Universe, State0, n(Locals, Fluents, Unequal)) :-
-    \+ ( foldl(place(Universe), Locals, State0, State1),
+    \+ ( foldl(some_term(Universe), Locals, State0, State1),
          all_differ(Unequal),
          foldl(add_fluent(Universe), Fluents, State1, State),
          State = s(_, _, N),
          \+ ( member(Other, N), violated(Universe, State, Other) )
        ).
-
-place(Universe, Local, State0, State) :-
-    some_term(Universe, _, Local, State0, State).
 
 %!  tidied(+Universe, +State0, -State) is semidet.
 %

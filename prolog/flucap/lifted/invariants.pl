@@ -130,13 +130,10 @@ fits_with(Reached, Fluents, Fluent) :-
 % Fluent has the pattern Single, over terms of State0 or new ones.
 placed(View, Single, Fluent, State0, State) :-
     opened([Single], [Fluent], Variables),
-    foldl(place(View), Variables, State0, State),
+    foldl(some_term(View), Variables, State0, State),
     sort(Variables, Different),
     length(Variables, Count),
     length(Different, Count).
-
-place(View, Term, State0, State) :-
-    some_term(View, _, Term, State0, State).
 
 unreached(View, Reached, Singles, Mutexes) :-
     findall(Single, trie_gen(Reached, [Single], _), Singles0),

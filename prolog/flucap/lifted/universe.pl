@@ -6,7 +6,7 @@
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [member/2, nth1/3]).
 :- use_module(library(ordsets), [ord_memberchk/2, ord_union/3]).
-:- use_module('../fluents', [map_arguments/3]).
+:- use_module('../fluents', [has_predicate/2, map_arguments/3]).
 :- use_module('../model', [mentioned_objects/2]).
 :- use_module('../objects', [decoded/3, rigid_goal/3]).
 :- use_module('../store').
@@ -128,7 +128,7 @@ term_name(t(_, Id), Name) :- ( Id = x(Object) -> Name = Object ; Name = Id ).
 
 fluent_status(universe(Store, _, _, _, Knowledge), Fluent, Status) :-
     (   Knowledge == problem,
-        functor(Fluent, Name, Arity), Store:changing(Changing), \+ memberchk(Name/Arity, Changing)
+        Store:changing(Changing), \+ has_predicate(Changing, Fluent)
     ->  Fluent =.. [Name|Terms],
         maplist(blind, Terms, Blind),
         memo(Store, status(Name, Blind), Status, rigid_status(Store, Name, Blind, Status))

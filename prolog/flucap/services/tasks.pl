@@ -65,8 +65,8 @@ starts(Store, data(_{states: States, rigid: Rigid})) :-
     start_states(Store, Starts),
     findall([P, Terms], ( member(Fluents-P, Starts), maplist(term, Fluents, Terms) ), States),
     Store:task(Task),
-    _{facts: Facts, changing: Changing} :< Task,
-    findall(term(F), ( member(F, Facts), functor(F, Name, Arity), \+ memberchk(Name/Arity, Changing) ), Rigid).
+    get_dict(facts, Task, Facts),
+    findall(term(F), ( member(F, Facts), \+ is_changing(Task, F) ), Rigid).
 
 term(Term, term(Term)).
 

@@ -12,7 +12,7 @@ from ..errors import InputError
 from ..execution import Policy
 from ..problem import Problem
 from ..solver import solve
-from ..task import Criterion, require_positive
+from ..task import Criterion, require_limits
 from . import common
 from .common import number_text
 
@@ -39,8 +39,7 @@ def run(options: argparse.Namespace) -> int:
     problem = given if isinstance(given, Problem) else given.problem
     criterion = common.picked(options, "objective", "discount", "dead_end_cost")
     Criterion.of(problem, **criterion)
-    require_positive("the time limit", options.time_limit)
-    require_positive("the memory limit", options.memory_limit)
+    require_limits(options.time_limit, options.memory_limit)
 
     def plan(seconds: float) -> Policy:
         if not isinstance(given, Problem):
