@@ -8,9 +8,9 @@ from scipy import sparse
 from scipy.optimize import linprog
 from scipy.sparse.linalg import spsolve
 
+from flucap.core.sources import Source
+from flucap.model.problem import from_sources
 from flucap.ppddl.tree import Atom, Junction, Not, Probabilistic, Quantified, Reward, When
-from flucap.problem import from_sources
-from flucap.sources import Source
 
 EMPTY = frozenset()
 NOTHING = [(1.0, EMPTY, EMPTY, 0.0)]

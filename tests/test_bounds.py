@@ -9,11 +9,12 @@ from hypothesis import given
 
 import flucap
 from conftest import DOMAINS, REFERENCE, needs_reference
-from flucap.generator import generate
-from flucap.heuristics import HEURISTICS
-from flucap.limits import Limits
-from flucap.task import Criterion, Task
-from flucap.terms import state_term
+from flucap.core.limits import Limits
+from flucap.core.terms import state_term
+from flucap.model.generator import generate
+from flucap.model.objectives import Criterion
+from flucap.model.task import Task
+from flucap.planning.heuristics import HEURISTICS
 from ground import World, from_text
 from random_tasks import criteria, small_world, stacking_tasks, tasks
 

@@ -11,11 +11,11 @@ import pytest
 import flucap
 from conftest import DOMAINS, REFERENCE, ROOT, needs_reference
 from flucap import Blocksworld, Experiment
-from flucap.baseline.symbolic_lao import symbolic_lao
 from flucap.cli import run
+from flucap.core.limits import Limits
 from flucap.lab import cell, paper_tables
+from flucap.lab.baseline.symbolic_lao import symbolic_lao
 from flucap.lab.ground_states import state_count, weighted_states
-from flucap.limits import Limits
 from ground import from_text
 
 GRID = {"small": Blocksworld(4, 2), "glacier": DOMAINS / "glacier.pddl"}

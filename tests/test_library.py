@@ -12,8 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import flucap
-from flucap import engine
-from flucap.limits import resident_megabytes
+from flucap.core import engine
+from flucap.core.limits import resident_megabytes
 from ground import from_text
 from test_cli import command
 

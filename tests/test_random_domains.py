@@ -4,8 +4,9 @@ import pytest
 from hypothesis import given
 
 import flucap
-from flucap.task import Criterion, Task
-from flucap.terms import state_term
+from flucap.core.terms import state_term
+from flucap.model.objectives import Criterion
+from flucap.model.task import Task
 from ground import from_text
 from random_tasks import criteria, small_world, tasks
 

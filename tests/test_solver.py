@@ -209,7 +209,7 @@ def test_a_value_that_rounding_has_blurred_is_not_reported(options):
 
 
 def test_a_large_policy_is_installed_entry_by_entry(blocks, monkeypatch):
-    monkeypatch.setattr("flucap.policy._BATCH", 10)
+    monkeypatch.setattr("flucap.planning.policy._BATCH", 10)
     solution = flucap.solve(blocks, algorithm="fovi")
     assert World(blocks).execute(solution.action) == pytest.approx(solution.value)
     assert 10 < len(solution._policy._pending) < solution.generated

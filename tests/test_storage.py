@@ -5,8 +5,8 @@ import pytest
 
 import flucap
 from conftest import DOMAINS, ROOT
-from flucap import storage
 from flucap.cli import run
+from flucap.results import documents
 from ground import World, from_text
 from test_cli import command
 
@@ -90,7 +90,7 @@ def test_a_forged_file_runs_no_code(saved, key, tmp_path):
         "atoms": [[f"a), {attack}, (b", *atom[1:]] for atom in document["atoms"]],
         "entries": [[1.0, attack, 0]],
     }[key]
-    saved.write_text(json.dumps(document | {"sha256": storage._digest(document)}))
+    saved.write_text(json.dumps(document | {"sha256": documents._digest(document)}))
     with pytest.raises(flucap.InputError, match="damaged"):
         flucap.load_policy(saved)
     assert not (tmp_path / "ran").exists()

@@ -10,9 +10,10 @@ from hypothesis import strategies as st
 import flucap
 from conftest import DOMAINS, REFERENCE, needs_reference
 from flucap.cli import run
-from flucap.errors import Stopped
-from flucap.generator import generate
-from flucap.task import Criterion, Task
+from flucap.core.errors import Stopped
+from flucap.model.generator import generate
+from flucap.model.objectives import Criterion
+from flucap.model.task import Task
 from ground import World, from_text
 from random_tasks import criteria, small_world, tasks
 

@@ -5,18 +5,19 @@
 """
 
 from . import logic
-from .errors import EngineError, FlucapError, FlucapWarning, InputError, LimitError, UnsupportedError
-from .generator import generate
+from .core.errors import EngineError, FlucapError, FlucapWarning, InputError, LimitError, UnsupportedError
 from .lab.experiment import Blocksworld, Experiment, Result, load_results
 from .lab.rendering import results_table
-from .pictures import draw_policy, plot_bounds, policy_graph
-from .problem import Problem, load
-from .simulation import Simulation, Step, simulate
-from .solution import Progress, Solution
-from .solver import solve
-from .storage import load_policy
-from .value_function import Iteration, Rule, ValueFunction
-from .value_iteration import fovi
+from .model.generator import generate
+from .model.problem import Problem, load
+from .planning.search import Progress
+from .planning.value_iteration import Iteration
+from .results.loading import load_policy
+from .results.pictures import draw_policy, plot_bounds, policy_graph
+from .results.simulation import Simulation, Step, simulate
+from .results.solution import Solution
+from .results.value_function import Rule, ValueFunction
+from .solving import fovi, solve
 
 __version__ = "0.1.0"
 

@@ -12,7 +12,7 @@ from collections.abc import Sequence
 
 from . import __version__
 from .commands import check, client, draw, examples, fovi, generate, shell, simulate, solve, tables, translate
-from .errors import FlucapError, InputError
+from .core.errors import FlucapError, InputError
 
 COMMANDS = {
     "solve": solve,

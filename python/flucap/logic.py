@@ -11,11 +11,12 @@ from __future__ import annotations
 from collections.abc import Iterable
 from typing import Any, NamedTuple
 
-from . import engine
-from .errors import InputError
-from .problem import Problem
-from .task import Criterion, Task
-from .terms import string
+from .core import engine
+from .core.errors import InputError
+from .core.terms import string
+from .model.objectives import Criterion
+from .model.problem import Problem
+from .model.task import Task
 
 __all__ = ["Answer", "Calculus", "is_member", "normalize", "subsumption", "succ", "unifiers"]
 

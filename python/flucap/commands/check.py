@@ -5,13 +5,14 @@ from __future__ import annotations
 import argparse
 import contextlib
 
-from ..errors import LimitError, Stopped
-from ..limits import Limits
-from ..problem import Problem, from_sources, is_pfc
-from ..search.graph import Graph
-from ..search.space import CoreSpace
-from ..sources import Source, read_source
-from ..task import Criterion, Task
+from ..core.errors import LimitError, Stopped
+from ..core.limits import Limits
+from ..core.sources import Source, read_source
+from ..model.objectives import Criterion
+from ..model.problem import Problem, from_sources, is_pfc
+from ..model.task import Task
+from ..planning.graph import Graph
+from ..planning.space import CoreSpace
 from . import common
 
 _LOOK_SECONDS = 0.5

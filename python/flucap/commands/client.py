@@ -8,16 +8,17 @@ import json
 import sys
 from typing import TYPE_CHECKING
 
-from ..errors import InputError
-from ..execution import Policy
-from ..problem import Problem
-from ..solver import solve
-from ..task import Criterion, require_limits
+from ..core.errors import InputError
+from ..core.options import require_limits
+from ..model.objectives import Criterion
+from ..model.problem import Problem
+from ..results.execution import Policy
+from ..solving import solve
 from . import common
 from .common import number_text
 
 if TYPE_CHECKING:
-    from ..client import Round
+    from ..lab.mdpsim import Round
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..client import play
+    from ..lab.mdpsim import play
 
     host, _, port = options.server.rpartition(":")
     if not host or not (port.isascii() and port.isdigit() and len(port) < 6 and 0 < int(port) < 2**16):

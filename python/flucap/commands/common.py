@@ -10,13 +10,14 @@ import sys
 from collections.abc import Callable, Iterator
 from typing import Any
 
-from ..errors import InputError
-from ..execution import Policy
-from ..files import require_writable
-from ..problem import Problem, load
-from ..storage import is_saved, load_policy
-from ..task import OBJECTIVES
-from ..terms import Atom
+from ..core.errors import InputError
+from ..core.files import require_writable
+from ..core.terms import Atom
+from ..model.objectives import OBJECTIVES
+from ..model.problem import Problem, load
+from ..results.documents import is_saved
+from ..results.execution import Policy
+from ..results.loading import load_policy
 
 REASONS = {"time": "the time limit was reached", "memory": "memory ran out", "interrupt": "interrupted"}
 

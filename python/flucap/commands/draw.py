@@ -4,10 +4,10 @@ from __future__ import annotations
 
 import argparse
 
-from ..errors import InputError
-from ..pictures import draw_policy, plot_bounds, policy_graph
-from ..solution import Solution
-from ..storage import load_policy
+from ..core.errors import InputError
+from ..results.loading import load_policy
+from ..results.pictures import draw_policy, plot_bounds, policy_graph
+from ..results.solution import Solution
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

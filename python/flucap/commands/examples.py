@@ -5,9 +5,9 @@ from __future__ import annotations
 import argparse
 from pathlib import Path
 
-from ..errors import InputError
-from ..files import write_atomically
-from ..sources import bundled
+from ..core.errors import InputError
+from ..core.files import write_atomically
+from ..core.sources import bundled
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -4,8 +4,9 @@ from __future__ import annotations
 
 import argparse
 
-from ..value_function import Iteration, ValueFunction
-from ..value_iteration import STARTS, fovi
+from ..planning.value_iteration import Iteration
+from ..results.value_function import ValueFunction
+from ..solving import STARTS, fovi
 from . import common
 from .common import number_text
 

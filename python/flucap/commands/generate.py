@@ -4,8 +4,8 @@ from __future__ import annotations
 
 import argparse
 
-from ..files import write_atomically
-from ..generator import GOALS, generate
+from ..core.files import write_atomically
+from ..model.generator import GOALS, generate
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

@@ -12,14 +12,14 @@ import subprocess
 import tempfile
 from pathlib import Path
 
-from ..engine import INSTALL_ADVICE
-from ..errors import EngineError
-from ..execution import Policy
-from ..problem import Problem, sources_term
-from ..solution import Solution
-from ..sources import bundled
-from ..storage import requests, to_document
-from ..terms import compound
+from ..core.engine import INSTALL_ADVICE
+from ..core.errors import EngineError
+from ..core.sources import bundled
+from ..core.terms import compound
+from ..model.problem import Problem, sources_term
+from ..results.execution import Policy
+from ..results.loading import requests
+from ..results.solution import Solution
 from . import common
 
 
@@ -52,6 +52,6 @@ def _session(given: Problem | Policy) -> str:
         return compound("session", sources_term(given._pfc), [], "none", [])
     task = given._policy.task
     options = [*dataclasses.asdict(task.criterion).items(), ("abstraction", task.abstraction)]
-    steps = [request[1:] for request in requests(to_document(given), task.problem.is_open)]
+    steps = [request[1:] for request in requests(given._document(), task.problem.is_open)]
     kind = "table" if isinstance(given, Solution) else "rules"
     return compound("session", sources_term(task.problem._pfc), options, kind, steps)

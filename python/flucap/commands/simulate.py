@@ -6,11 +6,11 @@ import argparse
 import json
 from itertools import pairwise
 
-from ..errors import InputError
-from ..problem import load
-from ..simulation import Simulation, simulate
-from ..storage import load_policy
-from ..value_function import ValueFunction
+from ..core.errors import InputError
+from ..model.problem import load
+from ..results.loading import load_policy
+from ..results.simulation import Simulation, simulate
+from ..results.value_function import ValueFunction
 from . import common
 from .common import action_text, number_text
 

@@ -7,11 +7,12 @@ import importlib
 import threading
 import time
 
-from .. import engine
-from ..heuristics import HEURISTICS
-from ..solution import Progress, Solution
-from ..solver import ALGORITHMS, solve
-from ..task import require_positive
+from ..core import engine
+from ..core.options import require_positive
+from ..planning.heuristics import HEURISTICS
+from ..planning.search import Progress
+from ..results.solution import Solution
+from ..solving import ALGORITHMS, solve
 from . import common
 from .common import action_text, number_text
 
@@ -33,7 +34,7 @@ def run(options: argparse.Namespace) -> int:
     require_positive("the time limit", options.time_limit)
     engine.start()
     # scipy loads on the other core while Prolog does.
-    threading.Thread(target=importlib.import_module, args=["flucap.search.iteration"], daemon=True).start()
+    threading.Thread(target=importlib.import_module, args=["flucap.planning.explicit"], daemon=True).start()
     problem = common.load_files(options)
     common.check_save(options)
     names = ("algorithm", "heuristic", "abstraction", "objective", "discount", "dead_end_cost", "epsilon")

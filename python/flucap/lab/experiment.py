@@ -14,14 +14,13 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
-from ..errors import FlucapError, InputError, suggestion
-from ..files import FilePath, write_atomically
-from ..generator import generate
-from ..problem import Problem
-from ..solver import solve
-from ..sources import read_source
-from ..task import require_choice, require_count, require_positive
-from ..value_iteration import fovi
+from ..core.errors import FlucapError, InputError, suggestion
+from ..core.files import FilePath, write_atomically
+from ..core.options import require_choice, require_count, require_positive
+from ..core.sources import read_source
+from ..model.generator import generate
+from ..model.problem import Problem
+from ..solving import fovi, solve
 from .cell import Job, run_cell
 
 FORMAT, VERSION = "flucap-result", 1

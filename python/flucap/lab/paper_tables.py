@@ -9,8 +9,8 @@ from decimal import Decimal
 from pathlib import Path
 from typing import Any
 
-from ..files import FilePath
-from ..sources import bundled
+from ..core.files import FilePath
+from ..core.sources import bundled
 from .experiment import Blocksworld, Experiment, Result
 from .rendering import missing
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import textwrap
 from pathlib import Path
 
-from ..files import write_atomically
-from ..pictures import new_figure, save_figure
+from ..core.files import write_atomically
+from ..results.pictures import new_figure, save_figure
 from .paper_tables import Report
 from .rendering import FORMATS, escaped, render
 

@@ -7,8 +7,8 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from ..errors import InputError, suggestion
-from ..task import require_choice
+from ..core.errors import InputError, suggestion
+from ..core.options import require_choice
 from .experiment import Result
 
 FORMATS = {"text": "txt", "markdown": "md", "latex": "tex", "csv": "csv"}

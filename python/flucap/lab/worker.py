@@ -10,14 +10,13 @@ import threading
 import time
 from typing import Any
 
-from ..errors import InputError, Stopped
-from ..limits import Limits
-from ..problem import Problem, from_sources
-from ..simulation import simulate
-from ..solution import Solution
-from ..solver import solve
-from ..sources import Source
-from ..value_iteration import fovi
+from ..core.errors import InputError, Stopped
+from ..core.limits import Limits
+from ..core.sources import Source
+from ..model.problem import Problem, from_sources
+from ..results.simulation import simulate
+from ..results.solution import Solution
+from ..solving import fovi, solve
 from .cell import PLANNED, Job
 from .ground_states import heuristic_coverage
 
@@ -26,7 +25,7 @@ _LONGEST_RUN = 10_000
 
 
 def _baseline(problem: Problem, job: Job) -> dict[str, Any]:
-    from ..baseline.symbolic_lao import symbolic_lao
+    from .baseline.symbolic_lao import symbolic_lao
 
     limits = Limits(job["time_limit"], job["memory_limit"])
     result = symbolic_lao(problem, limits, job["runs"], job["seed"])

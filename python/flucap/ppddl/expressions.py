@@ -9,8 +9,8 @@ from functools import cache
 
 from lark import Lark, Token
 
-from ..errors import InputError, LimitError, Position
-from ..sources import Source, source_line
+from ..core.errors import InputError, LimitError, Position
+from ..core.sources import Source, source_line
 
 MAX_NESTING = 1000
 _SHALLOW = 50

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from fractions import Fraction
 
-from ..errors import UnsupportedError, suggestion
+from ..core.errors import UnsupportedError, suggestion
 from .expressions import Expression, Group, Word
 from .tree import Atom, Formula, Junction, Not, Probabilistic, Quantified, Reward, Typed, When
 

@@ -8,8 +8,8 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ..errors import FlucapWarning, InputError, UnsupportedError, suggestion
-from ..sources import Source
+from ..core.errors import FlucapWarning, InputError, UnsupportedError, suggestion
+from ..core.sources import Source
 from .expressions import Expression, Group, Located, Word, read_expressions
 from .formulas import CONNECTIVES, TRUE, Vocabulary, as_group, as_name, as_number, names_function, operands, typed_words
 from .tree import Action, Atom, Formula, Task, Typed

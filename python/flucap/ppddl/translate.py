@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 from collections import defaultdict
 
-from ..errors import Position
-from ..terms import quoted
+from ..core.errors import Position
+from ..core.terms import quoted
 from .tree import Action, Atom, Formula, Junction, Not, Probabilistic, Quantified, Reward, Task, Typed, When
 
 _WIDTH = 100

@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from fractions import Fraction
 
-from ..errors import Position
+from ..core.errors import Position
 
 Typed = tuple[tuple[str, tuple[str, ...]], ...]
 """Names or variables, each with the types of which it has one."""

@@ -12,12 +12,13 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from .errors import FlucapError, InputError
+from ..core.errors import FlucapError, InputError
+from ..core.files import FilePath, write_atomically
+from ..core.options import require_count
+from ..core.terms import Atom, state_term
+from ..model.task import State
 from .execution import Decision, Executor, Policy, successors
-from .files import FilePath, write_atomically
 from .solution import Solution
-from .task import State, require_count
-from .terms import Atom, state_term
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

@@ -4,21 +4,14 @@ from __future__ import annotations
 
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
-from typing import Any, NamedTuple
+from typing import Any
 
-from .files import FilePath
-from .policy import TablePolicy
-from .problem import Problem
-from .terms import Atom
-
-
-class Progress(NamedTuple):
-    """The proven bounds at some moment. None stands for no bound."""
-
-    seconds: float
-    lower: float | None
-    upper: float | None
-    expanded: int
+from ..core.files import FilePath
+from ..core.terms import Atom
+from ..model.problem import Problem
+from ..planning.policy import TablePolicy
+from ..planning.search import Progress
+from . import documents
 
 
 @dataclass(frozen=True, eq=False)
@@ -59,9 +52,18 @@ class Solution:
 
     def save(self, path: FilePath) -> None:
         """Write a self-contained file that ``flucap.load_policy`` opens."""
-        from .storage import save
+        documents.write(self._document(), path)
 
-        save(self, path)
+    def _document(self) -> documents.Document:
+        task = self._policy.task
+        self._policy.install()
+        entries = task.call("saving", "open_rules" if task.problem.is_open else "closed_rules")
+        return documents.heading("policy", task, self) | {
+            "reduces": task.reduces,
+            "history": [list(point) for point in self.history],
+            "atoms": task.call("saving", "atoms"),
+            "entries": entries,
+        }
 
     def as_dict(self) -> dict[str, Any]:
         """What ``flucap solve --json`` prints."""

@@ -8,9 +8,10 @@ import statistics
 from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
+from ..core.options import require_count
+from ..core.terms import Atom
+from ..model.task import State
 from .execution import Executor, Policy, sample
-from .task import State, require_count
-from .terms import Atom
 
 _NEGLIGIBLE = 1e-7
 """A discounted run ends when the rest of it counts for less than this."""

@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections.abc import Sequence
 from typing import Any
 
-from ..limits import Limits
-from ..task import Task
+from ..core.limits import Limits
+from ..model.task import Task
 
 
 class CoreSpace:

@@ -1,4 +1,4 @@
-"""``solve``: from a problem to a policy with proven bounds."""
+"""One run of the search: its stages, its limits, and the bounds over time."""
 
 from __future__ import annotations
 
@@ -7,59 +7,31 @@ import dataclasses
 import math
 from collections import deque
 from collections.abc import Callable, Iterator
+from typing import NamedTuple
 
-from .errors import Stopped
+from ..core.errors import Stopped
+from ..core.limits import Limits
+from ..model.task import Task
+from . import strategies
+from .graph import ROOT, Graph
 from .heuristics import HEURISTICS, Heuristic
-from .limits import Limits
-from .policy import TablePolicy
-from .problem import Problem
-from .search import strategies
-from .search.graph import ROOT, Graph
-from .search.incumbent import Entry, Incumbent
-from .search.space import CoreSpace
-from .solution import Progress, Solution
-from .task import Criterion, Task, require_choice, require_limits, require_positive
-
-ALGORITHMS = ("folao", "fovi")
+from .incumbent import Entry, Incumbent
+from .space import CoreSpace
 
 _GRACE_SECONDS = 0.5
 _TICK_SECONDS = 0.1
 
 
-def solve(
-    problem: Problem,
-    *,
-    algorithm: str = "folao",
-    heuristic: str = "auto",
-    abstraction: bool = True,
-    objective: str | None = None,
-    discount: float | None = None,
-    dead_end_cost: float = 500.0,
-    epsilon: float = 1e-4,
-    time_limit: float | None = None,
-    memory_limit: float | None = None,
-    progress: Callable[[Progress], None] | None = None,
-) -> Solution:
-    """Plan until the bounds are within ``epsilon``.
+class Progress(NamedTuple):
+    """The proven bounds at some moment. None stands for no bound."""
 
-    ``time_limit`` is in seconds and ``memory_limit`` in megabytes, for the whole process. On either, or on
-    Ctrl-C, the best policy so far is returned and ``stopped`` says why. ``progress`` is called now and then.
-    """
-    criterion = Criterion.of(problem, objective, discount, dead_end_cost)
-    require_choice("the algorithm", algorithm, ALGORITHMS)
-    require_choice("the heuristic", heuristic, HEURISTICS)
-    require_positive("epsilon", epsilon or 0)
-    require_limits(time_limit, memory_limit)
-    limits = Limits(time_limit, memory_limit)
-    run = _Run(Task(problem, criterion, bool(abstraction)), limits, epsilon, progress)
-    if problem.is_open:
-        run.search_open(algorithm, heuristic)
-    else:
-        run.search(algorithm, heuristic)
-    return run.solution()
+    seconds: float
+    lower: float | None
+    upper: float | None
+    expanded: int
 
 
-class _Run:
+class Run:
     def __init__(self, task: Task, limits: Limits, epsilon: float, progress: Callable[[Progress], None] | None):
         self.task, self.limits, self._progress = task, limits, progress
         self.incumbent = Incumbent(task.ceiling, epsilon, self._record)
@@ -115,9 +87,9 @@ class _Run:
         """
         epsilon = self.incumbent.epsilon / 4
         closed = Task(dataclasses.replace(self.task.problem, is_open=False), self.task.criterion)
-        member = _Run(closed, self.limits.part(self.limits.seconds / 2), epsilon, None)
+        member = Run(closed, self.limits.part(self.limits.seconds / 2), epsilon, None)
         member.search("folao", heuristic)
-        every = _Run(self.task, self.limits, epsilon, None)
+        every = Run(self.task, self.limits, epsilon, None)
         every.stopped = "interrupt" if member.stopped == "interrupt" else None
         every.search(algorithm, "trivial", is_open=True)
         self.graph, self.stopped = every.graph, every.stopped or member.stopped
@@ -125,15 +97,15 @@ class _Run:
         self.incumbent.offer(value, lambda: _best_first(entries, every.graph))
         self.incumbent.bound(member.incumbent.upper)
 
-    def _value(self) -> float:
+    def value(self) -> float:
         return min(self.incumbent.lower, self.task.ceiling)  # rounding can make a certainty 1.0000000000000002
 
-    def _now(self) -> Progress:
-        bounds = self.task.criterion.shown_bounds(self._value(), max(self._value(), self.incumbent.upper))
+    def now(self) -> Progress:
+        bounds = self.task.criterion.shown_bounds(self.value(), max(self.value(), self.incumbent.upper))
         return Progress(self.limits.elapsed(), *bounds, self.graph.expanded if self.graph else 0)
 
     def _record(self) -> None:
-        now = self._now()
+        now = self.now()
         if len(self.history) > 1 and now.seconds < self.history[-2].seconds * 1.02:
             self.history.pop()
         self.history.append(now)
@@ -141,27 +113,7 @@ class _Run:
     def _tick(self) -> None:
         if self._progress and self.limits.elapsed() >= self._next_tick:
             self._next_tick = self.limits.elapsed() + _TICK_SECONDS
-            self._progress(self._now())
-
-    def solution(self) -> Solution:
-        now, criterion, is_proven = self._now(), self.task.criterion, self.incumbent.is_proven
-        return Solution(
-            status="optimal" if is_proven else "bounded",
-            value=criterion.shown(self._value()),
-            lower=now.lower,
-            upper=now.upper,
-            objective=criterion.objective,
-            discount=criterion.discount,
-            expanded=now.expanded,
-            generated=len(self.graph) - 1 if self.graph else 0,
-            seconds=now.seconds,
-            stopped=self.stopped if self.stopped == "interrupt" or not is_proven else None,
-            heuristic_seconds=self.heuristic_seconds,
-            heuristic_iterations=self.heuristic.iterations,
-            history=(*self.history, now),
-            _policy=TablePolicy(self.task, self.incumbent.best[1]),
-            _measures=self.heuristic.measures,
-        )
+            self._progress(self.now())
 
 
 def _best_first(entries: list[Entry], graph: Graph | None) -> list[Entry]:

@@ -6,10 +6,10 @@ import random
 from functools import lru_cache
 from typing import Any, NamedTuple
 
-from .errors import InputError
+from ..core.errors import InputError
+from ..core.terms import Atom, state_term
+from ..model.task import State
 from .solution import Solution
-from .task import State
-from .terms import Atom, state_term
 from .value_function import ValueFunction
 
 Policy = Solution | ValueFunction

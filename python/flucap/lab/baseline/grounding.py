@@ -7,9 +7,9 @@ from dataclasses import dataclass
 from itertools import product
 from typing import Any
 
-from ..errors import FlucapError, UnsupportedError
-from ..limits import Limits
-from ..ppddl.tree import Atom, Formula, Junction, Not, Probabilistic, Quantified, Reward, Task, Typed, When
+from ...core.errors import FlucapError, UnsupportedError
+from ...core.limits import Limits
+from ...ppddl.tree import Atom, Formula, Junction, Not, Probabilistic, Quantified, Reward, Task, Typed, When
 
 States = Any
 """A BDD."""

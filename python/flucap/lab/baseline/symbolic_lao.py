@@ -6,9 +6,9 @@ import math
 import random
 from dataclasses import dataclass
 
-from ..errors import UnsupportedError
-from ..limits import Limits
-from ..problem import Problem
+from ...core.errors import UnsupportedError
+from ...core.limits import Limits
+from ...model.problem import Problem
 from .grounding import Assignment, Case, Grounded, States
 
 Values = dict[float, States]

@@ -7,11 +7,11 @@ import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 
-from .errors import FlucapWarning, Stopped, UnsupportedError
-from .limits import Limits
-from .search.first_policy import Guide
-from .search.folao import Estimate
-from .task import Task
+from ..core.errors import FlucapWarning, Stopped, UnsupportedError
+from ..core.limits import Limits
+from ..model.task import Task
+from .first_policy import Guide
+from .folao import Estimate
 from .value_iteration import iterate
 
 _FOVI_ITERATIONS = 20

@@ -12,9 +12,9 @@ from typing import Any
 from xml.etree.ElementTree import Element, ParseError, XMLPullParser
 from xml.sax.saxutils import escape
 
-from .errors import FlucapError
-from .execution import Policy
-from .terms import Atom
+from ..core.errors import FlucapError
+from ..core.terms import Atom
+from ..results.execution import Policy
 
 _CONNECT_SECONDS = 10
 _REPLY_SECONDS = 120

@@ -5,13 +5,13 @@ from __future__ import annotations
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ..errors import EngineError
-from ..limits import Limits
+from ..core.errors import EngineError
+from ..core.limits import Limits
 from .graph import ROOT, Graph
 
 if TYPE_CHECKING:
     from .chains import Indices
-    from .iteration import Solved, Table
+    from .explicit import Solved, Table
 
 Entry = tuple[int, int, float]
 """A state, the label of its action (0 for none) and its value."""
@@ -61,7 +61,7 @@ class Incumbent:
     def improve(self, graph: Graph, limits: Limits, total: bool = False) -> None:
         """Take the best policy within the expanded states. With ``total`` it keeps unreached states too."""
         from .chains import Unstable
-        from .iteration import Table
+        from .explicit import Table
 
         table = Table(graph)
         try:

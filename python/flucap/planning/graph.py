@@ -6,8 +6,8 @@ from array import array
 from collections.abc import Iterable, Sequence
 from typing import Protocol
 
-from ..errors import InputError
-from ..limits import Limits
+from ..core.errors import InputError
+from ..core.limits import Limits
 
 Edges = tuple[tuple[int, float], ...]
 Move = tuple[float, Edges, int, int]

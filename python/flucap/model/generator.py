@@ -7,9 +7,9 @@ import random
 import textwrap
 from itertools import combinations, pairwise
 
-from .errors import InputError
-from .sources import bundled
-from .task import require_choice, require_count
+from ..core.errors import InputError
+from ..core.options import require_choice, require_count
+from ..core.sources import bundled
 
 COLORS = ("red", "green", "blue", "yellow", "white", "black", "orange", "purple")
 GOALS = ("random", "tower")

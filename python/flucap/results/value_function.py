@@ -8,22 +8,15 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, NamedTuple
 
-from .errors import InputError
-from .files import FilePath
-from .problem import Problem
-from .task import Criterion, Task
-from .terms import Atom, state_term
-
-
-class Iteration(NamedTuple):
-    """The pairs ⟨Z, α⟩ before and after normalization, the start's value, and the time of each phase."""
-
-    updated: int
-    normalized: int
-    value: float
-    residual: float
-    update_seconds: float
-    normalize_seconds: float
+from ..core.errors import InputError
+from ..core.files import FilePath
+from ..core.terms import Atom
+from ..model.objectives import Criterion
+from ..model.problem import Problem
+from ..model.task import Task
+from ..planning.policy import RulePolicy
+from ..planning.value_iteration import Iteration
+from . import documents
 
 
 class Rule(NamedTuple):
@@ -32,17 +25,6 @@ class Rule(NamedTuple):
     state: str
     value: float
     action: str
-
-
-class RulePolicy:
-    """The decision list in a task's store."""
-
-    def __init__(self, task: Task) -> None:
-        self.task = task
-
-    def decide(self, state: Iterable[Atom]) -> tuple[Atom | None, float]:
-        action, value = self.task.call("fovi", "decide", state_term(state))
-        return action and tuple(action), value
 
 
 @dataclass(frozen=True, eq=False)
@@ -101,9 +83,14 @@ class ValueFunction:
 
     def save(self, path: FilePath) -> None:
         """Write a self-contained file that ``flucap.load_policy`` opens."""
-        from .storage import save
+        documents.write(self._document(), path)
 
-        save(self, path)
+    def _document(self) -> documents.Document:
+        task = self._policy.task
+        return documents.heading("value function", task, self) | {
+            "iterations": [list(iteration) for iteration in self.iterations],
+            **dict(zip(documents.RULE_KEYS, task.call("fovi", "exported"), strict=True)),
+        }
 
     def as_dict(self, rules: bool = True) -> dict[str, Any]:
         """What ``flucap fovi --json`` prints."""

@@ -15,8 +15,8 @@ from numpy.typing import NDArray
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from ..errors import Stopped
-from ..limits import Limits
+from ..core.errors import Stopped
+from ..core.limits import Limits
 from .chains import Chain, Floats, Indices, Unstable
 from .graph import Graph, endless_reward
 

@@ -5,9 +5,9 @@ from __future__ import annotations
 import threading
 from collections.abc import Iterable
 
-from .search.incumbent import Entry
-from .task import Task
-from .terms import Atom, state_term
+from ..core.terms import Atom, state_term
+from ..model.task import Task
+from .incumbent import Entry
 
 _BATCH = 20_000
 
@@ -35,4 +35,15 @@ class TablePolicy:
         is_large = len(self._pending) > _BATCH and not self.task.problem.is_open
         self.install([self.task.call("search", "locate", term)] if is_large else None)
         action, value = self.task.call("search", "decide", term)
+        return action and tuple(action), value
+
+
+class RulePolicy:
+    """The decision list in a task's store."""
+
+    def __init__(self, task: Task) -> None:
+        self.task = task
+
+    def decide(self, state: Iterable[Atom]) -> tuple[Atom | None, float]:
+        action, value = self.task.call("fovi", "decide", state_term(state))
         return action and tuple(action), value

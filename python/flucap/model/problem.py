@@ -8,13 +8,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
-from . import engine
-from .errors import FlucapWarning, InputError
-from .sources import Source, read_source
-from .terms import Term, quoted, string
+from ..core import engine
+from ..core.errors import FlucapWarning, InputError
+from ..core.sources import Source, read_source
+from ..core.terms import Term, quoted, string
 
 if TYPE_CHECKING:
-    from .ppddl.tree import Task
+    from ..ppddl.tree import Task
 
 
 @dataclass(frozen=True)
@@ -39,7 +39,7 @@ class Problem:
         """The problem in the native format."""
         if self._tree is None:
             return "\n".join(source.text for source in self._pfc)
-        from .ppddl.translate import translate
+        from ..ppddl.translate import translate
 
         return translate(self._tree)
 
@@ -71,8 +71,8 @@ def from_sources(sources: Sequence[Source], problem: str | None = None) -> Probl
         return loaded
     if any(map(is_pfc, sources)):
         raise InputError("PPDDL and .pfc files cannot be mixed; `flucap translate` turns PPDDL into .pfc")
-    from .ppddl.reader import choose, read_definitions, read_task
-    from .ppddl.translate import translate
+    from ..ppddl.reader import choose, read_definitions, read_task
+    from ..ppddl.translate import translate
 
     tree = read_task(*choose(read_definitions(sources), problem))
     return from_pfc([Source(f"{tree.problem} (translated)", translate(tree, positions=True))], sources, tree)

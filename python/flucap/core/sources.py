@@ -31,7 +31,7 @@ class Source:
 
 def bundled(folder: str) -> Path:
     """A folder of the project that the wheel carries inside the package, and a checkout beside it."""
-    package = Path(__file__).resolve().parent
+    package = Path(__file__).resolve().parents[1]
     return package / folder if (package / "prolog").is_dir() else package.parents[1] / folder
 
 

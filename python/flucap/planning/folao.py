@@ -190,7 +190,7 @@ class Folao:
         """Where backups crawl, jump to their limit: the optimum with the fringe at its bounds."""
         import numpy as np
 
-        from .iteration import Table
+        from .explicit import Table
 
         self._idle, self._envelopes = 0, self._envelopes + 1
         table = Table(self.graph)

@@ -1,0 +1,1 @@
+"""What every layer stands on: errors, limits, files and the Prolog engine."""

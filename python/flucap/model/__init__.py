@@ -1,0 +1,1 @@
+"""Problems, objectives, and tasks compiled in the Prolog core."""

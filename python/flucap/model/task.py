@@ -1,0 +1,58 @@
+"""A problem under one objective, compiled into a store of the Prolog core."""
+
+from __future__ import annotations
+
+import math
+import weakref
+from functools import cached_property
+from typing import Any
+
+from ..core import engine
+from ..core.limits import Limits
+from ..core.terms import Atom
+from .objectives import Criterion
+from .problem import Problem, sources_term
+
+State = frozenset[Atom]
+
+
+class Task:
+    """The handle of a store. The store is freed when the handle is collected."""
+
+    def __init__(self, problem: Problem, criterion: Criterion, abstraction: bool = True) -> None:
+        self.problem, self.criterion, self.abstraction = problem, criterion, abstraction
+        options = [
+            ("objective", criterion.objective),
+            ("discount", criterion.discount),
+            ("dead_end_cost", criterion.dead_end_cost),
+            ("abstraction", abstraction),
+        ]
+        found = engine.call("tasks", "new_task", sources_term(problem._pfc), options)
+        self.store: str = found["store"]
+        weakref.finalize(self, engine.post, "tasks", "free_task", self.store).atexit = False
+        self.goal_reward = float(found["goal_reward"])
+        self.has_goal: bool = found["has_goal"]
+        self.ceiling = math.inf if found["ceiling"] is None else float(found["ceiling"])
+        """No state is worth more."""
+        self.reduces = False
+        """Whether states lose the fluents that nothing can read any more."""
+
+    def call(self, service: str, name: str, *arguments: object, limits: Limits | None = None) -> Any:
+        return engine.call(service, name, self.store, *arguments, limits=limits, sources=self.problem._files)
+
+    @cached_property
+    def _start(self) -> Any:
+        return self.call("tasks", "starts")
+
+    @cached_property
+    def rigid_facts(self) -> State:
+        return frozenset(map(tuple, self._start["rigid"]))
+
+    @cached_property
+    def starts(self) -> list[tuple[float, State]]:
+        """The ground start states, rigid facts included, with their probabilities."""
+        return [(p, self.rigid_facts | frozenset(map(tuple, atoms))) for p, atoms in self._start["states"]]
+
+    @property
+    def likeliest_start(self) -> State:
+        return max(self.starts, key=lambda start: start[0])[1]

@@ -1,0 +1,1 @@
+"""FOLAO*, FOVI, and the exact evaluation of policies."""

@@ -1,0 +1,39 @@
+"""The original FOVI: value iteration over a set of abstract states that grows by regression."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterator
+from typing import NamedTuple
+
+from ..core.limits import Limits
+from ..model.task import Task
+
+
+class Iteration(NamedTuple):
+    """The pairs ⟨Z, α⟩ before and after normalization, the start's value, and the time of each phase."""
+
+    updated: int
+    normalized: int
+    value: float
+    residual: float
+    update_seconds: float
+    normalize_seconds: float
+
+
+def iterate(task: Task, limits: Limits, start: str, normalize: bool, any_size: bool) -> Iterator[Iteration]:
+    """Set up V_0 at once, and then do an iteration whenever one is asked for."""
+    task.call("fovi", "start", "any_size" if any_size else "problem", start, limits=limits)
+    return _iterations(task, limits, normalize)
+
+
+def _iterations(task: Task, limits: Limits, normalize: bool) -> Iterator[Iteration]:
+    while True:
+        limits.check()
+        began = time.monotonic()
+        updated = task.call("fovi", "update", limits=limits)
+        middle = time.monotonic()
+        normalized = task.call("fovi", "settle", normalize, limits=limits)
+        seconds = (middle - began, time.monotonic() - middle)
+        value = task.criterion.shown(task.call("fovi", "value", limits=limits))
+        yield Iteration(updated, normalized, value, task.call("fovi", "residual", limits=limits), *seconds)

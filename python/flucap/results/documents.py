@@ -1,0 +1,130 @@
+"""Saved policies and value functions: versioned JSON that is read as data. See docs/formats.md."""
+
+from __future__ import annotations
+
+import dataclasses
+import hashlib
+import json
+import math
+from typing import Any
+
+from ..core.errors import InputError
+from ..core.files import FilePath, write_atomically
+from ..core.sources import read_bytes
+from ..model.task import Task
+from ..planning.value_iteration import Iteration
+
+FORMAT, VERSION = "flucap", 1
+MAX_SAVED_BYTES = 2**30
+
+Document = dict[str, Any]
+
+NUMBER, _NONE = (int, float), type(None)
+_FLUENT = [(str, int)]
+_DESCRIPTION = {0: [int], 1: [_FLUENT], 2: [{0: [int], 1: [_FLUENT], 2: [{0: (str, int), 1: (str, int)}]}]}
+_COMMON = {
+    "problem": str,
+    "criterion": {"objective": str, "discount": NUMBER, "dead_end_cost": NUMBER},
+    "abstraction": bool,
+}
+_SHAPES: dict[str, Any] = {
+    "policy": _COMMON
+    | {
+        "reduces": bool,
+        "atoms": [[str]],
+        "entries": [[(int, float, str)]],
+        "result": {
+            **dict.fromkeys(("value", "seconds", "heuristic_seconds"), NUMBER),
+            **dict.fromkeys(("lower", "upper"), (*NUMBER, _NONE)),
+            **dict.fromkeys(("expanded", "generated"), int),
+            **{"status": str, "stopped": (str, _NONE), "heuristic_iterations": (int, _NONE)},
+        },
+        "history": [{0: NUMBER, 1: (*NUMBER, _NONE), 2: (*NUMBER, _NONE), 3: int}],
+    },
+    "value function": _COMMON
+    | {
+        "sorts": [[str]],
+        "tracked": [{0: str, 1: int}],
+        **{key: [_DESCRIPTION] for key in ("singles", "mutexes", "never")},
+        "rules": [{0: _DESCRIPTION, 1: (str, list), 2: NUMBER}],
+        "result": {"start": str, "any_size": bool, "converged": bool, "seconds": NUMBER, "stopped": (str, _NONE)},
+        "iterations": [dict.fromkeys(range(len(Iteration._fields)), NUMBER)],
+    },
+}
+RULE_KEYS = ("sorts", "tracked", "singles", "mutexes", "never", "rules")
+
+
+def heading(kind: str, task: Task, result: object) -> Document:
+    """The keys that both kinds have. The figures are attributes of ``result``."""
+    return {
+        "format": FORMAT,
+        "version": VERSION,
+        "kind": kind,
+        "problem": task.problem.to_pfc(),
+        "criterion": dataclasses.asdict(task.criterion),
+        "abstraction": task.abstraction,
+        "result": {key: getattr(result, key) for key in _SHAPES[kind]["result"]},
+    }
+
+
+def write(document: Document, path: FilePath) -> None:
+    lines = [
+        f"{json.dumps(key)}: {_compact(value)}" for key, value in (document | {"sha256": _digest(document)}).items()
+    ]
+    write_atomically(path, "{\n" + ",\n".join(lines) + "\n}\n")
+
+
+def _compact(value: object) -> str:
+    return json.dumps(value, separators=(",", ":"), sort_keys=True, allow_nan=False)
+
+
+def _digest(document: Document) -> str:
+    return hashlib.sha256(_compact(document).encode()).hexdigest()
+
+
+def is_saved(path: FilePath) -> bool:
+    """Whether a file is meant as a saved one: it is JSON, which neither PPDDL nor .pfc can be."""
+    try:
+        with open(path, "rb") as file:
+            return file.seekable() and file.read(64).translate(None, b"\0\xef\xbb\xbf\xfe\xff \t\r\n").startswith(b"{")
+    except (OSError, ValueError):
+        return False
+
+
+def read(path: FilePath) -> Document:
+    """A document of the right shape, whose checksum holds."""
+    data = read_bytes(path, MAX_SAVED_BYTES)
+    try:
+        document = json.loads(data)
+    except (ValueError, RecursionError) as error:
+        problem = f"it is damaged or cut short ({error})" if is_saved(path) else "make one with --save"
+        raise InputError(f"{path}: not a saved policy or value function: {problem}") from None
+    if not isinstance(document, dict) or document.get("format") != FORMAT:
+        raise InputError(f"{path}: not a saved policy or value function: make one with --save")
+    version = document.get("version")
+    if isinstance(version, int) and version > VERSION:
+        raise InputError(
+            f"{path}: format version {version} is newer than this FluCaP reads ({VERSION}); upgrade FluCaP"
+        )
+    recorded = document.pop("sha256", None)
+    shape = _SHAPES.get(str(document.get("kind")))
+    if version != VERSION or not shape:
+        raise InputError(f"{path}: the file is damaged: it has no known version and kind")
+    for key, part in shape.items():
+        if not fits(document.get(key), part):
+            raise InputError(f"{path}: the file is damaged: '{key}' is missing or malformed")
+    if document.keys() != {"format", "version", "kind", *shape} or recorded != _digest(document):
+        raise InputError(f"{path}: the file is damaged: its content does not match its checksum")
+    return document
+
+
+def fits(value: Any, shape: Any) -> bool:
+    """A list stands for any number of its item, and a dict for exactly its keys or positions."""
+    if isinstance(shape, list):
+        return isinstance(value, list) and all(fits(item, shape[0]) for item in value)
+    if isinstance(shape, dict):
+        value = dict(enumerate(value)) if isinstance(value, list) else value
+        return isinstance(value, dict) and value.keys() == shape.keys() and all(fits(value[k], shape[k]) for k in shape)
+    if isinstance(value, list):
+        return isinstance(value, shape) and fits(value, _FLUENT)
+    return isinstance(value, shape) and not (isinstance(value, float) and not math.isfinite(value))

@@ -1,1 +1,0 @@
-"""The loops over state ids and numbers. Nothing here sees a fluent."""
