@@ -1,10 +1,8 @@
 :- encoding(utf8).
 :- module(flucap, []).
-:- reexport(flucap/ac1, except([fluents_within/3, term_fluents/2, fluents_term/2])).
-:- reexport(flucap/states, [state_member/2, subsumed_by/2, subsumed_by/4]).
-:- reexport(flucap/succ, [forward/4, succ/6]).
-:- reexport(flucap/questions, [normalize/2]).
-:- reexport(flucap/shell, except([greet/0])).
+:- reexport(flucap/calculus/ac1, except([term_fluents/2, fluents_term/2, fluents_within/3, fluents_among/2])).
+:- reexport(flucap/toplevel/paper, except([written_world/4])).
+:- reexport(flucap/toplevel/shell, except([greet/0])).
 
 /** <module> FluCaP's Fluent Calculus
 

@@ -71,8 +71,8 @@ def assert_admissible(problem, world, criterion, name="auto"):
     optimum = world.optimum()
     if task.ceiling == float("inf"):
         return 0
-    heuristic = HEURISTICS[name](task, Limits(8))
-    bounds = heuristic.bounds([task.call("search", "locate", state_term(state)) for state in optimum])
+    heuristic = HEURISTICS[name](task, Limits(8), None)
+    bounds = heuristic.bounds([task.call("search", "locate", "closed", state_term(state)) for state in optimum])
     for (state, value), bound in zip(optimum.items(), bounds, strict=True):
         assert bound >= value - 1e-6, sorted(state)
     return sum(bound < task.ceiling for bound in bounds)

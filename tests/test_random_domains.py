@@ -39,7 +39,7 @@ def test_successors_of_a_closed_state_are_those_of_its_members(text):
     problem = from_text(text)
     world = small_world(problem)
     task = Task(problem, Criterion("reward", 1.0, 1.0))
-    ids = {state: task.call("search", "locate", state_term(state)) for state in world.reachable()}
+    ids = {state: task.call("search", "locate", "closed", state_term(state)) for state in world.reachable()}
 
     def summary(reward, edges):
         merged = {}

@@ -68,7 +68,7 @@ def test_a_loaded_value_function_serves_another_problem():
     [
         (lambda text: text[: len(text) // 2], "cut short"),
         (lambda text: text.replace("493.6", "499.6"), "checksum"),
-        (lambda text: text.replace('"version": 1', '"version": 2'), "newer"),
+        (lambda text: text.replace('"version": 2', '"version": 3'), "newer"),
         (lambda text: text.replace('"entries"', '"entry"'), "'entries' is missing"),
         (lambda text: "[]", "not a saved"),
         (lambda text: "(define)", "not a saved"),

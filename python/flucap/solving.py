@@ -14,6 +14,7 @@ from .model.task import Task
 from .planning.heuristics import HEURISTICS
 from .planning.policy import RulePolicy, TablePolicy
 from .planning.search import Progress, Run
+from .planning.space import SPACES, own_space
 from .planning.value_iteration import Iteration, iterate
 from .results.solution import Solution
 from .results.value_function import ValueFunction
@@ -30,12 +31,14 @@ def solve(
     *,
     algorithm: str = "folao",
     heuristic: str = "auto",
+    states: str | None = None,
     abstraction: bool = True,
     objective: str | None = None,
     discount: float | None = None,
     dead_end_cost: float = 500.0,
     epsilon: float = 1e-4,
     time_limit: float | None = None,
+    heuristic_time_limit: float | None = None,
     memory_limit: float | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Solution:
@@ -47,18 +50,20 @@ def solve(
     criterion = Criterion.of(problem, objective, discount, dead_end_cost)
     require_choice("the algorithm", algorithm, ALGORITHMS)
     require_choice("the heuristic", heuristic, HEURISTICS)
+    states = own_space(problem.is_open) if states is None else states
+    require_choice("the states", states, SPACES)
+    if problem.is_open and states == "closed":
+        raise InputError("closed states need a complete start, and this one is open")
+    require_positive("the time limit of the heuristic", heuristic_time_limit)
     require_positive("epsilon", epsilon or 0)
     require_limits(time_limit, memory_limit)
     limits = Limits(time_limit, memory_limit)
     run = Run(Task(problem, criterion, bool(abstraction)), limits, epsilon, progress)
-    if problem.is_open:
-        run.search_open(algorithm, heuristic)
-    else:
-        run.search(algorithm, heuristic)
-    return _solution(run)
+    run.solve(algorithm, states, heuristic, heuristic_time_limit)
+    return _solution(run, states)
 
 
-def _solution(run: Run) -> Solution:
+def _solution(run: Run, states: str) -> Solution:
     now, criterion, is_proven = run.now(), run.task.criterion, run.incumbent.is_proven
     return Solution(
         status="optimal" if is_proven else "bounded",
@@ -73,8 +78,9 @@ def _solution(run: Run) -> Solution:
         stopped=run.stopped if run.stopped == "interrupt" or not is_proven else None,
         heuristic_seconds=run.heuristic_seconds,
         heuristic_iterations=run.heuristic.iterations,
+        states=states,
         history=(*run.history, now),
-        _policy=TablePolicy(run.task, run.incumbent.best[1]),
+        _policy=TablePolicy(run.task, states, run.incumbent.best[1]),
         _measures=run.heuristic.measures,
     )
 

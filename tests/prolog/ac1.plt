@@ -1,6 +1,6 @@
 :- encoding(utf8).
 :- use_module('../../prolog/flucap').
-:- use_module('../../prolog/flucap/ac1', [term_fluents/2]).
+:- use_module('../../prolog/flucap/calculus/ac1', [term_fluents/2]).
 
 :- begin_tests(ac1).
 

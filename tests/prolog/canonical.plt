@@ -1,8 +1,8 @@
-:- use_module('../../prolog/flucap/canonical').
+:- use_module('../../prolog/flucap/compiled/canonical').
 
 :- begin_tests(canonical).
 
-edge(A-B, e(o(1, A), o(1, B))).
+edge(A-B, e(t(1, A), t(1, B))).
 form(Trails, Edges, Form) :- maplist(edge, Edges, Fluents), canonical_form(Trails, Fluents, Form, _).
 
 renamed(Edges, Renamed) :-
@@ -32,7 +32,7 @@ test(renamings_share_a_form_that_determines_them, forall(between(1, 300, Seed)))
     maplist(edge, Edges, Fluents),
     canonical_form(Trails, Fluents, Form, Objects),
     form(Trails, Renamed, Other),
-    findall(e(X, Y), ( member(e(o(_, I), o(_, J)), Form), nth1(I, Objects, X), nth1(J, Objects, Y) ), Back),
+    findall(e(X, Y), ( member(e(t(_, I), t(_, J)), Form), nth1(I, Objects, X), nth1(J, Objects, Y) ), Back),
     msort(Back, Sorted),
     assertion(Form-Sorted == Other-Fluents).
 

@@ -1,7 +1,5 @@
 :- encoding(utf8).
 :- use_module('../../prolog/flucap').
-:- use_module('../../prolog/flucap/model').
-:- use_module('../../prolog/flucap/open', [operator_successors/5]).
 
 % The worked examples of Hölldobler, Karabaev and Skvortsova (2006), and the places that need care.
 
@@ -28,18 +26,18 @@ test(subsumption_is_one_way, fail) :- subsumed_by((on(X, a), {red(X)}), (on(_, a
 test(reward_state) :- subsumed_by((on(b, a) ∘ on(a, table), {}), (on(_, a), {})).
 test(no_reward_state, fail) :- subsumed_by((on(a, table), {}), (on(_, a), {})).
 
-test(choices_probabilities_and_cost, Cost-Odds == 3-[pickupS(a, b)-3r4, pickupF(a, b)-1r4]) :-
-    texts_model([paper-"action(pickup(X,Y)). cost(pickup(X,Y), 3).
+test(choices_probabilities_and_cost, [nondet, true(Cost-Odds == 3-[pickupS(a, b)-0.75, pickupF(a, b)-0.25])]) :-
+    tmp_file_stream(File, Out, [extension(pfc)]),
+    format(Out, "action(pickup(X,Y)). cost(pickup(X,Y), 3).
         choice(pickup(X,Y), pickupS(X,Y)). choice(pickup(X,Y), pickupF(X,Y)).
         prob(pickupS(X,Y), pickup(X,Y), 0.75). prob(pickupF(X,Y), pickup(X,Y), 0.25).
         pre(pickupS(X,Y), (on(X,Y) & e, {on(W,X)})). eff(pickupS(X,Y), (holding(X), {on(X,Y)})).
         pre(pickupF(X,Y), (on(X,Y) & e, {on(W,X)})). eff(pickupF(X,Y), on(X,Y) & e).
-        init((e, {}))."], Model),
-    get_dict(operators, Model, [Operator]),
-    arg(2, Operator, Cost),
-    findall(Name-P, ( operator_successors(z([on(a, b), on(c, d), e], [], [n([on(_, a)], [])]), [], Operator, _,
-                                          Outcomes),
-                      member(outcome(Name, P, _), Outcomes) ), Odds).
+        init((e, {})).", []),
+    close(Out),
+    load_problem(File),
+    once(( applicable((on(a, b) ∘ on(c, d) ∘ e, {on(_, a)}), Action), cost(Action, Cost) )),
+    findall(Choice-P, prob(Choice, Action, P), Odds).
 
 test(two_fluents_never_fall_on_one, fail) :- state_member([lit(a)], lit(_) ∘ lit(_)).
 test(variables_may_name_one_object) :- state_member([p(a), q(a)], p(_) ∘ q(_)).
@@ -52,5 +50,24 @@ test(falsified_negative_is_weakened, Zs =@= [(holding(X), {holding(V) ∘ V ≠ 
 
 test(possibly_equal_fluent_is_dropped, Zs =@= [(q(_), {})]) :-
     findall(Z, succ(p(_) ∘ q(_), p(X), q(X), _, _, Z), Zs).
+
+test(a_consumed_fluent_ends_its_exception, Zs =@= [(holding(_) ∘ base(Y), {on(_, Y)})]) :-
+    findall(Z, succ((on(A, B) ∘ base(B), {on(W, B) ∘ W ≠ A}), on(X, _), holding(X), _, _, Z), Zs).
+
+test(negatives_together_imply_one) :-
+    subsumed_by((p(X) ∘ q(Y), {r(W, Y) ∘ W ≠ X, r(X, Y)}), (q(Z), {r(_, Z)})).
+
+test(all_different, all(G == [[p(a), q(b), r(c)]])) :-
+    member(G, [[p(a), q(b), r(c)], [p(a), q(b), r(a)], [p(a), q(b), r(k)]]),
+    state_member(G, p(X) ∘ q(Y) ∘ r(Z) ∘ ≠(X, Y, Z, k)).
+test(all_different_in_ascii) :- subsumed_by(p(X) & q(Y) & \=(X, Y, k), p(U) & (U \= k)).
+
+test(a_list_is_a_state) :- subsumed_by([on(a, b)], on(_, _)).
+test(a_list_is_complete) :- subsumed_by([on(a, b)], (on(X, _), {on(_, X), holding(_)})).
+test(a_list_covers_only_itself, all(Z == [[q, p]])) :- member(Z, [[q, p], [p], [p, q, r], p ∘ q]), subsumed_by(Z, [p, q]).
+test(variables_of_a_list_may_coincide, fail) :- subsumed_by([on(_, _)], (1, {on(W, W)})).
+test(succ_of_a_list, all(Z == [[holding(a), on(b, table)]])) :-
+    succ([e, on(a, b), on(b, table)], (on(X, _) ∘ e, {on(_, X)}), holding(X), _, _, Z).
+test(lists_are_normalized, Normal =@= [p(_)-2]) :- normalize([[p(a)]-1, p(_)-2], Normal).
 
 :- end_tests(paper).

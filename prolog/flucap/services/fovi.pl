@@ -1,36 +1,38 @@
 :- module(flucap_service_fovi,
-          [ start/4, update/2, settle/3, residual/2, value/2, rewind/3, publish/2, bounds/3, rules/2, decide/3,
-            exported/2, adopt/4, transfer/3
+          [ start/5, update/2, settle/2, residual/2, value/2, rewind/3, publish/2, rules/2, decide/3, exported/2,
+            transfer/3
           ]).
-:- use_module('../errors', [refuse/3]).
-:- use_module('../lifted/fovi').
-:- use_module('../lifted/rules').
-:- use_module('../notation', [notation_texts/2]).
+:- use_module('../calculus/writing', [notation_texts/2]).
+:- use_module('../fovi/decisions', [rule_decision/4, rule_notation/4]).
+:- use_module('../fovi/exchange', [exported_rules/2, import_rules/3, same_dynamics/2]).
+:- use_module('../fovi/iteration',
+              [ publish_rules/1, rewind_values/2, settle_values/2, start_fovi/4, start_value/2, update_values/3,
+                values_residual/2
+              ]).
+:- use_module('../reader/errors', [refuse/3]).
 
 /** <module> Service: first-order value iteration by regression
 
 The last argument of each predicate is the answer, as bridge.pl describes it.
 */
 
-%!  start(+Store, +Knowledge, +Start, -Answer) is det.
+%!  start(+Store, +Scope, +Start, +Normalize:boolean, -Answer) is det.
 %!  update(+Store, -Answer) is det.
-%!  settle(+Store, +Normalize:boolean, -Answer) is det.
+%!  settle(+Store, -Answer) is det.
 %!  residual(+Store, -Answer) is det.
 %!  value(+Store, -Answer) is det.
 %!  rewind(+Store, +Iterations:integer, -Answer) is det.
 %!  publish(+Store, -Answer) is det.
-%!  bounds(+Store, +Ids:list, -Answer) is det.
 %
-%   The steps of lifted/fovi.pl.
+%   The steps of fovi/iteration.pl.
 
-start(Store, Knowledge, Start, numbers([])) :- start_fovi(Store, Knowledge, Start).
-update(Store, numbers(Count)) :- update_values(Store, Count).
-settle(Store, Normalize, numbers(Count)) :- settle_values(Store, Normalize, Count).
+start(Store, Scope, Start, Normalize, numbers([])) :- start_fovi(Store, Scope, Start, Normalize).
+update(Store, numbers([Count, Seconds])) :- update_values(Store, Count, Seconds).
+settle(Store, numbers(Count)) :- settle_values(Store, Count).
 residual(Store, numbers(Residual)) :- values_residual(Store, Residual).
 value(Store, numbers(Value)) :- start_value(Store, Value).
 rewind(Store, Iterations, numbers([])) :- rewind_values(Store, Iterations).
 publish(Store, numbers([])) :- publish_rules(Store).
-bounds(Store, Ids, numbers(Values)) :- closed_bounds(Store, Ids, Values).
 
 %!  rules(+Store, -Answer) is det.
 %
@@ -47,23 +49,17 @@ decide(Store, Facts, data([term(Action), Value])) :-
     rule_decision(Store, Facts, Action, Value).
 
 %!  exported(+Store, -Answer) is det.
-%!  adopt(+Store, +Knowledge, +Exported:list, -Answer) is det.
 
 exported(Store, data(Exported)) :-
     exported_rules(Store, Exported).
-
-adopt(Store, Knowledge, Exported, numbers([])) :-
-    new_rules(Store, Knowledge),
-    import_rules(Store, Exported).
 
 %!  transfer(+Store, +From, -Answer) is det.
 %
 %   Gives Store the any-size rules of the store From.
 
 transfer(Store, From, numbers([])) :-
-    new_rules(Store, any_size),
     (   same_dynamics(Store, From)
     ->  exported_rules(From, Exported),
-        import_rules(Store, Exported)
+        import_rules(Store, any_size, Exported)
     ;   refuse(nowhere, "the value function is for other actions, another goal or other rewards", [])
     ).

@@ -1,14 +1,13 @@
 :- module(flucap_service_logic, [ask/4]).
 :- use_module(library(apply), [maplist/2, maplist/3]).
 :- use_module(library(lists), [member/2, reverse/2]).
-:- use_module('../ac1').
-:- use_module('../choices', [fresh_variables/3]).
-:- use_module('../errors', [refuse/3]).
-:- use_module('../notation', [name_variables/1, notation_text/2]).
-:- use_module('../pfc', [text_term/2]).
-:- use_module('../questions').
-:- use_module('../states').
-:- use_module('../succ').
+:- use_module('../calculus/ac1', [ac1_unify/2]).
+:- use_module('../calculus/writing', [name_variables/1, notation_text/2]).
+:- use_module('../reader/errors', [refuse/3]).
+:- use_module('../reader/operators', [fresh_variables/3]).
+:- use_module('../reader/pfc', [text_term/2]).
+:- use_module('../toplevel/paper', [normalize/2, state_member/2, subsumed_by/4, succ/6]).
+:- use_module('../toplevel/questions', [task_applicable/3, task_conjunction/4, task_predecessor/4, task_successor/5]).
 
 /** <module> Service: the toplevel's questions, with text for terms
 */
@@ -21,17 +20,17 @@ ask(Store, Question, Texts, data(Answers)) :-
     maplist(text_term, Texts, Written),
     fresh_variables(Written, Terms, Reversed),
     reverse(Reversed, Names),
-    catch(findall([Bindings, Out],
-                  ( answer(Question, Store, Terms, Results),
-                    maplist(keep_name, Names),
-                    name_variables(Names-Results),
-                    findall([Name, Text], ( member(Name-Value, Names), Value \== '$VAR'(Name), is_named(Name),
-                                            notation_text(Value, Text) ), Bindings),
-                    maplist(shown, Results, Out)
-                  ),
-                  Answers),
+    catch(findall(Answer, ( answer(Question, Store, Terms, Results), written(Names, Results, Answer) ), Answers),
           error(Formal, Context),
           not_a_state(Formal, Context)).
+
+written(Names, Results, [Bindings, Out]) :-
+    maplist(keep_name, Names),
+    name_variables(Names-Results),
+    findall([Name, Text],
+            ( member(Name-Value, Names), Value \== '$VAR'(Name), is_named(Name), notation_text(Value, Text) ),
+            Bindings),
+    maplist(shown, Results, Out).
 
 keep_name(Name-Value) :- ( var(Value), is_named(Name) -> Value = '$VAR'(Name) ; true ).
 is_named(Name) :- \+ sub_atom(Name, 0, _, _, '_#').

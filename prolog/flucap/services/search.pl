@@ -1,10 +1,9 @@
-:- module(flucap_service_search, [roots/3, locate/3, expand/4, goals/4, keep/3, decide/3]).
-:- use_module(library(apply), [foldl/4, include/3, maplist/3]).
+:- module(flucap_service_search, [roots/3, locate/4, expand/4, goals/4, keep/4, decide/4]).
+:- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
-:- use_module('../moves', [expansion/3, is_goal/2]).
-:- use_module('../open', [is_open_goal/2, new_open_space/1, open_expansion/3]).
-:- use_module('../policies').
-:- use_module('../world', [start_states/2]).
+:- use_module('../spaces/moves', [expansion/3, is_goal/2]).
+:- use_module('../spaces/open', [is_open_goal/2, open_expansion/3]).
+:- use_module('../spaces/policies', [keep_entries/3, located/5, policy_decision/5, space_roots/3]).
 
 /** <module> Service: the graph of abstract states, by ids
 
@@ -15,21 +14,16 @@ Space is `closed` or `open`. The last argument of each predicate is the answer, 
 %
 %   The start states: ids alternating with probabilities.
 
-roots(Store, open, numbers([1, 1.0])) :-
-    new_open_space(Store).
-roots(Store, closed, numbers(Roots)) :-
-    start_states(Store, Starts),
-    foldl(root(Store), Starts, Roots, []).
+roots(Store, Space, numbers(Roots)) :-
+    space_roots(Store, Space, Pairs),
+    findall(Number, ( member(Id-P, Pairs), member(Number, [Id, P]) ), Roots).
 
-root(Store, Fluents-P, [Id, P|Rest], Rest) :-
-    located(Store, Fluents, Id, _).
-
-%!  locate(+Store, +Fluents:list, -Answer) is det.
+%!  locate(+Store, +Space, +Fluents:list, -Answer) is det.
 %
-%   The id of the closed state of a ground state.
+%   The id of the state of which a ground state is a member.
 
-locate(Store, Fluents, numbers(Id)) :-
-    located(Store, Fluents, Id, _).
+locate(Store, Space, Fluents, numbers(Id)) :-
+    located(Store, Space, Fluents, Id, _).
 
 %!  expand(+Store, +Space, +Ids:list, -Answer) is det.
 
@@ -45,14 +39,14 @@ expand(Store, open, Ids, numbers(Expansions)) :-
 goals(Store, closed, Ids, numbers(Goals)) :- include(is_goal(Store), Ids, Goals).
 goals(Store, open, Ids, numbers(Goals)) :- include(is_open_goal(Store), Ids, Goals).
 
-%!  keep(+Store, +Rows:list, -Answer) is det.
+%!  keep(+Store, +Space, +Entries:list, -Answer) is det.
 %
 %   Adds each `[Id, Move, Value]` to the store's policy.
 
-keep(Store, Rows, numbers([])) :-
-    forall(member([Id, Move, Value], Rows), add_move(Store, Id, Move, Value)).
+keep(Store, Space, Entries, numbers([])) :-
+    keep_entries(Store, Space, Entries).
 
-%!  decide(+Store, +Fluents:list, -Answer) is det.
+%!  decide(+Store, +Space, +Fluents:list, -Answer) is det.
 
-decide(Store, Fluents, data([term(Action), Value])) :-
-    policy_decision(Store, Fluents, Action, Value).
+decide(Store, Space, Fluents, data([term(Action), Value])) :-
+    policy_decision(Store, Space, Fluents, Action, Value).

@@ -1,14 +1,17 @@
-:- module(flucap_service_tasks, [describe/2, new_task/3, free_task/2, starts/2, step/4]).
+:- module(flucap_service_tasks, [describe/2, new_task/3, free_task/2, starts/2, step/4, outcomes/4, changed/5]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [member/2]).
-:- use_module(library(option), [option/3]).
-:- use_module('../closed', [new_closed_space/1]).
-:- use_module('../formulas', [condition_fluent/2]).
-:- use_module('../model', [texts_model/2]).
-:- use_module('../policies', [must_be_state/3, new_policy/1]).
-:- use_module('../store').
-:- use_module('../task', [is_changing/2, model_task/3]).
-:- use_module('../world').
+:- use_module(library(pairs), [pairs_keys/2]).
+:- use_module(library(terms), [same_functor/2]).
+:- use_module('../compiled/databases', [state_db/3]).
+:- use_module('../compiled/objects', [rigid_facts/2]).
+:- use_module('../compiled/schemas',
+              [ events_successors/3, ground_succ/3, is_goal_db/2, named_events/4, start_states/2 ]).
+:- use_module('../compiled/store', [free_store/1, task_part/3]).
+:- use_module('../reader/formulas', [condition_fluent/2]).
+:- use_module('../reader/model', [texts_model/2]).
+:- use_module('../reader/task', [is_changing/2, model_task/3]).
+:- use_module('../spaces/tasks', [sources_store/3]).
 
 /** <module> Service: reading a problem and running it on ground states
 
@@ -19,40 +22,37 @@ The last argument of each predicate is the answer, as bridge.pl describes it.
 %
 %   `idle` lists the predicates of the goal that nothing ever makes true.
 
-describe(Sources, data(_{domain: Domain, problem: Problem, objective: Objective, discount: Discount,
-                         objects: Objects, actions: Actions, open: literal(Open), idle: Idle})) :-
+describe(Sources, data(Answer)) :-
     texts_model(Sources, Model),
-    _{domain: Domain, problem: Problem, objective: Objective, discount: Discount,
-      objects: Typed, schemas: Schemas, open: Start} :< Model,
-    findall(Name, member(Name-_, Typed), Objects),
+    Settings = _{domain: _, problem: _, objective: _, discount: _},
+    Settings :< Model,
+    _{objects: Typed, schemas: Schemas} :< Model,
+    pairs_keys(Typed, Objects),
     findall(Name, ( member(schema(Head, _, _, _), Schemas), functor(Head, Name, _) ), Actions),
+    idle_predicates(Model, Idle),
+    (   get_dict(open, Model, none) -> Open = false ; Open = true ),
+    put_dict(_{objects: Objects, actions: Actions, open: literal(Open), idle: Idle}, Settings, Answer).
+
+idle_predicates(Model, Idle) :-
     model_task(Model, [], Task),
-    get_dict(goal, Task, Goal),
-    findall(Text, ( condition_fluent(Goal, F), \+ is_changing(Task, F), functor(F, Name, Arity),
-                    functor(Any, Name, Arity), \+ ( get_dict(facts, Task, Facts), memberchk(Any, Facts) ),
-                    format(string(Text), "~w/~w", [Name, Arity]) ),
+    _{goal: Goal, facts: Facts} :< Task,
+    findall(Text,
+            ( condition_fluent(Goal, F), \+ is_changing(Task, F), same_functor(F, Any), \+ memberchk(Any, Facts),
+              functor(F, Name, Arity), format(string(Text), "~w/~w", [Name, Arity])
+            ),
             Found),
-    sort(Found, Idle),
-    (   Start == none -> Open = false ; Open = true ).
+    sort(Found, Idle).
 
 %!  new_task(+Sources:list, +Options:list, -Answer) is det.
-%
-%   Options are those of model_task/3, and abstraction/1.
-
-new_task(Sources, Options, data(_{store: Store, goal_reward: Reward, ceiling: Ceiling,
-                                  has_goal: literal(HasGoal)})) :-
-    texts_model(Sources, Model),
-    model_task(Model, Options, Task),
-    option(abstraction(Abstraction), Options, true),
-    new_store(Store),
-    catch(( new_world(Store, Task, Abstraction), new_closed_space(Store), new_policy(Store) ),
-          Error,
-          ( free_store(Store), throw(Error) )),
-    _{goal_reward: Reward, ceiling: Bound, goal: Goal} :< Task,
-    (   Bound == none -> Ceiling = literal(null) ; Ceiling = Bound ),
-    (   Goal == or([]) -> HasGoal = false ; HasGoal = true ).
-
 %!  free_task(+Store, -Answer) is det.
+%
+%   Options are those of sources_store/3.
+
+new_task(Sources, Options, data(_{store: Store, goal_reward: Reward, ceiling: Ceiling, has_goal: literal(HasGoal)})) :-
+    sources_store(Sources, Options, Store),
+    task_part(Store, goal_reward, Reward),
+    (   task_part(Store, ceiling, none) -> Ceiling = literal(null) ; task_part(Store, ceiling, Ceiling) ),
+    (   task_part(Store, goal, or([])) -> HasGoal = false ; HasGoal = true ).
 
 free_task(Store, numbers([])) :-
     free_store(Store).
@@ -64,9 +64,8 @@ free_task(Store, numbers([])) :-
 starts(Store, data(_{states: States, rigid: Rigid})) :-
     start_states(Store, Starts),
     findall([P, Terms], ( member(Fluents-P, Starts), maplist(term, Fluents, Terms) ), States),
-    Store:task(Task),
-    get_dict(facts, Task, Facts),
-    findall(term(F), ( member(F, Facts), \+ is_changing(Task, F) ), Rigid).
+    rigid_facts(Store, Facts),
+    maplist(term, Facts, Rigid).
 
 term(Term, term(Term)).
 
@@ -75,11 +74,9 @@ term(Term, term(Term)).
 %   `goal` in a goal state. Otherwise the events of Action, or null if it is not applicable.
 
 step(Store, Fluents, Action, data(Answer)) :-
-    must_be_state(Store, Fluents, Changing),
-    maplist(must_be_fluent(Store), Changing, Coded),
-    fluents_db(Store, Coded, Db),
-    (   Store:goal(Db) -> Answer = goal
-    ;   Action \== [], action_events(Store, Changing, Action, Events) -> maplist(event, Events, Answer)
+    state_db(Store, Fluents, Db),
+    (   is_goal_db(Store, Db) -> Answer = goal
+    ;   Action \== [], named_events(Store, Db, Action, Events) -> maplist(event, Events, Answer)
     ;   Answer = literal(null)
     ).
 
@@ -88,3 +85,21 @@ event(del(Fluent), [del, term(Fluent)]).
 event(reward(Reward), [reward, Reward]).
 event(nature(Branches), [nature, Items]) :- maplist(event, Branches, Items).
 event(P-Events, [P, Items]) :- maplist(event, Events, Items).
+
+%!  outcomes(+Store, +Fluents:list, +Action, -Answer) is det.
+%
+%   `[Probability, Fluents]` for each outcome of an applicable Action.
+
+outcomes(Store, Fluents, Action, data(Answer)) :-
+    state_db(Store, Fluents, Db),
+    named_events(Store, Db, Action, Events),
+    events_successors(Fluents, Events, Successors),
+    findall([P, Terms], ( member(P-After, Successors), maplist(term, After, Terms) ), Answer).
+
+%!  changed(+Store, +Touched:list, +Deletes:list, +Adds:list, -Answer) is det.
+%
+%   What one choice of nature makes of the Touched fluents of a state.
+
+changed(_, Touched, Deletes, Adds, data(Terms)) :-
+    ground_succ(Touched, change(Deletes, Adds), After),
+    maplist(term, After, Terms).

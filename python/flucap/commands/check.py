@@ -12,7 +12,7 @@ from ..model.objectives import Criterion
 from ..model.problem import Problem, from_sources, is_pfc
 from ..model.task import Task
 from ..planning.graph import Graph
-from ..planning.space import CoreSpace
+from ..planning.space import CoreSpace, own_space
 from . import common
 
 _LOOK_SECONDS = 0.5
@@ -55,5 +55,5 @@ def _look_at_start(problem: Problem, discount: float | None) -> None:
     task = Task(problem, Criterion.of(problem, None, discount, 1.0))
     if task.has_goal and task.ceiling == float("inf"):
         with contextlib.suppress(Stopped, LimitError):
-            graph = Graph(CoreSpace(task, problem.is_open), Limits(_LOOK_SECONDS))
+            graph = Graph(CoreSpace(task, own_space(problem.is_open)), Limits(_LOOK_SECONDS))
             graph.expand(range(len(graph)))

@@ -50,8 +50,8 @@ def report(values: ValueFunction) -> str:
     ending = common.REASONS[values.stopped] if values.stopped else "settled" if values.converged else "not settled"
     scope = "any number of objects" if values.any_size else "this problem's objects"
     return (
-        f"{history}\n\nThe first rule that covers a state applies. Different variables name different objects,\n"
-        f"none of them a constant; a variable that is only inside {{...}} may name any.\n\n"
+        f"{history}\n\nThe first rule that covers a state applies. ≠(X, Y, Z) says that all differ, and a variable\n"
+        f"that is only inside {{...}} may name any object.\n\n"
         f"{tabulate(rules, ('value', 'action', 'abstract state'), disable_numparse=True, colalign=('right',))}\n\n"
         f"The start is worth {number_text(values.value)} ({values.objective}) after {len(rows)} iterations "
         f"in {values.seconds:.2f} s: {ending}. The rules hold for {scope}."

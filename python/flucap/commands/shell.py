@@ -9,6 +9,7 @@ import os
 import shutil
 import signal
 import subprocess
+import sys
 import tempfile
 from pathlib import Path
 
@@ -25,19 +26,24 @@ from . import common
 
 def configure(parser: argparse.ArgumentParser) -> None:
     common.add_files(parser, "*", saved=True)
+    # For the toplevel's own `solve`: write the session to this file, and do not open it.
+    parser.add_argument("--session", type=Path, help=argparse.SUPPRESS)
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.session:
+        options.session.write_text(_session(options), encoding="utf-8")
+        return 0
     swipl = shutil.which("swipl")
     if swipl is None:
         raise EngineError(INSTALL_ADVICE)
     command = [swipl, "--quiet", str(bundled("prolog") / "flucap.pl")]
     speaks_unicode = "utf" in locale.getencoding().lower() and os.environ.get("LC_ALL") not in ("C", "POSIX")
-    environment = os.environ if speaks_unicode else {**os.environ, "LC_ALL": "C.UTF-8"}
+    environment = {**os.environ, "FLUCAP_PYTHON": sys.executable} | ({} if speaks_unicode else {"LC_ALL": "C.UTF-8"})
     with tempfile.TemporaryDirectory() as folder:
         if options.files:
             session = Path(folder) / "flucap.session"
-            session.write_text(_session(common.load_files_or_saved(options)) + ".\n", encoding="utf-8")
+            session.write_text(_session(options), encoding="utf-8")
             command += ["--", str(session)]
         usual = signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is the toplevel's
         try:
@@ -46,12 +52,16 @@ def run(options: argparse.Namespace) -> int:
             signal.signal(signal.SIGINT, usual)
 
 
-def _session(given: Problem | Policy) -> str:
-    """The term that load_session/1 of shell.pl reads."""
+def _session(options: argparse.Namespace) -> str:
+    return _term(common.load_files_or_saved(options)) + ".\n"
+
+
+def _term(given: Problem | Policy) -> str:
+    """The term that load_session/1 of session.pl reads."""
     if isinstance(given, Problem):
         return compound("session", sources_term(given._pfc), [], "none", [])
     task = given._policy.task
     options = [*dataclasses.asdict(task.criterion).items(), ("abstraction", task.abstraction)]
-    steps = [request[1:] for request in requests(given._document(), task.problem.is_open)]
-    kind = "table" if isinstance(given, Solution) else "rules"
+    steps = requests(given._document(), task.problem.is_open)
+    kind = given.states if isinstance(given, Solution) else "rules"
     return compound("session", sources_term(task.problem._pfc), options, kind, steps)

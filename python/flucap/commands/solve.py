@@ -11,6 +11,7 @@ from ..core import engine
 from ..core.options import require_positive
 from ..planning.heuristics import HEURISTICS
 from ..planning.search import Progress
+from ..planning.space import SPACES
 from ..results.solution import Solution
 from ..solving import ALGORITHMS, solve
 from . import common
@@ -19,8 +20,15 @@ from .common import action_text, number_text
 
 def configure(parser: argparse.ArgumentParser) -> None:
     common.add_files(parser)
-    parser.add_argument("--algorithm", choices=ALGORITHMS, default="folao", help="fovi solves every reachable state")
+    parser.add_argument(
+        "--algorithm",
+        choices=ALGORITHMS,
+        default="folao",
+        help="fovi enumerates all reachable states",
+    )
     parser.add_argument("--heuristic", choices=HEURISTICS, default="auto", help="the upper bound that guides folao")
+    parser.add_argument("--heuristic-time-limit", type=float, metavar="SECONDS", help="the budget of --heuristic fovi")
+    parser.add_argument("--states", choices=SPACES, help="open is the paper's (P, N) (default: as the start is)")
     parser.add_argument("--no-abstraction", dest="abstraction", action="store_false", help="search ground states")
     common.add_criterion(parser)
     parser.add_argument("--epsilon", type=float, default=1e-4, help="the gap that counts as optimal (default: 1e-4)")
@@ -37,11 +45,11 @@ def run(options: argparse.Namespace) -> int:
     threading.Thread(target=importlib.import_module, args=["flucap.planning.explicit"], daemon=True).start()
     problem = common.load_files(options)
     common.check_save(options)
-    names = ("algorithm", "heuristic", "abstraction", "objective", "discount", "dead_end_cost", "epsilon")
+    names = ("algorithm", "heuristic", "states", "abstraction", "objective", "discount", "dead_end_cost", "epsilon")
     with common.status_line() as show:
         solution = solve(
             problem,
-            **common.picked(options, *names, "memory_limit"),
+            **common.picked(options, *names, "memory_limit", "heuristic_time_limit"),
             time_limit=options.time_limit and max(options.time_limit - (time.monotonic() - began), 1e-3),
             progress=lambda progress: show(_progress_text(progress)),
         )

@@ -86,7 +86,7 @@ class _Engine:
         self._query(f"set_prolog_flag(stack_limit, {_PROLOG_STACK_BYTES}), Reply = 0")
         # The C library must convert the path's characters, whatever the locale of the process.
         self._query("ignore(catch(setlocale(ctype, _, 'C.UTF-8'), _, fail)), Reply = 0")
-        self._query(f"{compound('use_module', str(bundled('prolog') / 'flucap' / 'bridge'), [])}, Reply = 0")
+        self._query(f"{compound('use_module', str(bundled('prolog') / 'flucap/services/bridge'), [])}, Reply = 0")
 
     def _query(self, goal: str) -> Any:
         try:

@@ -29,7 +29,7 @@ _RESERVED = {"problem", "progress", "time_limit", "memory_limit"}
 _OPTIONS = {
     "solve": inspect.signature(solve).parameters.keys() - _RESERVED,
     "fovi": inspect.signature(fovi).parameters.keys() - _RESERVED,
-    "symbolic-lao": set(),
+    "symbolic-lao": {"heuristic_time_limit"},
 }
 
 

@@ -20,6 +20,9 @@ Column = tuple[str, Callable[[Cells], str]]
 
 DEFAULT = "default"
 _PUBLISHED_WIDTH = 6
+_HEURISTIC_SHARE = 0.25
+_CUT_SHORT = "+"
+_OF_THE_HEURISTIC = ("heuristic_seconds", "heuristic_iterations", "total_seconds")
 _PUBLISHED = (
     "Columns marked 'published' are from Hoelldobler, Karabaev and Skvortsova (JAIR 27, 2006). Their machine "
     "(a 3.4 GHz Pentium IV) and most of their problems differ from these, and their limit was one hour."
@@ -51,13 +54,20 @@ def _definitions(name: str) -> dict[str, Any]:
     return tomllib.loads((bundled("experiments") / name).read_text(encoding="utf-8"))
 
 
+def _with_budget(options: dict[str, Any], seconds: float) -> dict[str, Any]:
+    """The heuristics of FluCaP and of symbolic LAO* get the same time, and no other limit."""
+    iterates = options.get("heuristic") == "fovi" or options.get("planner") == "symbolic-lao"
+    return options | {"heuristic_time_limit": seconds * _HEURISTIC_SHARE} if iterates else options
+
+
 def _metric(configuration: str, key: str, form: str, needs_finish: bool = True) -> Callable[[Cells], str]:
     def text(cells: Cells) -> str:
         result = cells[configuration]
         if (needs_finish and result.status != "finished") or not result.metrics:
             return missing(result)
         value = _DERIVED[key](result.metrics) if key in _DERIVED else result.metrics.get(key)
-        return "-" if value is None else value if isinstance(value, str) else format(value, form)
+        shown = "-" if value is None else value if isinstance(value, str) else format(value, form)
+        return shown + _CUT_SHORT * (key in _OF_THE_HEURISTIC and result.metrics.get("heuristic_cut_short", False))
 
     return text
 
@@ -71,6 +81,7 @@ def _ground_states(metrics: dict[str, Any]) -> str | None:
 _DERIVED: dict[str, Callable[[dict[str, Any]], Any]] = {
     "gap": lambda m: m["upper"] - m["lower"],
     "ngs": _ground_states,
+    "sweeps": lambda m: len(m["iterations"]),
     "share": lambda m: 100 * m.get("normalize_seconds", 0) / m["total_seconds"],
 }
 
@@ -92,21 +103,23 @@ def _default_columns() -> list[Column]:
 def _heuristic_columns(configurations: Sequence[str]) -> list[Column]:
     return [
         *_columns("H.time", "heuristic_seconds", ".1f", configurations),
-        ("H.iterations FluCaP", _metric("FluCaP", "heuristic_iterations", "d")),
+        *_columns("H.iterations", "heuristic_iterations", "d", configurations),
         *_columns("NAS", "abstract_states", "d", configurations),
         *_columns("NGS", "ngs", "", configurations),
     ]
 
 
-_PAPER = ("LAO*", "FluCaP", "FOVI", "FluCaP-")
+_PAPER = ("LAO*", "FluCaP", "FOVI", "FluCaP-", "open")
 _PANELS: dict[int, dict[str, list[Column]]] = {
     2: {
         "Reward and total time": _columns("reward", "mean_reward", ".1f", _PAPER)
         + _columns("seconds", "total_seconds", ".1f", _PAPER),
-        "Heuristics and states": [
-            *_heuristic_columns(_PAPER[:2]),
+        "Heuristics": _heuristic_columns(_PAPER[:2]),
+        "FOVI, normalization and open states": [
+            *_columns("iterations", "sweeps", "d", ["FOVI"]),
             *_columns("NAS", "abstract_states", "d", ["FOVI"]),
-            *_columns("normalization %", "share", ".1f", ["FluCaP"]),
+            *_columns("normalization %", "share", ".1f", ["FOVI", "FluCaP"]),
+            *_columns("expanded", "expanded", "d", ["FluCaP", "FluCaP-", "open"]),
         ],
         "This project's default": _default_columns(),
     },
@@ -140,11 +153,12 @@ class PaperTables:
         sizes = [Blocksworld(*size) for size in table[scale]]
         problems = {self._name(size): self._problem(number, size) for size in sizes}
         limits = definitions["limits"][scale]
+        seconds = limits["seconds"] if self.time_limit is None else self.time_limit
         results = Experiment(
             problems,
-            {name: definitions["configurations"][name] for name in table["configurations"]},
+            {name: _with_budget(definitions["configurations"][name], seconds) for name in table["configurations"]},
             seeds=[self.seed],
-            time_limit=limits["seconds"] if self.time_limit is None else self.time_limit,
+            time_limit=seconds,
             memory_limit=limits["megabytes"] if self.memory_limit is None else self.memory_limit,
             runs=0 if number == 1 else 30,
         ).run(self.folder / "results", **self.running)

@@ -14,6 +14,8 @@ from ..core.errors import InputError, Stopped
 from ..core.limits import Limits
 from ..core.sources import Source
 from ..model.problem import Problem, from_sources
+from ..planning.heuristics import HEURISTIC_ITERATIONS
+from ..planning.value_iteration import table_measures
 from ..results.simulation import simulate
 from ..results.solution import Solution
 from ..solving import fovi, solve
@@ -24,16 +26,18 @@ _STATUSES = {None: "finished", "time": "timeout", "memory": "memory"}
 _LONGEST_RUN = 10_000
 
 
-def _baseline(problem: Problem, job: Job) -> dict[str, Any]:
+def _baseline(problem: Problem, options: dict[str, Any], job: Job) -> dict[str, Any]:
     from .baseline.symbolic_lao import symbolic_lao
 
     limits = Limits(job["time_limit"], job["memory_limit"])
-    result = symbolic_lao(problem, limits, job["runs"], job["seed"])
+    result = symbolic_lao(problem, limits, job["runs"], job["seed"], **options)
     return {
         "value": result.value,
         "mean_reward": statistics.fmean(result.rewards) if result.rewards else None,
         "total_seconds": limits.elapsed(),
         "heuristic_seconds": result.heuristic_seconds,
+        "heuristic_iterations": result.heuristic_iterations,
+        "heuristic_cut_short": result.heuristic_iterations < HEURISTIC_ITERATIONS,
         "abstract_states": result.abstract_states,
         "ground_states": result.ground_states,
         "ground_states_exact": True,
@@ -57,6 +61,8 @@ def _own(problem: Problem, planner: str, options: dict[str, Any], job: Job) -> d
             metrics["ground_states"], metrics["ground_states_exact"] = heuristic_coverage(
                 policy._policy.task, job["seed"]
             )
+    elif policy.iterations:
+        metrics |= table_measures(policy.iterations)
     return metrics
 
 
@@ -65,7 +71,9 @@ def outcome(job: Job) -> dict[str, Any]:
     planner = options.pop("planner", "solve")
     try:
         problem = from_sources([Source(name, text) for name, text in job["files"]])
-        metrics = _baseline(problem, job) if planner == "symbolic-lao" else _own(problem, planner, options, job)
+        metrics = (
+            _baseline(problem, options, job) if planner == "symbolic-lao" else _own(problem, planner, options, job)
+        )
     except InputError as error:
         return {"status": "refused", "message": str(error), "metrics": {}}
     except Stopped as stop:

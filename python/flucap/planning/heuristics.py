@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import math
 import warnings
 from collections.abc import Callable, Sequence
@@ -12,9 +13,10 @@ from ..core.limits import Limits
 from ..model.task import Task
 from .first_policy import Guide
 from .folao import Estimate
-from .value_iteration import iterate
+from .value_iteration import Iteration, iterate, table_measures
 
-_FOVI_ITERATIONS = 20
+HEURISTIC_ITERATIONS = 20
+"""The paper's number, for FOVI and for symbolic LAO*."""
 _FOVI_PAIRS = 5000
 _FOVI_SECONDS = 60.0
 _FOVI_SHARE = 0.25
@@ -28,22 +30,22 @@ class Heuristic:
     """Whether the bound is the goal reward less a cost, which can be weighted."""
     iterations: int | None = None
     """For the FOVI heuristic, how many it finished."""
-    measures: dict[str, float] = field(default_factory=dict)
+    measures: dict[str, float | bool] = field(default_factory=dict)
     """Figures for the paper's tables."""
 
 
-def _asking(task: Task, limits: Limits, service: str) -> Estimate:
+def _asking(task: Task, limits: Limits) -> Estimate:
     known: dict[int, float] = {}
 
     def bounds(states: list[int]) -> Sequence[float]:
         if new := [state for state in states if state not in known]:
-            known.update(zip(new, task.call(service, "bounds", new, limits=limits), strict=True))
+            known.update(zip(new, task.call("bounds", "bounds", new, limits=limits), strict=True))
         return [min(task.ceiling, known[state]) for state in states]
 
     return bounds
 
 
-def trivial(task: Task, limits: Limits) -> Heuristic:
+def trivial(task: Task, limits: Limits, seconds: float | None = None) -> Heuristic:
     """The paper's FluCaP⁻: every state may be worth the most that any state can."""
     return Heuristic(lambda states: [task.ceiling] * len(states))
 
@@ -63,39 +65,54 @@ class _CoreGuide:
         return list(self._task.call("bounds", "differences", target, states, limits=self._limits))
 
 
-def automatic(task: Task, limits: Limits) -> Heuristic:
+def automatic(task: Task, limits: Limits, seconds: float | None = None) -> Heuristic:
     """The goal-order bound and relaxed reachability, as far as the domain rewards them."""
     has_bound, has_guide, task.reduces = task.call("bounds", "choose", task.abstraction, limits=limits)
     return Heuristic(
-        _asking(task, limits, "bounds") if has_bound else trivial(task, limits).bounds,
+        _asking(task, limits) if has_bound else trivial(task, limits).bounds,
         _CoreGuide(task, limits) if has_guide else None,
         has_bound and task.criterion.objective != "probability",
     )
 
 
-def by_value_iteration(task: Task, limits: Limits) -> Heuristic:
-    """The paper's heuristic. Every backup of an upper bound is one, so the last finished iteration serves."""
-    heuristic = Heuristic(trivial(task, limits).bounds, iterations=0)
-    if math.isinf(task.ceiling):
-        return heuristic
-    budget = limits.part(min(_FOVI_SECONDS, limits.seconds * _FOVI_SHARE))
+def by_value_iteration(task: Task, limits: Limits, seconds: float | None = None) -> Heuristic:
+    """The paper's heuristic. Every backup of an upper bound is one, so the last finished iteration serves.
+
+    Without ``seconds`` of its own it gets a share of the time limit, and stops early at many states.
+    """
+    done: list[Iteration] = []
+    is_cut_short = False
+    budget = limits.part(seconds or min(_FOVI_SECONDS, limits.seconds * _FOVI_SHARE))
     try:
-        for number, done in enumerate(iterate(task, budget, "optimistic", normalize=True, any_size=False), 1):
-            spent = heuristic.measures.get("normalize_seconds", 0.0) + done.normalize_seconds
-            measures = {"abstract_states": done.normalized, "normalize_seconds": spent}
-            heuristic = Heuristic(_asking(task, limits, "fovi"), iterations=number, measures=measures)
-            if number == _FOVI_ITERATIONS or done.normalized > _FOVI_PAIRS or done.residual == 0:
-                break
+        if math.isfinite(task.ceiling):
+            for last in itertools.islice(iterate(task, budget, "optimistic", True, False), HEURISTIC_ITERATIONS):
+                done.append(last)
+                if last.residual == 0:
+                    break
+                if seconds is None and last.normalized > _FOVI_PAIRS:
+                    raise Stopped("memory")
     except UnsupportedError as error:
         warnings.warn(f"{error}\nThe trivial heuristic is used instead.", FlucapWarning, stacklevel=2)
     except Stopped:
-        pass
-    if heuristic.iterations:
-        task.call("fovi", "rewind", heuristic.iterations)
-    return heuristic
+        is_cut_short = len(done) < HEURISTIC_ITERATIONS
+    measures: dict[str, float | bool] = {"heuristic_cut_short": is_cut_short}
+    if not done:
+        return Heuristic(trivial(task, limits).bounds, iterations=0, measures=measures | {"abstract_states": 1})
+    task.call("fovi", "rewind", len(done))
+    task.call("bounds", "use_values")
+    return Heuristic(_asking(task, limits), iterations=len(done), measures=measures | table_measures(done))
 
 
-HEURISTICS: dict[str, Callable[[Task, Limits], Heuristic]] = {
+def over_open_states(heuristic: Heuristic, task: Task, limits: Limits) -> Heuristic:
+    """No open state is sure of more than one of its members gets."""
+
+    def bounds(states: list[int]) -> Sequence[float]:
+        return heuristic.bounds(task.call("members", "closed_ids", states, limits=limits))
+
+    return Heuristic(bounds, iterations=heuristic.iterations, measures=heuristic.measures)
+
+
+HEURISTICS: dict[str, Callable[[Task, Limits, float | None], Heuristic]] = {
     "auto": automatic,
     "fovi": by_value_iteration,
     "trivial": trivial,

@@ -3,23 +3,25 @@
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import math
+import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
 from typing import NamedTuple
 
-from ..core.errors import Stopped
+from ..core.errors import FlucapWarning, Stopped
 from ..core.limits import Limits
 from ..model.task import Task
 from . import strategies
 from .graph import ROOT, Graph
-from .heuristics import HEURISTICS, Heuristic
+from .heuristics import HEURISTICS, Heuristic, over_open_states, trivial
 from .incumbent import Entry, Incumbent
+from .policy import TablePolicy
 from .space import CoreSpace
 
 _GRACE_SECONDS = 0.5
 _TICK_SECONDS = 0.1
+_SECONDS_TO_EXPLAIN = 10.0
 
 
 class Progress(NamedTuple):
@@ -37,25 +39,37 @@ class Run:
         self.incumbent = Incumbent(task.ceiling, epsilon, self._record)
         self.graph: Graph | None = None
         self.stopped: str | None = None
-        self.heuristic: Heuristic = HEURISTICS["trivial"](task, limits)
+        self.heuristic: Heuristic = trivial(task, limits)
         self.heuristic_seconds = 0.0
         self.history: list[Progress] = []
         self._next_tick = 0.0
         self._record()
 
-    def search(self, algorithm: str, heuristic: str, is_open: bool = False) -> None:
-        total = algorithm == "fovi"
+    def solve(self, algorithm: str, states: str, heuristic: str, heuristic_seconds: float | None) -> None:
+        is_open = self.task.problem.is_open
+        if algorithm == "fovi" and not is_open:
+            heuristic = "trivial"
         with self._stoppable():
-            self.heuristic = HEURISTICS["trivial" if total else heuristic](self.task, self.limits)
+            self.heuristic = HEURISTICS[heuristic](self.task, self.limits, heuristic_seconds)
         self.heuristic_seconds = self.limits.elapsed()
+        guidance = self.heuristic
+        if states == "open" and heuristic != "trivial":
+            guidance = over_open_states(self.heuristic, self.task, self.limits)
+        if is_open:
+            self._search_for_all_members(algorithm, guidance)
+        else:
+            self._search(algorithm, states, guidance)
+
+    def _search(self, algorithm: str, states: str, heuristic: Heuristic) -> None:
+        total = algorithm == "fovi"
         with self._stoppable():
             # Start states that are goals pay, so they get a look even if time is up already.
             grace = Limits(max(self.limits.remaining(), _GRACE_SECONDS))
-            self.graph = graph = Graph(CoreSpace(self.task, is_open), grace)
+            self.graph = graph = Graph(CoreSpace(self.task, states), grace)
             graph.expand([target for target, _ in graph.moves_of(ROOT)[0][1]])
             graph.limits = self.limits
             if self.stopped is None:
-                guidance = (self.heuristic.bounds, self.heuristic.guide, self.heuristic.has_costs)
+                guidance = (heuristic.bounds, heuristic.guide, heuristic.has_costs)
                 worker = (
                     strategies.exhaust(graph, self.incumbent, total)
                     if total
@@ -80,22 +94,33 @@ class Run:
         except KeyboardInterrupt:
             self.stopped = "interrupt"
 
-    def search_open(self, algorithm: str, heuristic: str) -> None:
+    def _search_for_all_members(self, algorithm: str, guidance: Heuristic) -> None:
         """The policy comes from the open states, and the upper bound from the smallest member of the start.
 
         The open search's own bound holds only for policies that never tell members apart.
         """
         epsilon = self.incumbent.epsilon / 4
-        closed = Task(dataclasses.replace(self.task.problem, is_open=False), self.task.criterion)
-        member = Run(closed, self.limits.part(self.limits.seconds / 2), epsilon, None)
-        member.search("folao", heuristic)
+        member = Run(self.task, self.limits.part(self.limits.remaining() / 2), epsilon, None)
+        member.stopped = self.stopped
+        member._search("folao", "closed", self.heuristic)
         every = Run(self.task, self.limits, epsilon, None)
-        every.stopped = "interrupt" if member.stopped == "interrupt" else None
-        every.search(algorithm, "trivial", is_open=True)
+        every.stopped = "interrupt" if member.stopped == "interrupt" else self.stopped
+        every._search(algorithm, "open", guidance)
         self.graph, self.stopped = every.graph, every.stopped or member.stopped
         value, entries = every.incumbent.best
         self.incumbent.offer(value, lambda: _best_first(entries, every.graph))
         self.incumbent.bound(member.incumbent.upper)
+        is_worth_more = member.incumbent.lower > every.incumbent.upper
+        if is_worth_more and every.incumbent.is_proven and not self.incumbent.is_proven:
+            self._say_why(member.incumbent.best[1])
+
+    def _say_why(self, member_policy: list[Entry]) -> None:
+        reason = None
+        with contextlib.suppress(Stopped):
+            TablePolicy(self.task, "closed", member_policy).install()
+            reason = self.task.call("members", "obstacle", limits=self.limits.part(_SECONDS_TO_EXPLAIN))
+        message = "the result is only bounded, because members of the open start would have to be told apart"
+        warnings.warn(f"{message}: {reason}" if reason else message, FlucapWarning, stacklevel=5)
 
     def value(self) -> float:
         return min(self.incumbent.lower, self.task.ceiling)  # rounding can make a certainty 1.0000000000000002

@@ -8,18 +8,26 @@ from typing import Any
 from ..core.limits import Limits
 from ..model.task import Task
 
+SPACES = ("closed", "open")
+
+
+def own_space(is_open: bool) -> str:
+    """The states that a problem is searched on unless an option says otherwise."""
+    return "open" if is_open else "closed"
+
 
 class CoreSpace:
-    def __init__(self, task: Task, is_open: bool) -> None:
-        self.task, self.is_open = task, is_open
+    """``states`` is one of SPACES."""
+
+    def __init__(self, task: Task, states: str) -> None:
+        self.task, self.states = task, states
         self.discount, self.goal_reward = task.criterion.discount, task.goal_reward
-        self._kind = "open" if is_open else "closed"
 
     def roots(self) -> Sequence[float]:
-        return list(self.task.call("search", "roots", self._kind))
+        return list(self.task.call("search", "roots", self.states))
 
     def expand(self, states: list[int], limits: Limits) -> Sequence[Any]:
-        return list(self.task.call("search", "expand", self._kind, states, limits=limits))
+        return list(self.task.call("search", "expand", self.states, states, limits=limits))
 
     def goals(self, states: list[int]) -> Sequence[int]:
-        return list(self.task.call("search", "goals", self._kind, states))
+        return list(self.task.call("search", "goals", self.states, states))

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from ..core.limits import Limits
@@ -23,7 +23,7 @@ class Iteration(NamedTuple):
 
 def iterate(task: Task, limits: Limits, start: str, normalize: bool, any_size: bool) -> Iterator[Iteration]:
     """Set up V_0 at once, and then do an iteration whenever one is asked for."""
-    task.call("fovi", "start", "any_size" if any_size else "problem", start, limits=limits)
+    task.call("fovi", "start", "any_size" if any_size else "problem", start, normalize, limits=limits)
     return _iterations(task, limits, normalize)
 
 
@@ -31,9 +31,19 @@ def _iterations(task: Task, limits: Limits, normalize: bool) -> Iterator[Iterati
     while True:
         limits.check()
         began = time.monotonic()
-        updated = task.call("fovi", "update", limits=limits)
+        updated, on_the_way = task.call("fovi", "update", limits=limits)
         middle = time.monotonic()
-        normalized = task.call("fovi", "settle", normalize, limits=limits)
-        seconds = (middle - began, time.monotonic() - middle)
+        normalized = task.call("fovi", "settle", limits=limits)
+        ended = time.monotonic()
+        normalizing = on_the_way + ended - middle if normalize else 0.0
         value = task.criterion.shown(task.call("fovi", "value", limits=limits))
-        yield Iteration(updated, normalized, value, task.call("fovi", "residual", limits=limits), *seconds)
+        residual = task.call("fovi", "residual", limits=limits)
+        yield Iteration(updated, normalized, value, residual, ended - began - normalizing, normalizing)
+
+
+def table_measures(iterations: Sequence[Iteration]) -> dict[str, float]:
+    """What the paper's tables say of a run of FOVI."""
+    return {
+        "abstract_states": iterations[-1].normalized,
+        "normalize_seconds": sum(iteration.normalize_seconds for iteration in iterations),
+    }

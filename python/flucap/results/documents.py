@@ -14,7 +14,7 @@ from ..core.sources import read_bytes
 from ..model.task import Task
 from ..planning.value_iteration import Iteration
 
-FORMAT, VERSION = "flucap", 1
+FORMAT, VERSION = "flucap", 2
 MAX_SAVED_BYTES = 2**30
 
 Document = dict[str, Any]
@@ -37,7 +37,7 @@ _SHAPES: dict[str, Any] = {
             **dict.fromkeys(("value", "seconds", "heuristic_seconds"), NUMBER),
             **dict.fromkeys(("lower", "upper"), (*NUMBER, _NONE)),
             **dict.fromkeys(("expanded", "generated"), int),
-            **{"status": str, "stopped": (str, _NONE), "heuristic_iterations": (int, _NONE)},
+            **{"status": str, "stopped": (str, _NONE), "heuristic_iterations": (int, _NONE), "states": str},
         },
         "history": [{0: NUMBER, 1: (*NUMBER, _NONE), 2: (*NUMBER, _NONE), 3: int}],
     },
@@ -108,8 +108,10 @@ def read(path: FilePath) -> Document:
         )
     recorded = document.pop("sha256", None)
     shape = _SHAPES.get(str(document.get("kind")))
-    if version != VERSION or not shape:
+    if version not in range(1, VERSION + 1) or not shape:
         raise InputError(f"{path}: the file is damaged: it has no known version and kind")
+    if version == 1 and document["kind"] == "policy":
+        shape = shape | {"result": {key: part for key, part in shape["result"].items() if key != "states"}}
     for key, part in shape.items():
         if not fits(document.get(key), part):
             raise InputError(f"{path}: the file is damaged: '{key}' is missing or malformed")

@@ -1,4 +1,4 @@
-"""What a policy does in ground states, one step at a time. The Prolog core decides every condition."""
+"""What a policy does in ground states, step by step. The Prolog core decides every condition and applies succ."""
 
 from __future__ import annotations
 
@@ -16,9 +16,6 @@ Policy = Solution | ValueFunction
 Events = list[list[Any]]
 """Each is ``[add, atom]``, ``[del, atom]``, ``[reward, number]`` or ``[nature, [[probability, events], ...]]``."""
 
-_Change = tuple[State, State]
-_NOTHING: State = frozenset()
-
 
 class Decision(NamedTuple):
     is_goal: bool
@@ -33,6 +30,7 @@ class Executor:
             raise InputError(f"expected the result of solve, fovi or load_policy, not {policy!r}")
         self.policy, self.task = policy, policy._policy.task
         self.decision = lru_cache(maxsize=4096)(self._decision)
+        self._changed = lru_cache(maxsize=4096)(self._succ)
 
     def _decision(self, state: State) -> Decision:
         action, value = self.policy._policy.decide(state)
@@ -43,45 +41,31 @@ class Executor:
             raise InputError(f"the policy's action ({' '.join(action)}) is not applicable")
         return Decision(False, action, value, events or [])
 
+    def sample(self, state: State, events: Events, rng: random.Random) -> tuple[State, float]:
+        """The next state and the reward, with nature's choices drawn at random."""
+        changes: dict[str, set[Atom]] = {"add": set(), "del": set()}
+        reward = 0.0
+        pending = list(events)
+        while pending:
+            kind, content = pending.pop()
+            if kind == "nature":
+                pending += rng.choices(content, [p for p, _ in content])[0][1]
+            elif kind == "reward":
+                reward += content
+            else:
+                changes[kind].add(tuple(content))
+        deletes, adds = frozenset(changes["del"]), frozenset(changes["add"])
+        touched = state & (deletes | adds)
+        return state - touched | self._changed(touched, deletes, adds), reward
 
-def sample(state: State, events: Events, rng: random.Random) -> tuple[State, float]:
-    """The next state and the reward, with nature's choices drawn at random."""
-    changes: dict[str, set[Atom]] = {"add": set(), "del": set()}
-    reward = 0.0
-    pending = list(events)
-    while pending:
-        kind, content = pending.pop()
-        if kind == "nature":
-            pending += rng.choices(content, [p for p, _ in content])[0][1]
-        elif kind == "reward":
-            reward += content
-        else:
-            changes[kind].add(tuple(content))
-    return state - changes["del"] | changes["add"], reward
+    def _succ(self, touched: State, deletes: State, adds: State) -> State:
+        """succ leaves the rest of a state alone, so its answer serves every state with these touched atoms."""
+        return frozenset(map(tuple, self.task.call("tasks", "changed", *map(state_term, (touched, deletes, adds)))))
 
-
-def successors(state: State, events: Events) -> dict[State, float]:
-    """Every next state with its probability."""
-    found: dict[State, float] = {}
-    for (deletes, adds), p in _changes(events).items():
-        after = state - deletes | adds
-        found[after] = found.get(after, 0.0) + p
-    return found
-
-
-def _changes(events: Events) -> dict[_Change, float]:
-    changes = {(_NOTHING, _NOTHING): 1.0}
-    for kind, content in events:
-        if kind == "nature":
-            own = [(change, p * q) for p, inner in content for change, q in _changes(inner).items()]
-        elif kind == "reward":
-            continue
-        else:
-            atom = frozenset([tuple(content)])
-            own = [((atom, _NOTHING) if kind == "del" else (_NOTHING, atom), 1.0)]
-        before, changes = changes, {}
-        for (deletes, adds), p in before.items():
-            for (more_deletes, more_adds), q in own:
-                key = (deletes | more_deletes, adds | more_adds)
-                changes[key] = changes.get(key, 0.0) + p * q
-    return changes
+    def successors(self, state: State, action: Atom) -> dict[State, float]:
+        """Every next state with its probability."""
+        found: dict[State, float] = {}
+        for p, atoms in self.task.call("tasks", "outcomes", state_term(state), action):
+            after = frozenset(map(tuple, atoms))
+            found[after] = found.get(after, 0.0) + p
+        return found

@@ -17,7 +17,7 @@ from ..core.files import FilePath, write_atomically
 from ..core.options import require_count
 from ..core.terms import Atom, state_term
 from ..model.task import State
-from .execution import Decision, Executor, Policy, successors
+from .execution import Decision, Executor, Policy
 from .solution import Solution
 
 if TYPE_CHECKING:
@@ -47,7 +47,7 @@ def policy_graph(policy: Policy, *, max_states: int = 25) -> str:
     drawn = 0
     while pending:
         likelihood, _, source, p, state, before = heapq.heappop(pending)
-        number = task.call("search", "locate", state_term(state))
+        number = task.call("search", "locate", "closed", state_term(state))
         name = names.get(number)
         if name is None:
             decision = executor.decision(state)
@@ -62,7 +62,7 @@ def policy_graph(policy: Policy, *, max_states: int = 25) -> str:
                 drawn += 1
                 lines = _described(state - rigid, None if before is None else before - rigid)
                 nodes.append(_node(name, lines, decision, task.criterion.shown(decision.value)))
-                following = successors(state, decision.events) if decision.action else {}
+                following = executor.successors(state, decision.action) if decision.action else {}
                 for after, q in sorted(following.items(), key=lambda item: sorted(item[0])):
                     heapq.heappush(pending, (likelihood * q, next(order), name, q, after, state))
         edges[source, name] = edges.get((source, name), 0.0) + p

@@ -11,7 +11,7 @@ from typing import Any, NamedTuple
 from ..core.options import require_count
 from ..core.terms import Atom
 from ..model.task import State
-from .execution import Executor, Policy, sample
+from .execution import Executor, Policy
 
 _NEGLIGIBLE = 1e-7
 """A discounted run ends when the rest of it counts for less than this."""
@@ -78,7 +78,7 @@ def _run(executor: Executor, rng: random.Random, max_steps: int, trace: list[Ste
     state = rng.choices(task.starts, [p for p, _ in task.starts])[0][1]
     score, weight, steps = 0.0, 1.0, 0
     while (decision := executor.decision(state)).action and steps < max_steps and weight > _NEGLIGIBLE:
-        after, reward = sample(state, decision.events, rng)
+        after, reward = executor.sample(state, decision.events, rng)
         gained = weight * (1.0 if counts_steps else reward)
         if trace is not None:
             trace.append(Step(state, decision.action, gained))

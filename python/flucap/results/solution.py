@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from typing import Any
@@ -34,9 +35,11 @@ class Solution:
     """The time before the search began."""
     heuristic_iterations: int | None
     """How many iterations the ``fovi`` heuristic finished."""
+    states: str
+    """What was searched: ``closed`` or ``open`` states."""
     history: tuple[Progress, ...] = field(repr=False)
     _policy: TablePolicy = field(repr=False)
-    _measures: dict[str, float] = field(repr=False, default_factory=dict)
+    _measures: dict[str, float | bool] = field(repr=False, default_factory=dict)
 
     @property
     def problem(self) -> Problem:
@@ -57,11 +60,15 @@ class Solution:
     def _document(self) -> documents.Document:
         task = self._policy.task
         self._policy.install()
-        entries = task.call("saving", "open_rules" if task.problem.is_open else "closed_rules")
+        if self._policy.overlaps:
+            atoms, entries = [], task.call("saving", "rules")
+        else:
+            atoms, rows = task.call("saving", "entries", self.states)
+            entries = json.loads(rows)
         return documents.heading("policy", task, self) | {
             "reduces": task.reduces,
             "history": [list(point) for point in self.history],
-            "atoms": task.call("saving", "atoms"),
+            "atoms": atoms,
             "entries": entries,
         }
 

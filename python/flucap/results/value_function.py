@@ -20,7 +20,7 @@ from . import documents
 
 
 class Rule(NamedTuple):
-    """An entry of the decision list, in the paper's notation. Different variables name different objects."""
+    """An entry of the decision list, in the paper's notation, which ``flucap.logic`` reads back."""
 
     state: str
     value: float

@@ -2,19 +2,20 @@
 
 from __future__ import annotations
 
+import contextlib
 import math
 import random
 from dataclasses import dataclass
 
-from ...core.errors import UnsupportedError
+from ...core.errors import Stopped, UnsupportedError
 from ...core.limits import Limits
 from ...model.problem import Problem
+from ...planning.heuristics import HEURISTIC_ITERATIONS
 from .grounding import Assignment, Case, Grounded, States
 
 Values = dict[float, States]
 """Disjoint sets of states by their value."""
 
-_HEURISTIC_ITERATIONS = 20
 _HEURISTIC_LEVELS = 50
 _DIGITS = 9
 _RESIDUAL = 1e-6
@@ -26,6 +27,8 @@ class SymbolicResult:
     value: float
     """The converged value of the start. Nothing evaluates the policy, so this is no proof."""
     heuristic_seconds: float
+    heuristic_iterations: int
+    """Fewer than the paper's twenty if its budget ran out."""
     abstract_states: int
     """The different values of the heuristic."""
     ground_states: int
@@ -33,18 +36,23 @@ class SymbolicResult:
     rewards: list[float]
 
 
-def symbolic_lao(problem: Problem, limits: Limits, runs: int = 0, seed: int = 0) -> SymbolicResult:
+def symbolic_lao(
+    problem: Problem, limits: Limits, runs: int = 0, seed: int = 0, heuristic_time_limit: float | None = None
+) -> SymbolicResult:
     """Solve for total reward without a discount, and run the policy. Every cycle of actions must cost something."""
     if problem._tree is None or problem.objective != "reward":
         raise UnsupportedError("symbolic LAO* here needs a PPDDL problem whose objective is reward")
     search = _Search(Grounded(problem._tree, limits), float(problem._tree.goal_reward))
-    search.approximate()
+    iterations = search.approximate(
+        Limits(min(heuristic_time_limit or math.inf, limits.seconds), limits.megabytes, limits.began)
+    )
     seconds, heuristic = limits.elapsed(), dict(search.values)
     search.solve()
     rng = random.Random(seed)
     return SymbolicResult(
         sum(p * search.value_of(state) for p, state in search.task.starts),
         seconds,
+        iterations,
         len(heuristic),
         sum(search.task.count(states) for value, states in heuristic.items() if value > 0),
         [search.run(rng) for _ in range(runs)],
@@ -57,17 +65,27 @@ class _Search:
         self.values: Values = {goal_reward: task.reachable}
         self.policy: list[States] = [self.none] * len(task.cases)
 
-    def approximate(self) -> None:
-        """Value iteration over all states. Near values merge into the largest, as in APRICODD, so it stays a bound."""
-        for _ in range(_HEURISTIC_ITERATIONS):
-            self.backup(self.task.reachable & ~self.task.goal)
-            width = (max(self.values) - min(self.values)) / _HEURISTIC_LEVELS
-            merged: Values = {}
-            level = math.inf
-            for value in sorted(self.values, reverse=True):
-                level = value if value < level - width else level
-                merged[level] = merged.get(level, self.none) | self.values[value]
-            self.values = merged
+    def approximate(self, budget: Limits) -> int:
+        """Value iteration over all states, within a budget. Returns how many iterations it finished."""
+        limits, self.task.limits = self.task.limits, budget
+        done = 0
+        with contextlib.suppress(Stopped):
+            while done < HEURISTIC_ITERATIONS:
+                self.backup(self.task.reachable & ~self.task.goal)
+                self.merge_near_values()
+                done += 1
+        self.task.limits = limits
+        return done
+
+    def merge_near_values(self) -> None:
+        """Each goes into the largest, as in APRICODD, so the whole stays a bound."""
+        width = (max(self.values) - min(self.values)) / _HEURISTIC_LEVELS
+        merged: Values = {}
+        level = math.inf
+        for value in sorted(self.values, reverse=True):
+            level = value if value < level - width else level
+            merged[level] = merged.get(level, self.none) | self.values[value]
+        self.values = merged
 
     def solve(self) -> None:
         expanded = self.none

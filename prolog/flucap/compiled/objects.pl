@@ -1,0 +1,184 @@
+:- module(flucap_objects,
+          [ index_objects/2, object_code/3, code_class/3, class_pools/2, encoded/3, decoded/3, must_be_fluent/3,
+            rigid_goal/3, rigid_fact/2, rigid_facts/2, type_goal/4, one_of_goal/4, changing_fluents/3,
+            has_properties/3
+          ]).
+:- use_module(library(apply), [exclude/3, maplist/3, partition/4]).
+:- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
+:- use_module(library(lists), [member/2, nth1/3]).
+:- use_module(library(pairs), [group_pairs_by_key/2, pairs_values/2]).
+:- use_module('../calculus/fluents', [has_predicate/2, map_arguments/3]).
+:- use_module('../reader/errors', [refuse/3]).
+:- use_module('../reader/formulas', [conjuncts/2, mentioned_objects/2]).
+:- use_module('../reader/task', [typed_objects/3]).
+:- use_module(store, [declare/2, memo/4, next_number/3, store_task/2, task_part/3]).
+
+/** <module> Objects, their types and the rigid facts
+
+Two objects are interchangeable if neither the schemas nor the goal name them, they have the same
+types, and swapping them leaves the rigid facts as they are. Such an object is *anonymous* and its code
+is an integer. Any other object is its own code. A *class* is a set of interchangeable objects.
+*/
+
+%!  index_objects(+Store, +Abstraction:boolean) is det.
+
+index_objects(Store, Abstraction) :-
+    declare(Store, [object_code/2, code_class/2, pools/1, rigid_predicate/2]),
+    store_task(Store, Task),
+    rigid_facts(Store, Rigid),
+    (   Abstraction == true -> classes(Task, Rigid, Classes) ; Classes = [] ),
+    assign_codes(Store, Classes),
+    forall(member(Fact, Rigid), index_rigid(Store, Fact)).
+
+assign_codes(Store, Classes) :-
+    findall(Class-Name, ( nth1(Class, Classes, Names), member(Name, Names) ), Members),
+    forall(nth1(Code, Members, Class-Name),
+           ( assertz(Store:object_code(Name, Code)), assertz(Store:code_class(Code, Class)) )),
+    task_part(Store, objects, Objects),
+    forall(( member(Name-_, Objects), \+ Store:object_code(Name, _) ), assertz(Store:object_code(Name, Name))),
+    maplist(maplist(object_code(Store)), Classes, Codes),
+    Pools =.. [pools|Codes],
+    assertz(Store:pools(Pools)).
+
+%!  object_code(+Store, +Name:atom, -Code) is semidet.
+%!  code_class(+Store, ?Code:integer, ?Class:integer) is nondet.
+%!  class_pools(+Store, -Pools) is det.
+%
+%   Only anonymous objects have a class. Argument I of Pools lists the codes of class I.
+
+object_code(Store, Name, Code) :- once(Store:object_code(Name, Code)).
+code_class(Store, Code, Class) :- Store:code_class(Code, Class).
+class_pools(Store, Pools) :- Store:pools(Pools).
+
+classes(Task, Rigid, Classes) :-
+    _{goal: Goal, objects: Objects} :< Task,
+    object_roles(Task, Rigid, RolesOf),
+    findall((Types-Own)-Name,
+            ( member(Name-Types, Objects), ( get_assoc(Name, RolesOf, Own) -> true ; Own = [] ) ),
+            Keyed),
+    msort(Keyed, ByKey),
+    group_pairs_by_key(ByKey, Groups),
+    pairs_values(Groups, Lists),
+    exclude(stays_named(Goal, RolesOf), Lists, Classes).
+
+object_roles(Task, Rigid, RolesOf) :-
+    _{schemas: Schemas, goal: Goal} :< Task,
+    mentioned_objects([Goal|Schemas], Named),
+    findall(Name-named(Name), member(Name, Named), Fixed),
+    findall(Name-Role, ( member(Fact, Rigid), role(Fact, Name, Role) ), Roles, Fixed),
+    sort(Roles, Sorted),
+    group_pairs_by_key(Sorted, Grouped),
+    list_to_assoc(Grouped, RolesOf).
+
+% An object that is alone in its class has nothing to be swapped with. It is anonymous all the same if the
+% goal may ask for it by its properties, so that it does not cut its component in two.
+stays_named(Goal, RolesOf, [Name]) :-
+    (   \+ ( conjuncts(Goal, Conjuncts), memberchk(exists(_, _, _), Conjuncts) )
+    ->  true
+    ;   get_assoc(Name, RolesOf, Roles), member(Role, Roles), Role \= role(_, [_])
+    ).
+
+role(Fact, Name, role(Functor, Others)) :-
+    Fact =.. [Functor|Arguments],
+    member(Name, Arguments),
+    maplist(blanked(Name), Arguments, Others).
+
+blanked(Name, Argument, Blanked) :-
+    (   Argument == Name -> Blanked = 0 ; Blanked = Argument ).
+
+index_rigid(Store, Fact) :-
+    functor(Fact, Name, Arity),
+    (   Store:rigid_predicate(Name/Arity, _)
+    ->  true
+    ;   atom_concat('rigid ', Name, Predicate),
+        declare(Store, [Predicate/Arity]),
+        assertz(Store:rigid_predicate(Name/Arity, Predicate))
+    ),
+    encoded(Store, Fact, Coded),
+    rigid_goal(Store, Coded, Goal),
+    assertz(Goal).
+
+%!  rigid_goal(+Store, +Fluent, -Goal) is det.
+%!  rigid_fact(+Store, ?Coded) is nondet.
+%
+%   Goal enumerates the rigid facts that match Fluent, over codes. The second calls it.
+
+rigid_goal(Store, Fluent, Goal) :-
+    Fluent =.. [Name|Arguments],
+    length(Arguments, Arity),
+    (   Store:rigid_predicate(Name/Arity, Predicate)
+    ->  Head =.. [Predicate|Arguments], Goal = Store:Head
+    ;   Goal = fail
+    ).
+
+rigid_fact(Store, Coded) :-
+    rigid_goal(Store, Coded, Goal),
+    call(Goal).
+
+%!  rigid_facts(+Store, -Facts:list) is det.
+%
+%   The facts of the start that never change, by name.
+
+rigid_facts(Store, Rigid) :-
+    task_part(Store, facts, Facts),
+    task_part(Store, changing, Changing),
+    exclude(has_predicate(Changing), Facts, Rigid).
+
+%!  type_goal(+Store, +Types:list, ?Code, -Goal) is det.
+%!  one_of_goal(+Store, +Names:list, ?Code, -Goal) is det.
+%
+%   Goal enumerates the codes of the objects that have one of Types, or of Names.
+
+type_goal(Store, Types, Code, Store:Head) :-
+    memo(Store, type(Types), Predicate,
+         ( store_task(Store, Task), typed_objects(Task, Types, Names), new_set(Store, Names, Predicate) )),
+    Head =.. [Predicate, Code].
+
+one_of_goal(Store, Names, Code, Store:Head) :-
+    memo(Store, one_of(Names), Predicate, new_set(Store, Names, Predicate)),
+    Head =.. [Predicate, Code].
+
+new_set(Store, Names, Predicate) :-
+    next_number(Store, object_set, N),
+    atom_concat('objects ', N, Predicate),
+    declare(Store, [Predicate/1]),
+    forall(( member(Name, Names), object_code(Store, Name, Code), Fact =.. [Predicate, Code] ), assertz(Store:Fact)).
+
+%!  encoded(+Store, +Term, -Coded) is semidet.
+%!  must_be_fluent(+Store, +Term, -Coded) is det.
+%!  decoded(+Store, +Coded, -Term) is det.
+%
+%   Coded is the fluent or action Term with codes for names. On an unknown name the first fails.
+
+encoded(Store, Term, Coded) :-
+    map_arguments(object_code(Store), Term, Coded).
+
+must_be_fluent(Store, Fluent, Coded) :-
+    (   encoded(Store, Fluent, Coded)
+    ->  true
+    ;   refuse(nowhere, "~q names an object that the problem does not have", [Fluent])
+    ).
+
+decoded(Store, Coded, Term) :-
+    map_arguments(name_of(Store), Coded, Term).
+
+name_of(Store, Code, Name) :- once(Store:object_code(Name, Code)).
+
+%!  changing_fluents(+Store, +State:list, -Fluents:list) is det.
+%
+%   Fluents, a set, are those of the ground State that can change. The others must be facts of the problem.
+
+changing_fluents(Store, State, Fluents) :-
+    task_part(Store, changing, Changing),
+    sort(State, Set),
+    partition(has_predicate(Changing), Set, Fluents, Rigid),
+    forall(( member(Fact, Rigid), must_be_fluent(Store, Fact, Coded), \+ rigid_fact(Store, Coded) ),
+           refuse(nowhere, "~q is never true in this problem", [Fact])).
+
+%!  has_properties(+Store, +Properties:list, +Name:atom) is semidet.
+%
+%   Each of Properties is the name of a rigid fact about the one object Name.
+
+has_properties(Store, Properties, Name) :-
+    object_code(Store, Name, Code),
+    forall(( member(Property, Properties), Fact =.. [Property, Code] ), rigid_fact(Store, Fact)).

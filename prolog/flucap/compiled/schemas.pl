@@ -1,0 +1,130 @@
+:- encoding(utf8).
+:- module(flucap_schemas,
+          [ compile_task/2, is_goal_db/2, applicable/4, performed/4, start_states/2, named_events/4, ground_succ/3,
+            events_successors/3
+          ]).
+:- use_module(library(apply), [include/3]).
+:- use_module(library(lists), [member/2]).
+:- use_module('../calculus/fluents', [has_predicate/2]).
+:- use_module('../calculus/knowledge', [closed_world/1]).
+:- use_module('../calculus/states', [complete_state/3]).
+:- use_module('../calculus/succ', [succ/4]).
+:- use_module('../reader/formulas', [effect_part/2]).
+:- use_module(conditions, [flattened/4, goals_conjunction/2, solve_goal/6, test_goal/4, variables_mask/2]).
+:- use_module(databases, [blank_db/2]).
+:- use_module(effects, [effect_goal/6, events_outcomes/3, map_events/3]).
+:- use_module(goals, [goal_test/3]).
+:- use_module(objects, [decoded/3, encoded/3, index_objects/2, type_goal/4]).
+:- use_module(store, [add_clause/1, declare/2, task_part/3]).
+
+/** <module> A task compiled for complete states
+
+Each schema becomes one clause over a database, so no action is grounded ahead of time. The clauses stand in front
+of forward/3: they find the θ under which an action applies, and its events then give the changes for succ/4.
+*/
+
+%!  compile_task(+Store, +Abstraction:boolean) is det.
+
+compile_task(Store, Abstraction) :-
+    declare(Store, [goal/1, applicable/3, performed/3]),
+    index_objects(Store, Abstraction),
+    blank_db(Store, Db),
+    Context = context(Store, lists(Db)),
+    task_part(Store, schemas, Schemas),
+    forall(member(Schema, Schemas), compile_schema(Context, Schema)),
+    task_part(Store, goal, Goal),
+    goal_test(Context, Goal, Test),
+    add_clause(Store:(goal(Db) :- Test)).
+
+compile_schema(Context, Schema) :-
+    Context = context(Store, lists(Db)),
+    Schema = schema(Head, Parameters, Pre, Effect),
+    variables_mask(Parameters, Bound),
+    effect_goal(Context, Effect, Bound, Events, [], Act),
+    useful(Effect, Needed),
+    solve_goal(Context, Parameters, and([Pre, Needed]), 0, _, Match),
+    add_clause(Store:(applicable(Db, Head, Events) :- Match, Act)),
+    given_action_test(Context, Parameters, Pre, Test),
+    add_clause(Store:(performed(Head, Db, Events) :- Test, Act)).
+
+given_action_test(Context, Parameters, Pre, ( Typed, Test )) :-
+    Context = context(Store, _),
+    findall(Check, ( member(V-Types, Parameters), type_goal(Store, Types, V, Check) ), Checks),
+    goals_conjunction(Checks, Typed),
+    variables_mask(Parameters, Bound),
+    test_goal(Context, Pre, Bound, Test).
+
+% Without Needed the action changes nothing and pays nothing, so no policy gains by it. The copy of
+% the condition has no quantifier, whose variables would then be shared with the original.
+useful(Effect, Needed) :-
+    findall(Part, ( top_effect(Effect, Part), \+ idle(Part) ), [when(If, _, Else, _)]),
+    idle(Else),
+    !,
+    flattened(If, [], Inner, Conjuncts),
+    (   Inner == [] -> include(is_plain, Conjuncts, Plain) ; Plain = [] ),
+    Needed = and(Plain).
+useful(_, and([])).
+
+is_plain(not(Test)) :- is_plain(Test).
+is_plain(holds(_)).
+is_plain(eq(_, _)).
+
+top_effect(and(Effects), Part) :- !, member(Effect, Effects), top_effect(Effect, Part).
+top_effect(Effect, Effect).
+
+idle(Effect) :-
+    \+ ( effect_part(Effect, Part),
+         ( Part = add(_) ; Part = del(_) ; Part = reward(Reward), Reward > 0 )
+       ).
+
+%!  is_goal_db(+Store, +Db) is semidet.
+%!  applicable(+Store, +Db, -Action, -Events:list) is nondet.
+%!  performed(+Store, +Db, +Action, -Events:list) is semidet.
+%
+%   Over codes. applicable/4 may repeat an action, and may leave out one that does nothing and gains nothing.
+
+is_goal_db(Store, Db) :- Store:goal(Db), !.
+applicable(Store, Db, Action, Events) :- Store:applicable(Db, Action, Events).
+performed(Store, Db, Action, Events) :- Store:performed(Action, Db, Events), !.
+
+%!  named_events(+Store, +Db, +Action, -Events:list) is semidet.
+%
+%   As performed/4, with Action and Events by name.
+
+named_events(Store, Db, Action, Events) :-
+    encoded(Store, Action, Head),
+    performed(Store, Db, Head, Coded),
+    map_events(decoded(Store), Coded, Events).
+
+%!  start_states(+Store, -Starts:list) is det.
+%
+%   Starts are `Fluents-Probability`, with the changing fluents by name.
+
+start_states(Store, Starts) :-
+    task_part(Store, facts, Facts),
+    task_part(Store, changing, Changing),
+    include(has_predicate(Changing), Facts, Certain),
+    task_part(Store, chance, Chance),
+    effect_goal(context(Store, none), Chance, 0, Events, [], Goal),
+    call(Goal),
+    events_outcomes(Events, _, Outcomes),
+    findall(Fluents-P, ( member(Change-P, Outcomes), ground_succ(Certain, Change, Fluents) ), Starts).
+
+%!  ground_succ(+Fluents0:list, +Change, -Fluents:list) is det.
+%
+%   succ/4 on a complete state that is given as the set of its fluents.
+
+ground_succ(Fluents0, Change, Fluents) :-
+    closed_world(Knowledge),
+    complete_state([], Fluents0, State),
+    succ(Knowledge, State, Change, state(_, Unsorted, _, _)),
+    sort(Unsorted, Fluents).
+
+%!  events_successors(+State:list, +Events:list, -Successors:list) is det.
+%
+%   Successors has `Probability-Next` for each outcome of Events in the ground State.
+
+events_successors(State, Events, Successors) :-
+    events_outcomes(Events, _, Outcomes),
+    sort(State, Before),
+    findall(P-After, ( member(Change-P, Outcomes), ground_succ(Before, Change, After) ), Successors).

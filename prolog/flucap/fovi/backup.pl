@@ -1,0 +1,177 @@
+:- module(flucap_backup, [backup/4]).
+:- use_module(library(apply), [foldl/5, include/3, maplist/3, maplist/4]).
+:- use_module(library(lists), [append/3, member/2, nth1/3, nth1/4]).
+:- use_module(catalog, [catalog_summary/4]).
+:- use_module(seeds, [case_odds/4, finer_seeds/5, first_seeds/6, seed_odds/4, seed_state/4, seed_successors/3]).
+:- use_module(values, [each_state_once/2, guaranteed/4, values_index/3]).
+
+:- set_prolog_flag(optimise, true).
+
+/** <module> The exact first-order backup
+
+Q is a sum over nature's choices under one binding of the parameters, so its pairs are conjunctions with
+one regressed state for each choice. Few of those are needed:
+
+  1. Regress each pair through one choice. The result, with its action, is a seed of seeds.pl.
+  2. Look up what the other choices are already sure to get from there.
+  3. Refine a seed only by states that are worth more than that, and only if the result could beat what
+     step 2 has already established.
+
+From the pessimistic start values only grow. Then the old pairs are carried over, and an action that does
+not pay matters only where some choice helps to reach a pair.
+
+A *node* is `node(Seed, Regressed, Values)`: what each choice is sure to get from Seed, and which was regressed first.
+*/
+
+:- meta_predicate backup(+, 2, +, -).
+
+%!  backup(+Round:dict, :Settle, +Pairs:list, -Updated:list) is det.
+%
+%   Round has the keys `knowledge`, `store`, `discount`, `scale`, `age`, and `grows`, which is true if values can
+%   only grow. Pairs, best first, end in one that covers every state. `call(Settle, Pairs0, Pairs)` puts the pairs
+%   of step 2 best first, and may normalize them.
+
+backup(Round0, Settle, Pairs, Updated) :-
+    setup_call_cleanup(( trie_new(Old), trie_new(New) ),
+                       ( with_values(old, Pairs, Old, Round0, Round1),
+                         seeded(Round1, Pairs, Nodes, Known),
+                         call(Settle, Known, Settled),
+                         with_values(new, Settled, New, Round1, Round),
+                         refined(Round, Pairs, Nodes, Refined)
+                       ),
+                       ( trie_destroy(Old), trie_destroy(New) )),
+    append(Known, Refined, Updated).
+
+with_values(Key, Pairs, Table, Round0, Round) :-
+    get_dict(knowledge, Round0, Knowledge),
+    values_index(Knowledge, Pairs, Index),
+    put_dict(Key, Round0, values(Knowledge, Index, Table), Round).
+
+worth(values(Knowledge, Index, Table), Id, Value) :-
+    (   trie_lookup(Table, Id, Found)
+    ->  Value = Found
+    ;   guaranteed(Knowledge, Index, Id, Value),
+        trie_insert(Table, Id, Value)
+    ).
+
+% Steps 1 and 2.
+seeded(Round, Pairs, Nodes, Known) :-
+    findall(Node, seed_node(Round, Pairs, Node), Nodes),
+    maplist(node_pair(Round), Nodes, Direct),
+    (   get_dict(grows, Round, true) -> Carried = Pairs ; include(is_original, Pairs, Carried) ),
+    append(Carried, Direct, Known).
+
+is_original(pair(_, _, _, 0)).
+
+seed_node(Round, Pairs, node(Seed, Choice, Values)) :-
+    _{knowledge: Knowledge, store: Store} :< Round,
+    case_odds(Store, Case, Reward, Odds),
+    regressed_choice(Round, Reward, Odds, Choice, Which),
+    findall(0.0, member(_, Odds), Zeros),
+    member(pair(Id, Value, _, _), Pairs),
+    first_seeds(Knowledge, Case, Choice, Id, Which, Seeds),
+    member(Seed, Seeds),
+    looked_up(Round, Seed, Choice-Value, Zeros, Values).
+
+regressed_choice(Round, Reward, Odds, Choice, Which) :-
+    (   get_dict(grows, Round, true), Reward =< 0
+    ->  Which = helped, nth1(Choice, Odds, changes-_)
+    ;   Which = all, Choice = 1
+    ).
+
+looked_up(Round, Seed, Choice-Value, Floors0, Values) :-
+    _{store: Store, old: Old} :< Round,
+    seed_successors(Store, Seed, Successors),
+    nth1(Choice, Floors0, _, Others),
+    nth1(Choice, Floors, Value, Others),
+    maplist(at_least(Old), Successors, Floors, Values).
+
+at_least(Values, Id, Floor, Value) :-
+    worth(Values, Id, Sure),
+    Value is max(Floor, Sure).
+
+node_pair(Round, node(Seed, _, Values), pair(Id, Q, Action, Age)) :-
+    _{store: Store, age: Age, discount: Discount} :< Round,
+    seed_state(Store, Seed, Id, Action),
+    seed_odds(Store, Seed, Reward, Odds),
+    weighted(Odds, Values, 0.0, Sum),
+    Q is Reward + Discount * Sum.
+
+weighted([], [], Sum, Sum).
+weighted([_-P|Odds], [Value|Values], Sum0, Sum) :-
+    Sum1 is Sum0 + P * Value,
+    weighted(Odds, Values, Sum1, Sum).
+
+% Step 3.
+refined(Round, Pairs, Nodes, Refined) :-
+    each_state_once(Pairs, Targets),
+    sort(Nodes, Roots),
+    findall(Pair, ( member(Root, Roots), refinement(Round, Targets, Root, 1, Node), node_pair(Round, Node, Pair) ),
+            Refined).
+
+% Refines by the choices from First on, in order, so that each combination is reached once.
+refinement(Round, Targets, Node0, First, Node) :-
+    open_choice(Round, Node0, First, Choice),
+    promising(Round, Targets, Node0, Choice, Target),
+    finer(Round, Node0, Choice, Target, Finer),
+    (   Node = Finer
+    ;   Next is Choice + 1, refinement(Round, Targets, Finer, Next, Node)
+    ).
+
+% A successor that leaves nothing unsaid has its exact value already.
+open_choice(Round, node(Seed, Regressed, _), First, Choice) :-
+    get_dict(store, Round, Store),
+    seed_successors(Store, Seed, Successors),
+    nth1(Choice, Successors, Successor),
+    Choice >= First, Choice =\= Regressed,
+    catalog_summary(Store, Successor, _, any).
+
+% With Target for Choice, and the best for the later ones, the node beats what its state is known to be worth.
+% An idle choice stays in Target, so there the node must beat what Target is known to be worth too.
+promising(Round, Targets, Node, Choice, Target) :-
+    Targets = [pair(_, Top, _, _)|_],
+    best_case(Round, Node, Choice, Top, Line),
+    least_gain(Round, Node, Choice, Line, Least),
+    worth_more(Targets, Least, Target),
+    (   Line = line(idle, _, _)
+    ->  Target = pair(Id, Value, _, _), needed(Round, Line, Id, Needed), Value > Needed
+    ;   true
+    ).
+
+% Q is at most Base + Slope * (the value of Choice).
+best_case(Round, node(Seed, Regressed, Values), Choice, Top, line(Kind, Base, Slope)) :-
+    _{store: Store, discount: Discount} :< Round,
+    seed_odds(Store, Seed, Reward, Odds),
+    foldl(hoped(Choice, Regressed, Top), Values, Hoped, 1, _),
+    weighted(Odds, Hoped, 0.0, Sum),
+    nth1(Choice, Odds, Kind-P),
+    Base is Reward + Discount * Sum,
+    Slope is Discount * P.
+
+hoped(Choice, Regressed, Top, Value, Hoped, I, Next) :-
+    Next is I + 1,
+    (   I =:= Choice -> Hoped = 0.0 ; I > Choice, I =\= Regressed -> Hoped = Top ; Hoped = Value ).
+
+least_gain(Round, node(Seed, _, Values), Choice, Line, Least) :-
+    get_dict(store, Round, Store),
+    seed_state(Store, Seed, Id, _),
+    needed(Round, Line, Id, Needed),
+    nth1(Choice, Values, Sure),
+    Least is max(Sure, Needed).
+
+% The value of the choice above which Q beats what state Id is known to be worth.
+needed(Round, line(_, Base, Slope), Id, Needed) :-
+    _{new: New, scale: Scale} :< Round,
+    worth(New, Id, Established),
+    Needed is (Established + Scale * 1.0e-13 - Base) / Slope.
+
+worth_more([Pair|Pairs], Least, Better) :-
+    arg(2, Pair, Value),
+    Value > Least,
+    (   Better = Pair ; worth_more(Pairs, Least, Better) ).
+
+finer(Round, node(Seed, Regressed, Values0), Choice, pair(Id, Value, _, _), node(Finer, Regressed, Values)) :-
+    get_dict(knowledge, Round, Knowledge),
+    finer_seeds(Knowledge, Seed, Choice, Id, Seeds),
+    member(Finer, Seeds),
+    looked_up(Round, Finer, Choice-Value, Values0, Values).

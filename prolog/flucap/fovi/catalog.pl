@@ -1,0 +1,130 @@
+:- module(flucap_catalog,
+          [ new_catalog/1, catalogued/4, catalog_state/3, catalog_pattern/3, catalog_summary/4, catalog_subsumes/3,
+            may_subsume/2
+          ]).
+:- use_module(library(apply), [foldl/4, maplist/3]).
+:- use_module(library(lists), [append/3, clumped/2, member/2, nth1/3]).
+:- use_module('../calculus/fluents', [fluent_argument/2, map_variables/3]).
+:- use_module('../calculus/patterns', [state_pattern/2]).
+:- use_module('../calculus/subsumption', [subsumes/3]).
+:- use_module('../compiled/canonical', [canonical_form/4]).
+:- use_module('../compiled/invariants', [declared_invariant/3]).
+:- use_module('../compiled/signature', [knowledge_store/2]).
+:- use_module('../compiled/store', [declare/2, next_number/3, store_trie/3]).
+:- use_module(completion, [state_class/3]).
+
+:- set_prolog_flag(optimise, true).
+
+/** <module> The states that value iteration has met, each with an id
+
+Renamings share an id. Value iteration meets the same states in every iteration, so subsumes/3 is tabled by ids.
+Two more things stand in front of it. *Counts* packs how many fluents of each kind a state has: one with more of a
+kind subsumes none with fewer. *Class* is `any`, or the id of a closed state if the state leaves nothing unsaid.
+*/
+
+%!  new_catalog(+Store) is det.
+
+new_catalog(Store) :-
+    declare(Store, [catalog_state/2, catalog_pattern/2, catalog_summary/3]).
+
+%!  catalog_state(+Store, +Id:integer, -State) is det.
+%!  catalog_pattern(+Store, +Id:integer, -Pattern) is det.
+%!  catalog_summary(+Store, +Id:integer, -Counts:integer, ?Class) is semidet.
+
+catalog_state(Store, Id, State) :- Store:catalog_state(Id, State), !.
+catalog_pattern(Store, Id, Pattern) :- Store:catalog_pattern(Id, Pattern), !.
+catalog_summary(Store, Id, Counts, Class) :- Store:catalog_summary(Id, Counts, Class), !.
+
+%!  catalogued(+Knowledge, +State-Extra, -Id:integer, -Renamed) is semidet.
+%
+%   Renamed is the term Extra over the variables of state Id. Fails for a state that the problem's objects or a
+%   declared invariant rule out.
+
+catalogued(Knowledge, State-Extra, Id, Renamed) :-
+    knowledge_store(Knowledge, Store),
+    state_facts(State, Facts),
+    store_trie(Store, catalog_trails, Trails),
+    canonical_form(Trails, Facts, Form, Variables),
+    store_trie(Store, catalog, Known),
+    (   trie_lookup(Known, Form, Id)
+    ->  true
+    ;   map_variables(renumbered(Variables), State, Canonical),
+        (   entered(Knowledge, Canonical, New) -> Id = New ; Id = impossible ),
+        trie_insert(Known, Form, Id)
+    ),
+    Id \== impossible,
+    map_variables(renumbered(Variables), Extra, Renamed).
+
+renumbered(Variables, t(Sort, Old), t(Sort, New)) :-
+    once(nth1(New, Variables, t(_, Old))).
+
+state_facts(state(Variables, P, all, N), Facts) :-
+    maplist(negative_fact, N, Negatives),
+    append(P, Negatives, Others),
+    findall('$variable'(Variable), member(Variable, Variables), Facts, Others).
+
+% A negative is a fact about its variables, named by the text of the rest of it.
+negative_fact(n(Locals, Fluents, Unequal), Fact) :-
+    findall(Term, ( member(Part, [Fluents, Unequal]), member(Item, Part), fluent_argument(Item, Term),
+                    Term = t(_, Id), integer(Id) ), Variables),
+    map_variables(blanked, n(Fluents, Unequal, Locals), Blank),
+    copy_term(Blank, Shape),
+    numbervars(Shape, 0, _),
+    format(atom(Name), '$not ~q', [Shape]),
+    Fact =.. [Name|Variables].
+
+blanked(_, variable).
+
+entered(Knowledge, state(Variables0, P0, all, N), Id) :-
+    sort(2, @>, Variables0, Variables),
+    sort(P0, P),
+    State = state(Variables, P, all, N),
+    knowledge_store(Knowledge, Store),
+    \+ ( declared_invariant(Store, Forbidden, _), subsumes(Knowledge, Forbidden, State) ),
+    state_class(Knowledge, State, Class),
+    counts(P, Counts),
+    state_pattern(State-[], Pattern-_),
+    next_number(Store, catalog, Id),
+    assertz(Store:catalog_state(Id, State)),
+    assertz(Store:catalog_pattern(Id, Pattern)),
+    assertz(Store:catalog_summary(Id, Counts, Class)).
+
+% Ten fields of five bits, with a spare bit above each.
+counts(Fluents, Counts) :-
+    maplist(field, Fluents, Fields0),
+    msort(Fields0, Fields),
+    clumped(Fields, Clumps),
+    foldl(packed, Clumps, 0, Counts).
+
+field(Fluent, Field) :-
+    Fluent =.. [Name|Terms],
+    maplist(kind, Terms, Kinds),
+    term_hash([Name|Kinds], Hash),
+    Field is Hash mod 10.
+
+kind(t(Sort, Id), Kind) :- ( integer(Id) -> Kind = Sort ; Kind = Id ).
+
+packed(Field-Count, Counts0, Counts) :- Counts is Counts0 + min(Count, 31) << (6 * Field).
+
+%!  may_subsume(+General:integer, +Specific:integer) is semidet.
+%
+%   No count of General is above that of Specific.
+
+may_subsume(General, Specific) :-
+    ((Specific \/ 0x820820820820820) - General) /\ 0x820820820820820 =:= 0x820820820820820.
+
+%!  catalog_subsumes(+Knowledge, +General:integer, +Specific:integer) is semidet.
+
+catalog_subsumes(_, Id, Id) :- !.
+catalog_subsumes(Knowledge, General, Specific) :-
+    knowledge_store(Knowledge, Store),
+    store_trie(Store, subsumptions, Known),
+    Key is General << 28 \/ Specific,
+    (   trie_lookup(Known, Key, Answer)
+    ->  true
+    ;   catalog_pattern(Store, General, Pattern),
+        catalog_state(Store, Specific, State),
+        (   subsumes(Knowledge, Pattern, State) -> Answer = true ; Answer = false ),
+        trie_insert(Known, Key, Answer)
+    ),
+    Answer == true.

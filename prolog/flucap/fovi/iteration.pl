@@ -1,0 +1,217 @@
+:- module(flucap_iteration,
+          [ start_fovi/4, update_values/3, settle_values/2, values_residual/2, start_value/2, rewind_values/2,
+            current_values/3, publish_rules/1
+          ]).
+:- use_module(library(lists), [append/2, append/3, max_list/2, member/2, sum_list/2]).
+:- use_module(library(solution_sequences), [distinct/2]).
+:- use_module(library(terms), [mapsubterms/3]).
+:- use_module(library(varnumbers), [max_var_number/3]).
+:- use_module('../calculus/knowledge', [closed_world/2]).
+:- use_module('../calculus/subsumption', [subsumes/3]).
+:- use_module('../compiled/cases', [schema_case/4]).
+:- use_module('../compiled/signature', [knowledge_store/2]).
+:- use_module('../compiled/splitting', [condition_states/3]).
+:- use_module('../compiled/store', [declare/2, store_task/2, task_part/3]).
+:- use_module('../compiled/synthesis', [reachable_knowledge/3]).
+:- use_module('../reader/errors', [refuse/3]).
+:- use_module('../reader/formulas', [negation/2]).
+:- use_module('../spaces/rules', [add_rule/4]).
+:- use_module(backup, [backup/4]).
+:- use_module(catalog, [catalog_pattern/3, catalog_state/3, catalogued/4, new_catalog/1]).
+:- use_module(decisions, [rely_on/2, start_state/3]).
+:- use_module(declared, [prove_declared_invariants/2]).
+:- use_module(seeds, [new_seeds/2]).
+:- use_module(values, [best_first/4, each_state_once/2, guaranteed/4, normalized/4, values_index/3]).
+
+/** <module> The steps of first-order value iteration, for a driver to call in turn
+
+The pairs of the last finished iteration are replaced in one step, so a driver may abandon an iteration at any time.
+The action of a pair is `[]` for `done` and `[goal]` in a goal.
+*/
+
+most_pairs(1000000).
+
+%!  start_fovi(+Store, +Scope, +Start, +Normalize:boolean) is det.
+%
+%   Scope is `problem` or `any_size`, and Start is `pessimistic` or `optimistic`.
+
+start_fovi(Store, Scope, Start, Normalize) :-
+    declare(Store, [round/1, values/2, updated/1]),
+    new_catalog(Store),
+    reachable_knowledge(Store, Scope, Knowledge),
+    outside_the_goal(Store, Outside),
+    cases_within(Knowledge, Outside, Cases),
+    prove_declared_invariants(Knowledge, Cases),
+    new_seeds(Store, Cases),
+    new_round(Knowledge, Start, Normalize, Round),
+    first_pairs(Knowledge, Start, Outside, First),
+    settled(Round, First, Pairs),
+    assertz(Store:round(Round)),
+    assertz(Store:values(1, Pairs)).
+
+% Where an action can be worth more than the goal, the goal must be kept out of the other pairs.
+outside_the_goal(Store, Outside) :-
+    task_part(Store, goal_reward, Reward),
+    (   task_part(Store, ceiling, Reward)
+    ->  Outside = and([])
+    ;   task_part(Store, goal, Goal), negation(Goal, Outside)
+    ).
+
+cases_within(Knowledge, Condition, Cases) :-
+    knowledge_store(Knowledge, Store),
+    task_part(Store, schemas, Schemas),
+    findall(Case,
+            ( member(Schema0, Schemas), restricted(Condition, Schema0, Schema),
+              schema_case(Knowledge, exact, Schema, Case)
+            ),
+            Cases).
+
+% The variables of the condition are renumbered past those of the schema.
+restricted(Condition, Schema, schema(Head, Parameters, and([Pre, Shifted]), Effect)) :-
+    Schema = schema(Head, Parameters, Pre, Effect),
+    max_var_number(Schema, -1, Highest),
+    mapsubterms(shifted(Highest), Condition, Shifted).
+
+shifted(Highest, '$VAR'(N), '$VAR'(M)) :- M is N + Highest + 1.
+
+new_round(Knowledge, Start, Normalize, Round) :-
+    knowledge_store(Knowledge, Store),
+    store_task(Store, Task),
+    _{goal_reward: Reward, ceiling: Ceiling, discount: Exact} :< Task,
+    (   Ceiling == none -> Scale is max(1.0, Reward) ; Scale is max(1.0e-9, float(Ceiling)) ),
+    (   Start == pessimistic -> Grows = true ; Grows = false ),
+    Discount is float(Exact),
+    Round = round{knowledge: Knowledge, store: Store, discount: Discount, scale: Scale, grows: Grows,
+                  normalize: Normalize}.
+
+first_pairs(Knowledge, Start, Outside, Pairs) :-
+    knowledge_store(Knowledge, Store),
+    store_task(Store, Task),
+    _{goal: Goal, goal_reward: Reward, ceiling: Ceiling} :< Task,
+    pairs(Knowledge, Goal, Reward, [goal], 0, Goals),
+    done_pairs(Knowledge, Done),
+    (   Start == pessimistic -> Hopes = []
+    ;   Ceiling == none -> refuse(nowhere, "no upper bound on the reward is known to start from: give a discount", [])
+    ;   pairs(Knowledge, Outside, Ceiling, [], 1, Hopes)
+    ),
+    append([Goals, Hopes, Done], Pairs).
+
+pairs(Knowledge, Condition, Number, Action, Age, Pairs) :-
+    Value is float(Number),
+    condition_states(Knowledge, Condition, States),
+    findall(pair(Id, Value, Action, Age), ( member(State, States), catalogued(Knowledge, State-[], Id, _) ), Pairs).
+
+done_pairs(Knowledge, Pairs) :- pairs(Knowledge, and([]), 0, [], 0, Pairs).
+
+settled(Round, Pairs0, Pairs) :-
+    _{knowledge: Knowledge, scale: Scale, normalize: Normalize} :< Round,
+    (   Normalize == true
+    ->  normalized(Knowledge, Scale, Pairs0, Pairs)
+    ;   best_first(Knowledge, Scale, Pairs0, Pairs)
+    ).
+
+%!  update_values(+Store, -Count:integer, -Seconds:float) is det.
+%!  settle_values(+Store, -Count:integer) is det.
+%
+%   The two phases of an iteration, each with the number of pairs that it leaves. The backup settles its first
+%   pairs on the way, which takes Seconds.
+
+update_values(Store, Count, Seconds) :-
+    Store:round(Round0),
+    once(Store:values(Last, Pairs0)),
+    must_fit(Pairs0),
+    with_done(Round0, Pairs0, Pairs),
+    Age is Last + 1,
+    put_dict(age, Round0, Age, Round),
+    backup(Round, timed_settling(Round, Seconds), Pairs, Updated),
+    retractall(Store:updated(_)),
+    assertz(Store:updated(Updated)),
+    length(Updated, Count).
+
+must_fit(Pairs) :-
+    length(Pairs, Count),
+    most_pairs(Limit),
+    (   Count > Limit -> throw(error(resource_error(pairs), _)) ; true ).
+
+with_done(Round, Pairs0, Pairs) :-
+    (   memberchk(pair(_, _, [], 0), Pairs0)
+    ->  Pairs = Pairs0
+    ;   get_dict(knowledge, Round, Knowledge), done_pairs(Knowledge, Done), append(Pairs0, Done, Pairs)
+    ).
+
+timed_settling(Round, Seconds, Pairs0, Pairs) :-
+    get_time(Began),
+    settled(Round, Pairs0, Pairs),
+    get_time(Ended),
+    Seconds is Ended - Began.
+
+settle_values(Store, Count) :-
+    Store:round(Round),
+    retract(Store:updated(Updated)),
+    settled(Round, Updated, Pairs),
+    length(Pairs, Count),
+    once(Store:values(Last, _)),
+    Age is Last + 1,
+    asserta(Store:values(Age, Pairs)),
+    Stale is Last - 1,
+    retractall(Store:values(Stale, _)).
+
+%!  current_values(+Store, -Knowledge, -Pairs:list) is det.
+%
+%   Pairs are those of the last finished iteration.
+
+current_values(Store, Knowledge, Pairs) :-
+    Store:round(Round),
+    get_dict(knowledge, Round, Knowledge),
+    once(Store:values(_, Pairs)).
+
+%!  values_residual(+Store, -Residual:float) is det.
+%
+%   No state changed by more in the last iteration.
+
+values_residual(Store, Residual) :-
+    Store:round(Round),
+    get_dict(knowledge, Round, Knowledge),
+    findall(Pairs, Store:values(_, Pairs), [New, Old|_]),
+    findall(Rise, ( rise(Knowledge, New, Old, Rise) ; rise(Knowledge, Old, New, Rise) ), Rises),
+    max_list([0.0|Rises], Residual).
+
+rise(Knowledge, Pairs, Others, Rise) :-
+    values_index(Knowledge, Others, Index),
+    each_state_once(Pairs, Different),
+    member(pair(Id, Value, _, _), Different),
+    guaranteed(Knowledge, Index, Id, Sure),
+    Rise is Value - Sure.
+
+%!  start_value(+Store, -Value:float) is det.
+
+start_value(Store, Value) :-
+    current_values(Store, Knowledge, All),
+    each_state_once(All, Pairs),
+    closed_world(Knowledge, Closed),
+    findall(Share,
+            ( start_state(Knowledge, Start, P),
+              once(( member(pair(Id, Worth, _, _), Pairs), catalog_pattern(Store, Id, Pattern),
+                     subsumes(Closed, Pattern, Start) )),
+              Share is P * Worth
+            ),
+            Shares),
+    sum_list([0.0|Shares], Value).
+
+%!  rewind_values(+Store, +Iterations:integer) is det.
+%
+%   Forgets an iteration past the given number, which the driver abandoned just as it ended.
+
+rewind_values(Store, Iterations) :-
+    Abandoned is Iterations + 2,
+    retractall(Store:values(Abandoned, _)).
+
+%!  publish_rules(+Store) is det.
+%
+%   Turns the pairs of the last finished iteration into the store's decision list.
+
+publish_rules(Store) :-
+    current_values(Store, Knowledge, Pairs),
+    rely_on(Store, Knowledge),
+    forall(( distinct(Id, member(pair(Id, Value, Action, _), Pairs)), catalog_state(Store, Id, State) ),
+           add_rule(Store, State, Action, Value)).

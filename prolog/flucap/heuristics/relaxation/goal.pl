@@ -1,0 +1,73 @@
+:- module(flucap_relaxed_goal, [relaxed_goal/2]).
+:- use_module(library(apply), [exclude/3, maplist/3]).
+:- use_module(library(lists), [list_to_set/2, member/2, nth1/3]).
+:- use_module(library(varnumbers), [varnumbers/2]).
+:- use_module('../../compiled/conditions', [flattened/4]).
+:- use_module('../../compiled/objects', [rigid_goal/3, type_goal/4]).
+:- use_module('../../compiled/store', [memo/4, store_task/2]).
+:- use_module('../../reader/formulas', [negation/2]).
+:- use_module('../../reader/task', [is_changing/2]).
+
+/** <module> The goal, relaxed
+
+    Goal ::= all(Goals) | any(Goals) | each(Domain, Goal) | some(Domain, Goal) | reached(Fluent) | test(Test)
+
+A lone variable ranges over its objects, two levels deep at most. Any other is left unbound, so that each fluent may
+choose it anew; that is what keeps a long existential goal from being expanded.
+*/
+
+%!  relaxed_goal(+Store, -Goal) is det.
+
+relaxed_goal(Store, Goal) :-
+    memo(Store, relaxed_goal, Goal,
+         ( store_task(Store, Task), get_dict(goal, Task, Condition),
+           goal_form(in(Store, Task), 2, Condition, Ground), varnumbers(Ground, Goal)
+         )).
+
+goal_form(In, Depth, and(Parts), all(Forms)) :- maplist(goal_form(In, Depth), Parts, Forms).
+goal_form(In, Depth, or(Parts), any(Forms)) :- maplist(goal_form(In, Depth), Parts, Forms).
+goal_form(in(Store, Task), _, holds(Fluent), Form) :-
+    (   is_changing(Task, Fluent) -> Form = reached(Fluent) ; rigid_goal(Store, Fluent, Goal), Form = test(Goal) ).
+goal_form(_, _, eq(X, Y), test(X = Y)).
+goal_form(In, Depth, exists(Declared, Body, Source), Form) :-
+    flattened(exists(Declared, Body, Source), [], Variables, Conjuncts),
+    (   ranging(In, Depth, Variables, and(Conjuncts), Domain, Part)
+    ->  Form = some(Domain, Part)
+    ;   exclude(is_negation, Conjuncts, Positive),
+        maplist(renamed_alike(Variables), Positive, Renamed),
+        sort(Renamed, Different),
+        goal_form(In, 0, and(Different), Form)
+    ).
+goal_form(In, Depth, not(Test), Form) :-
+    In = in(Store, Task),
+    (   Test = exists(Variables, Body, _), negation(Body, Required),
+        ranging(In, Depth, Variables, Required, Domain, Part)
+    ->  Form = each(Domain, Part)
+    ;   Test = eq(X, Y)
+    ->  Form = test(X \== Y)
+    ;   Test = holds(Fluent), \+ is_changing(Task, Fluent)
+    ->  rigid_goal(Store, Fluent, Goal), Form = test(\+ ( ground(Fluent), Goal ))
+    ;   Form = all([])
+    ).
+
+is_negation(not(_)).
+
+% Fluents that differ only in the names of unbound variables need one look between them.
+renamed_alike(Variables, holds(Fluent0), holds(Fluent)) :-
+    !,
+    Fluent0 =.. [Name|Terms0],
+    findall(Term, ( member(Term, Terms0), memberchk(Term-_, Variables) ), Own0),
+    list_to_set(Own0, Own),
+    maplist(renamed(Own, Variables), Terms0, Terms),
+    Fluent =.. [Name|Terms].
+renamed_alike(_, Condition, Condition).
+
+renamed(Own, Variables, Term0, Term) :-
+    (   nth1(I, Own, Term0) -> nth1(I, Variables, Term-_) ; Term = Term0 ).
+
+ranging(In, Depth, [Variable-Types], Body, Domain, Part) :-
+    Depth > 0,
+    Less is Depth - 1,
+    In = in(Store, _),
+    type_goal(Store, Types, Variable, Domain),
+    goal_form(In, Less, Body, Part).

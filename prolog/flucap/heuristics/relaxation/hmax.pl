@@ -1,0 +1,29 @@
+:- module(flucap_hmax, [hmax_cost/3, hmax_steps/2]).
+:- use_module('../../compiled/store', [task_part/3]).
+:- use_module(reachability, [relaxed_cost/4, relaxed_steps/3]).
+
+/** <module> The bounds of h-max
+
+Every run to the goal is also one of the relaxation, so it has a chain of achievers that costs no less, and is no
+shorter, than the cheapest there. Where the relaxation does not reach the goal, no run does, and the state is worth 0.
+With rewards on the way neither would say anything, so there is no such bound for a task that pays.
+*/
+
+%!  hmax_cost(+Store, +Free:list, -Goal) is semidet.
+%!  hmax_steps(+Store, -Goal) is semidet.
+%
+%   Goal is for a bound of bounds.pl. The first counts no cost for the schemas in Free, and is for a task without a
+%   discount. The second is for a task with one.
+
+hmax_cost(Store, Free, flucap_hmax:cost(Store, Free)) :-
+    task_part(Store, pays, false),
+    task_part(Store, discount, 1).
+
+hmax_steps(Store, flucap_hmax:steps(Store)) :-
+    task_part(Store, pays, false),
+    \+ task_part(Store, discount, 1).
+
+:- public cost/4, steps/3.
+
+cost(Store, Free, Db, Cost-0.0) :- relaxed_cost(Store, Free, Db, Cost).
+steps(Store, Db, Steps) :- relaxed_steps(Store, Db, Steps).

@@ -1,0 +1,127 @@
+:- module(flucap_reachability, [relaxed_cost/4, relaxed_steps/3, relaxed_plan/4, exploring/5, reaches_goal/2]).
+:- use_module(library(apply), [foldl/4]).
+:- use_module(library(lists), [append/3, member/2]).
+:- use_module('../../compiled/databases', [db_fluents/2]).
+:- use_module(goal, [relaxed_goal/2]).
+:- use_module(rules, [rule_fires/5, rule_given/4]).
+
+:- set_prolog_flag(optimise, true).
+
+/** <module> Relaxed reachability from one state
+
+The rules of rules.pl are run to their fixed point, cheapest fluents first. That gives a lower bound
+on the cost of the goal (h-max), dead ends, and a relaxed plan to guide the search for a first policy.
+*/
+
+:- meta_predicate exploring(+, +, +, -, 0).
+
+%!  exploring(+Store, +Costs, +Db, -Trie, :Goal) is semidet.
+%
+%   Calls Goal once, while Trie maps each reachable fluent to `Cost-Step`. Costs is `unit`, or `free(Schemas)` for
+%   the real costs of all but those.
+
+exploring(Store, Costs, Db, Trie, Goal) :-
+    db_fluents(Db, Fluents),
+    setup_call_cleanup(
+        trie_new(Trie),
+        ( findall(0-(Fluent-start), member(Fluent, Fluents), Agenda0, Unconditional),
+          findall(Cost-(Head-Step), ( rule_given(Store, Trie, Head, Step), step_cost(Costs, Step, Cost) ),
+                  Unconditional),
+          keysort(Agenda0, Agenda),
+          saturate(Agenda, Store, Costs, Trie),
+          once(Goal)
+        ),
+        trie_destroy(Trie)).
+
+step_cost(unit, _, 1).
+step_cost(free(Schemas), step(Schema, Own, _, _), Cost) :-
+    (   ( Own =:= 0 ; memberchk(Schema, Schemas) ) -> Cost = 0 ; Cost = Own ).
+
+saturate([], _, _, _).
+saturate([Cost-First|Agenda0], Store, Costs, Trie) :-
+    layer([Cost-First|Agenda0], Cost, Trie, Layer, Later),
+    findall(Total-(Head-Step), derived(Layer, Store, Costs, Trie, Cost, Total, Head, Step), Agenda1, Later),
+    keysort(Agenda1, Agenda),
+    saturate(Agenda, Store, Costs, Trie).
+
+layer([Own-(Fluent-Step)|Agenda], Cost, Trie, Layer, Later) :-
+    Own =:= Cost,
+    !,
+    (   trie_lookup(Trie, Fluent, _) -> Layer = Rest ; trie_insert(Trie, Fluent, Cost-Step), Layer = [Fluent|Rest] ),
+    layer(Agenda, Cost, Trie, Rest, Later).
+layer(Later, _, _, [], Later).
+
+derived(Layer, Store, Costs, Trie, Cost, Total, Head, Step) :-
+    member(Fluent, Layer),
+    rule_fires(Store, Fluent, Trie, Head, Step),
+    \+ trie_lookup(Trie, Head, _),
+    step_cost(Costs, Step, Own),
+    Total is Cost + Own.
+
+%!  relaxed_cost(+Store, +Free:list, +Db, -Cost:number) is semidet.
+%
+%   Every run from Db to the goal costs at least Cost, apart from the schemas in Free. Fails in a dead end.
+
+relaxed_cost(Store, Free, Db, Cost) :-
+    relaxed_goal(Store, Goal),
+    exploring(Store, free(Free), Db, Trie, cheapest(Goal, Trie, Cost-_)).
+
+%!  relaxed_steps(+Store, +Db, -Steps:integer) is semidet.
+%
+%   Every run from Db to the goal takes at least Steps. Fails in a dead end.
+
+relaxed_steps(Store, Db, Steps) :-
+    relaxed_goal(Store, Goal),
+    exploring(Store, unit, Db, Trie, cheapest(Goal, Trie, Steps-_)).
+
+%!  relaxed_plan(+Store, +Db, -Length:integer, -Next:list) is semidet.
+%
+%   A relaxed plan has Length actions, and Next are the fluents that its first ones add. Fails in a dead end.
+
+relaxed_plan(Store, Db, Length, Next) :-
+    relaxed_goal(Store, Goal),
+    exploring(Store, unit, Db, Trie,
+              ( cheapest(Goal, Trie, _-Needed), supporters(Needed, Trie, Actions0, Next) )),
+    sort(Actions0, Actions),
+    length(Actions, Length).
+
+supporters([], _, [], []).
+supporters([Fluent|Fluents], Trie, Actions, Next) :-
+    trie_lookup(Trie, Fluent, Cost-Step),
+    (   Step = step(_, _, Action, Body)
+    ->  trie_update(Trie, Fluent, Cost-planned),
+        Actions = [Action|MoreActions],
+        (   Cost =:= 1 -> Next = [Fluent|MoreNext] ; Next = MoreNext ),
+        append(Body, Fluents, Pending)
+    ;   Actions = MoreActions, Next = MoreNext, Pending = Fluents
+    ),
+    supporters(Pending, Trie, MoreActions, MoreNext).
+
+%!  reaches_goal(+Store, +Trie) is semidet.
+
+reaches_goal(Store, Trie) :-
+    relaxed_goal(Store, Goal),
+    cheapest(Goal, Trie, _).
+
+% Cost-Fluents for the cheapest way to meet a part of the goal. Binds nothing.
+cheapest(reached(Fluent), Trie, Cost-[Found]) :-
+    (   ground(Fluent)
+    ->  trie_lookup(Trie, Fluent, Cost-_), Found = Fluent
+    ;   findall(Own-Fluent, trie_gen(Trie, Fluent, Own-_), Options), keysort(Options, [Cost-Found|_])
+    ).
+cheapest(test(Goal), _, 0-[]) :- \+ \+ call(Goal).
+cheapest(all(Parts), Trie, Result) :- foldl(also(Trie), Parts, 0-[], Result).
+cheapest(any(Parts), Trie, Result) :-
+    findall(Own, ( member(Part, Parts), cheapest(Part, Trie, Own) ), Options),
+    keysort(Options, [Result|_]).
+cheapest(some(Domain, Part), Trie, Result) :-
+    findall(Own, ( call(Domain), cheapest(Part, Trie, Own) ), Options),
+    keysort(Options, [Result|_]).
+cheapest(each(Domain, Part), Trie, Result) :-
+    findall(Part, call(Domain), Parts),
+    cheapest(all(Parts), Trie, Result).
+
+also(Trie, Part, Cost0-Fluents0, Cost-Fluents) :-
+    cheapest(Part, Trie, Own-More),
+    Cost is max(Cost0, Own),
+    append(More, Fluents0, Fluents).

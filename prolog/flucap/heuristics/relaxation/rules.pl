@@ -1,0 +1,140 @@
+:- module(flucap_relaxed_rules, [compile_relaxation/1, rule_fires/5, rule_given/4, is_read/3]).
+:- use_module(library(apply), [foldl/4, partition/4]).
+:- use_module(library(lists), [append/3, member/2, select/3]).
+:- use_module(library(solution_sequences), [limit/2]).
+:- use_module('../../calculus/fluents', [fluent_argument/2, fluent_predicate/2]).
+:- use_module('../../compiled/conditions', [goals_conjunction/2, solve_goal/6, variables_mask/2]).
+:- use_module('../../compiled/objects', [type_goal/4]).
+:- use_module('../../compiled/store', [add_clause/1, declare/2, memo/4, store_task/2]).
+:- use_module('../../reader/formulas', [condition_fluent/2, effect_part/2]).
+:- use_module('../../reader/task', [is_changing/2, most_paid/3]).
+
+/** <module> The schemas as Datalog rules
+
+In the relaxation nothing is deleted, nature does as it is asked, and a negated changing fluent is true.
+Each add effect becomes a lifted rule, run against a trie of the fluents reached.
+
+Step is `step(Schema, Cost, Action, Body)`. Cost is a lower bound on the expected cost of repeating the action
+until it changes the state.
+*/
+
+most_disjuncts(32).
+
+%!  compile_relaxation(+Store) is det.
+%
+%   Does nothing the second time.
+
+compile_relaxation(Store) :-
+    memo(Store, compiled, true, compile_rules(Store)).
+
+%!  rule_fires(+Store, +Fluent, +Trie, -Head, -Step) is nondet.
+%!  rule_given(+Store, +Trie, -Head, -Step) is nondet.
+%!  is_read(+Store, +Fluent, +Trie) is nondet.
+%
+%   A rule with Fluent in its body derives Head; or one with no changing fluent in its body does. The last holds if
+%   the goal, or an action that is applicable in the relaxation, reads Fluent.
+
+rule_fires(Store, Fluent, Trie, Head, Step) :- Store:fires(Fluent, Trie, Head, Step).
+rule_given(Store, Trie, Head, Step) :- Store:given(Trie, Head, Step).
+is_read(Store, Fluent, Trie) :- Store:relevant(Fluent, Trie).
+
+compile_rules(Store) :-
+    declare(Store, [fires/4, given/3, relevant/2]),
+    store_task(Store, Task),
+    _{schemas: Schemas, goal: Goal} :< Task,
+    forall(( condition_fluent(Goal, Fluent), is_changing(Task, Fluent) ), add_clause(Store:relevant(Fluent, _))),
+    forall(member(Schema, Schemas), compile_schema(Store, Task, Schema)).
+
+compile_schema(Store, Task, schema(Head, Parameters, Pre, Effect)) :-
+    most_change(Effect, Change),
+    forall(disjunct(Task, Pre, Parameters-[], Body),
+           ( compile_reads(Store, Task, Pre, Effect, Body),
+             forall(adds(Task, Effect, 0, Body, Paid, Full, Added),
+                    ( Cost is float(max(0, -Paid) / Change), compile_rule(Store, Task, Head, Cost, Full, Added) ))
+           )).
+
+% A body is Variables-Literals. A condition with too many disjuncts loses its disjunctions.
+disjunct(Task, Condition, Body0, Body) :-
+    most_disjuncts(Most),
+    Over is Most + 1,
+    findall(x, limit(Over, relaxed(Task, split, Condition, []-[], _)), Found),
+    (   length(Found, Over) -> Or = drop ; Or = split ),
+    relaxed(Task, Or, Condition, Body0, Body).
+
+relaxed(Task, Or, and(Parts), Body0, Body) :- !, foldl(relaxed(Task, Or), Parts, Body0, Body).
+relaxed(Task, Or, exists(Declared, Inner, _), Variables0-Literals, Body) :-
+    !,
+    append(Variables0, Declared, Variables),
+    relaxed(Task, Or, Inner, Variables-Literals, Body).
+relaxed(Task, _, Condition, Variables-Literals, Variables-[Condition|Literals]) :-
+    (   Condition = holds(_) -> true ; \+ ( condition_fluent(Condition, Fluent), is_changing(Task, Fluent) ) ),
+    !.
+relaxed(Task, split, or(Parts), Body0, Body) :- !, member(Part, Parts), relaxed(Task, split, Part, Body0, Body).
+relaxed(_, _, _, Body, Body).
+
+% Paid bounds the expected reward of the action, given the conditions on the way to the added fluent.
+adds(_, add(Fluent), Paid, Body, Paid, Body, Fluent).
+adds(Task, and(Effects), Paid0, Body0, Paid, Body, Fluent) :-
+    select(Effect, Effects, Others),
+    once(effect_part(Effect, add(_))),
+    once(most_paid(Task, and(Others), Beside)),
+    Paid1 is Paid0 + Beside,
+    adds(Task, Effect, Paid1, Body0, Paid, Body, Fluent).
+adds(Task, when(If, Then, Else, _), Paid0, Body0, Paid, Body, Fluent) :-
+    (   once(effect_part(Then, add(_))), disjunct(Task, If, Body0, Body1), Effect = Then
+    ;   Body1 = Body0, Effect = Else
+    ),
+    adds(Task, Effect, Paid0, Body1, Paid, Body, Fluent).
+adds(Task, Effect, Paid0, Variables0-Literals, Paid, Body, Fluent) :-
+    (   Effect = nature(Branches), member(_-Inner, Branches), Variables = Variables0
+    ;   Effect = forall(Declared, Inner, _), append(Variables0, Declared, Variables)
+    ),
+    once(most_paid(Task, Effect, Whole)),
+    Paid is Paid0 + Whole,
+    adds(Task, Inner, 0, Variables-Literals, _, Body, Fluent).
+
+% An upper bound on the probability that an effect changes the state.
+most_change(Effect, 0) :- \+ ( effect_part(Effect, Part), ( Part = add(_) ; Part = del(_) ) ), !.
+most_change(and(Effects), Most) :- !, foldl(add_change(1), Effects, 0, Sum), Most is min(1, Sum).
+most_change(nature(Branches), Most) :- !, foldl(add_branch, Branches, 0, Most).
+most_change(when(_, Then, Else, _), Most) :- !, most_change(Then, A), most_change(Else, B), Most is max(A, B).
+most_change(_, 1).
+
+add_branch(P-Effect, Sum0, Sum) :- add_change(P, Effect, Sum0, Sum).
+add_change(P, Effect, Sum0, Sum) :- most_change(Effect, Own), Sum is Sum0 + P * Own.
+
+compile_rule(Store, Task, Action, Cost, Variables-Literals, Added) :-
+    findall(F, ( member(holds(F), Literals), is_changing(Task, F) ), Needs),
+    fluent_predicate(Action, Schema),
+    compile_triggers(Store, Variables-Literals, Added, step(Schema, Cost, Action, Needs)).
+
+compile_triggers(Store, Variables-Literals, Added, Step) :-
+    Context = context(Store, trie(Trie)),
+    Step = step(_, _, _, Needs),
+    (   Needs == []
+    ->  solve_goal(Context, Variables, and(Literals), 0, _, Goal),
+        add_clause(Store:(given(Trie, Added, Step) :- Goal))
+    ;   forall(( select(holds(Trigger), Literals, Others), memberchk(Trigger, Needs) ),
+               ( triggered(Context, Trigger, Variables, Others, Goal),
+                 add_clause(Store:(fires(Trigger, Trie, Added, Step) :- Goal))
+               ))
+    ).
+
+triggered(Context, Trigger, Variables, Literals, ( Typed, Goal )) :-
+    Context = context(Store, _),
+    partition(occurs_in(Trigger), Variables, Known, Unknown),
+    findall(Check, ( member(V-Types, Known), type_goal(Store, Types, V, Check) ), Checks),
+    goals_conjunction(Checks, Typed),
+    variables_mask(Known, Bound),
+    solve_goal(Context, Unknown, and(Literals), Bound, _, Goal).
+
+occurs_in(Fluent, Variable-_) :- fluent_argument(Fluent, Variable), !.
+
+compile_reads(Store, Task, Pre, Effect, Variables-Literals) :-
+    findall(F, ( ( Condition = Pre ; effect_part(Effect, when(Condition, _, _, _)) ),
+                 condition_fluent(Condition, F), is_changing(Task, F) ), Reads0),
+    sort(Reads0, Reads),
+    forall(member(Read, Reads),
+           ( triggered(context(Store, trie(Trie)), Read, Variables, Literals, Goal),
+             add_clause(Store:(relevant(Read, Trie) :- Goal))
+           )).

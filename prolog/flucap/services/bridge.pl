@@ -1,0 +1,71 @@
+:- module(flucap_bridge, [serve/3, abandon/1]).
+:- use_module(library(apply), [maplist/3]).
+:- autoload(library(http/json), [json_write_dict/3]).
+
+/** <module> The one entrance for a driver in another language
+
+A request is `Service:Term`, where Service names a file beside this one. Its reply is one atom of JSON,
+because an atom crosses the boundary far faster than a term. A service answers `numbers(Lists)` for
+nested lists of numbers, which take a short cut, or `data(Term)`, in which a dict is an object, an atom
+or a string is a string, and `term(T)` is the list of T's name and arguments.
+*/
+
+%!  serve(+Job:integer, +Request, -Reply:atom) is det.
+%
+%   Reply is a JSON list: `["ok", Answer]`, `["abandoned"]`, `["memory"]`, `["bug", Text]`, or
+%   `[Kind, Message, Position]` for an error in the input.
+
+serve(Job, Request, Reply) :-
+    catch(setup_call_cleanup(set_flag(flucap_job, Job),
+                             ( answer(Request, Answer) -> reply(Answer, Reply) ; throw(failed) ),
+                             set_flag(flucap_job, 0)),
+          Error,
+          ( failure(Error, Data), json_atom(Data, Reply) )).
+
+%!  abandon(+Job:integer) is det.
+%
+%   Stops Job if it is the one that runs. Another thread sends this with thread_signal/2.
+
+abandon(Job) :-
+    (   get_flag(flucap_job, Job) -> throw(flucap_abandoned) ; true ).
+
+answer(Service:Term, Answer) :-
+    atom_concat(flucap_service_, Service, Module),
+    (   module_property(Module, file(_))
+    ->  true
+    ;   module_property(flucap_bridge, file(Here)),
+        file_directory_name(Here, Folder),
+        atomic_list_concat([Folder, Service], /, File),
+        sig_atomic(use_module(File, []))
+    ),
+    call(Module:Term, Answer).
+
+reply(numbers(Lists), Reply) :-
+    format(atom(Reply), '["ok",~w]', [Lists]).
+reply(data(Term), Reply) :-
+    json_atom([ok, Term], Reply).
+
+failure(flucap_abandoned, [abandoned]) :- !.
+failure(error(resource_error(_), _), [memory]) :- !.
+failure(error(flucap(Kind, Message, Position), _), [Kind, Message, Place]) :-
+    !,
+    (   Position = at(File, Line, Column) -> Place = [File, Line, Column] ; Place = [] ).
+failure(Error, [bug, Text]) :-
+    format(string(Text), '~W', [Error, [max_depth(12), quoted(true)]]).
+
+json_atom(Term, Atom) :-
+    json(Term, Json),
+    with_output_to(atom(Atom), json_write_dict(current_output, Json, [width(0)])).
+
+json(List, Items) :- is_list(List), !, maplist(json, List, Items).
+json(Dict, Object) :-
+    is_dict(Dict),
+    !,
+    findall(Key-Json, ( get_dict(Key, Dict, Value), json(Value, Json) ), Pairs),
+    dict_pairs(Object, json, Pairs).
+json(term([]), null) :- !.
+json(term(Term), Items) :- !, Term =.. List, json(List, Items).
+json(literal(Word), Word) :- !.
+json(Atom, String) :- atom(Atom), !, atom_string(Atom, String).
+json(Number, Float) :- rational(Number), \+ integer(Number), !, Float is float(Number).
+json(Other, Other).

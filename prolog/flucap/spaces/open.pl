@@ -1,0 +1,191 @@
+:- encoding(utf8).
+:- module(flucap_open,
+          [ open_roots/2, open_state/3, open_expansion/3, is_open_goal/2, open_steps/3, open_successor/5,
+            open_id/4, open_member/3, open_action/4
+          ]).
+:- use_module(library(apply), [include/3, maplist/3]).
+:- use_module(library(lists), [append/2, max_list/2, member/2, nth1/3]).
+:- use_module(library(pairs), [pairs_keys_values/3]).
+:- use_module('../calculus/fluents', [has_predicate/2, map_arguments/3]).
+:- use_module('../calculus/notation', [linked/3, notation_pattern/2]).
+:- use_module('../calculus/patterns', [state_pattern/2]).
+:- use_module('../calculus/subsumption', [subsumes/3]).
+:- use_module('../compiled/canonical', [canonical_form/4]).
+:- use_module('../compiled/cases', [case_pattern/2, task_cases/2]).
+:- use_module('../compiled/objects', [changing_fluents/3]).
+:- use_module('../compiled/splitting', [condition_states/3]).
+:- use_module('../compiled/store', [declare/2, memo/4, next_number/3, store_trie/3, task_part/3]).
+:- use_module('../compiled/synthesis', [reachable_knowledge/3]).
+:- use_module(actions, [case_step/4, operator_patterns/2, operator_step/4, step_successor/5]).
+:- use_module(open_starts, [has_open_start/1, member_state/3, open_knowledge/2, open_starts/2, variable_objects/2]).
+
+/** <module> The space of open states: the paper as it is written
+
+States are explicit pairs (P, N), actions apply by forward/3, and successors come from succ/4. An action is used
+only where it applies to every member, with the same probabilities; a state is a goal, or pays a reward, only if
+every member does. So the value of a policy here is guaranteed for every member. From a complete start the members of
+a state are renamings of each other, so nothing is lost, and the optimum here is that of the problem.
+
+States that subsume each other have one value, so they are normalized to one id as they are met. The canonical form
+of the positive part is the index that finds the candidates, and gives θ.
+*/
+
+prepared(Store) :-
+    memo(Store, prepared, true, new_open_space(Store)).
+
+new_open_space(Store) :-
+    declare(Store, [open_state/2, open_form/3, open_action/1, open_goal/1, open_reward/2]),
+    (   has_open_start(Store) -> from_operators(Store) ; from_cases(Store) ).
+
+from_operators(Store) :-
+    operator_patterns(Store, Operators),
+    forall(member(Operator, Operators), assertz(Store:open_action(Operator))),
+    task_part(Store, goal_states, Goals),
+    forall(( member(Goal, Goals), notation_pattern(Goal, Pattern) ), assertz(Store:open_goal(Pattern))),
+    task_part(Store, reward_states, Rewards),
+    forall(( member(Reward-State, Rewards), notation_pattern(State, Pattern) ),
+           assertz(Store:open_reward(Reward, Pattern))).
+
+% Invariants prune the cases, which need to be right only in reachable states.
+from_cases(Store) :-
+    reachable_knowledge(Store, problem, Knowledge),
+    task_cases(Knowledge, Cases),
+    forall(( member(Case, Cases), case_pattern(Case, Pattern) ), assertz(Store:open_action(Pattern))),
+    task_part(Store, goal, Goal),
+    condition_states(Knowledge, Goal, States),
+    forall(( member(State, States), state_pattern(State-[], Pattern-_) ), assertz(Store:open_goal(Pattern))).
+
+%!  open_roots(+Store, -Roots:list) is det.
+%
+%   Roots are `Id-Probability`.
+
+open_roots(Store, Roots) :-
+    prepared(Store),
+    open_starts(Store, Starts),
+    findall(Id-P, ( member(State-P, Starts), state_id(Store, State, Id, _) ), Roots).
+
+%!  open_state(+Store, +Id:integer, -State) is det.
+
+open_state(Store, Id, State) :- Store:open_state(Id, State), !.
+
+% Renaming takes the variables of State to those of the state that has the Id.
+state_id(Store, State, Id, Renaming) :-
+    positive_form(Store, State, Form, Variables),
+    variant_sha1(Form, Key),
+    (   Store:open_form(Key, Id, Theirs),
+        pairs_keys_values(Renaming, Variables, Theirs),
+        has_same_members(Store, State, Renaming, Id)
+    ->  true
+    ;   next_number(Store, open_state, Id),
+        assertz(Store:open_state(Id, State)),
+        assertz(Store:open_form(Key, Id, Variables)),
+        pairs_keys_values(Renaming, Variables, Variables)
+    ).
+
+positive_form(Store, state(Variables, P, _, _), Form, Ordered) :-
+    findall('$variable'(Variable), member(Variable, Variables), Facts, P),
+    (   task_part(Store, abstraction, true)
+    ->  store_trie(Store, open_trails, Trails), canonical_form(Trails, Facts, Form, Ordered)
+    ;   msort(Facts, Form), Ordered = Variables
+    ).
+
+has_same_members(Store, State, Renaming, Id) :-
+    open_knowledge(Store, Knowledge),
+    open_state(Store, Id, Known),
+    linked(Renaming, State, Renamed),
+    subsumes(Knowledge, Known, Renamed),
+    subsumes(Knowledge, Renamed, Known).
+
+%!  open_expansion(+Store, +Id:integer, -Expansion) is det.
+%
+%   As expansion/3 for closed states. A move is the position of its step in open_steps/3.
+
+open_expansion(Store, Id, Expansion) :-
+    (   is_open_goal(Store, Id)
+    ->  Expansion = 0
+    ;   open_steps(Store, Id, Steps),
+        findall([Move, Reward|Successors],
+                ( nth1(Move, Steps, Step), arg(2, Step, Reward),
+                  findall([Next, P], open_successor(Store, Id, Step, P, Next), Pairs), append(Pairs, Successors)
+                ),
+                Expansion)
+    ).
+
+%!  is_open_goal(+Store, +Id:integer) is semidet.
+
+is_open_goal(Store, Id) :-
+    open_knowledge(Store, Knowledge),
+    open_state(Store, Id, State),
+    Store:open_goal(Goal),
+    subsumes(Knowledge, Goal, State),
+    !.
+
+%!  open_steps(+Store, +Id:integer, -Steps:list) is det.
+%
+%   One step of actions.pl for each action. Where cases overlap, that is the one that pays most.
+
+open_steps(Store, Id, Steps) :-
+    open_knowledge(Store, Knowledge),
+    open_state(Store, Id, State),
+    findall(Step, ( Store:open_action(Action), step(Action, Store, Knowledge, State, Step) ), All),
+    sort(2, @>=, All, Richest),
+    sort(1, @<, Richest, Steps).
+
+step(case(Action, Pre, Reward, Outcomes), _, Knowledge, State, Step) :-
+    !,
+    case_step(Knowledge, State, case(Action, Pre, Reward, Outcomes), Step).
+step(Operator, Store, Knowledge, State, step(Action, Reward, Outcomes)) :-
+    operator_step(Knowledge, State, Operator, step(Action, Own, Outcomes)),
+    (   task_part(Store, objective, reward)
+    ->  state_reward(Store, Knowledge, State, Paid), Reward is float(Paid + Own)
+    ;   task_part(Store, step_reward, Exact), Reward is float(Exact)
+    ).
+
+state_reward(Store, Knowledge, State, Most) :-
+    findall(Reward, ( Store:open_reward(Reward, Pattern), once(subsumes(Knowledge, Pattern, State)) ), Rewards),
+    max_list([0|Rewards], Most).
+
+%!  open_successor(+Store, +Id:integer, +Step, -Probability:float, -Next:integer) is nondet.
+
+open_successor(Store, Id, Step, Probability, Next) :-
+    open_knowledge(Store, Knowledge),
+    open_state(Store, Id, State),
+    step_successor(Knowledge, State, Step, Probability, Successor),
+    state_id(Store, Successor, Next, _).
+
+%!  open_member(+Store, +Id:integer, -Fluents:list) is det.
+%!  open_action(+Store, +Id:integer, ?Move:integer, ?Action) is semidet.
+%
+%   The changing fluents of one member, its *representative*, and the action that a move is there, by name.
+
+open_member(Store, Id, Fluents) :-
+    open_state(Store, Id, state(_, P, _, _)),
+    task_part(Store, changing, Changing),
+    include(has_predicate(Changing), P, Own),
+    variable_objects(Store, Links),
+    maplist(map_arguments(object_name(Links)), Own, Named),
+    sort(Named, Fluents).
+
+open_action(Store, Id, Move, Action) :-
+    open_steps(Store, Id, Steps),
+    variable_objects(Store, Links),
+    nth1(Move, Steps, step(Own, _, _)),
+    map_arguments(object_name(Links), Own, Action),
+    !.
+
+object_name(Links, Term, Name) :-
+    (   memberchk(Term-Object, Links) -> Name = Object ; Term = t(_, Constant) -> Name = Constant ; Name = Term ).
+
+%!  open_id(+Store, +State:list, -Id:integer, -Renaming:list) is det.
+%
+%   As closed_id/4, for a task whose start is complete.
+
+open_id(Store, Ground, Id, Renaming) :-
+    prepared(Store),
+    changing_fluents(Store, Ground, Fluents),
+    member_state(Store, Fluents, State),
+    state_id(Store, State, Id, Pairs),
+    variable_objects(Store, Links),
+    findall(Representative-Actual,
+            ( member(Own-Theirs, Pairs), linked(Links, Theirs-Own, Representative-Actual) ),
+            Renaming).

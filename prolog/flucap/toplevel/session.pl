@@ -1,0 +1,70 @@
+:- module(flucap_session,
+          [ use_problem/2, current_store/1, current_problem/2, use_policy/2, current_policy/2, has_policy/0,
+            load_session/1
+          ]).
+:- use_module(library(lists), [member/2]).
+:- use_module(library(readutil), [read_file_to_terms/3]).
+:- use_module('../compiled/store', [free_store/1]).
+:- use_module('../fovi/exchange', [import_rules/3]).
+:- use_module('../heuristics/relaxation/spent', [drop_spent_fluents/1]).
+:- use_module('../reader/errors', [refuse/3]).
+:- use_module('../spaces/saved', [add_table_rows/4, add_written_rules/2]).
+:- use_module('../spaces/tasks', [sources_store/3]).
+
+/** <module> What the toplevel has at hand: one problem, and one policy for it
+
+A policy is of the kind `rules`, for a value function, or `closed` or `open`, for the space of a search.
+*/
+
+:- dynamic problem/3, policy/2.
+
+%!  use_problem(+Sources:list, +Options:list) is det.
+%!  current_problem(-Sources:list, -Options:list) is det.
+%!  current_store(-Store) is det.
+%
+%   The first also forgets the policy.
+
+use_problem(Sources, Options) :-
+    sources_store(Sources, Options, Store),
+    forall(retract(problem(_, _, Old)), free_store(Old)),
+    forall(retract(policy(_, Old)), free_store(Old)),
+    assertz(problem(Sources, Options, Store)).
+
+current_problem(Sources, Options) :-
+    current_store(Store),
+    once(problem(Sources, Options, Store)).
+
+current_store(Store) :-
+    (   problem(_, _, Store) -> true ; refuse(nowhere, "no problem is loaded: use load_problem('file.pfc')", []) ).
+
+%!  use_policy(+Kind, +Store) is det.
+%!  current_policy(-Kind, -Store) is det.
+%!  has_policy is semidet.
+
+use_policy(Kind, Store) :-
+    forall(retract(policy(_, Old)), free_store(Old)),
+    assertz(policy(Kind, Store)).
+
+current_policy(Kind, Store) :-
+    (   policy(Kind, Store) -> true ; refuse(nowhere, "there is no policy yet: run solve or fovi(K)", []) ).
+
+has_policy :- policy(_, _), !.
+
+%!  load_session(+File) is det.
+%
+%   File, which `flucap shell` writes, has a problem and perhaps a policy. The problem at hand stays if there is one.
+
+load_session(File) :-
+    read_file_to_terms(File, [session(Sources, Options, Kind, Requests)], [encoding(utf8), double_quotes(string)]),
+    (   problem(_, _, _) -> true ; use_problem(Sources, Options) ),
+    (   Kind == none
+    ->  true
+    ;   sources_store(Sources, Options, Store),
+        forall(member(Request, Requests), restore(Request, Store)),
+        use_policy(Kind, Store)
+    ).
+
+restore(reduce, Store) :- drop_spent_fluents(Store).
+restore(add_table(Space, Atoms, Rows), Store) :- add_table_rows(Store, Space, Atoms, Rows).
+restore(add_rules(Rules), Store) :- add_written_rules(Store, Rules).
+restore(adopt(Scope, Exported), Store) :- import_rules(Store, Scope, Exported).
