@@ -59,4 +59,6 @@ def test_the_python_examples_run(page, elsewhere):
 def test_links_lead_somewhere(page):
     for target, _, heading in re.findall(r"\]\((?!http)([^)#]+)(#([^)]+))?\)", page.read_text(encoding="utf-8")):
         assert (page.parent / target).exists()
-        assert not heading or f"# {heading.replace('-', ' ')}\n" in (page.parent / target).read_text("utf-8").lower()
+        assert not heading or f"# {heading.replace('-', ' ')}\n" in (page.parent / target).read_text(
+            "utf-8"
+        ).lower().replace(",", "")

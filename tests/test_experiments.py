@@ -111,6 +111,21 @@ def test_symbolic_lao_on_the_reference_problems_of_five_blocks():
     assert cases and values == pytest.approx([case["value"] for case in cases], abs=1e-4)
 
 
+def test_both_heuristics_keep_one_budget_and_a_cell_that_hits_it_is_marked(tmp_path):
+    pytest.importorskip("dd.cudd")
+    configurations = paper_tables._definitions("tables.toml")["configurations"]
+    names = ["LAO*", "FluCaP"]
+    budgeted = {name: paper_tables._with_budget(configurations[name], 0.2) for name in names}
+    results = Experiment({"five": Blocksworld(5, 4)}, budgeted, runs=0).run(tmp_path, workers=2)
+    for result in results:
+        assert (result.status, result.options["heuristic_time_limit"]) == ("finished", 0.05)
+        assert (
+            paper_tables._metric(result.configuration, "heuristic_iterations", "d")({result.configuration: result})[-1]
+            == "+"
+        )
+    assert results[0].metrics["value"] == pytest.approx(results[1].metrics["value"], abs=1e-3)
+
+
 def test_each_ground_state_is_counted_once():
     assert [state_count(blocks) for blocks in (5, 6, 7, 8)] == [866, 7057, 65990, 695417]
     assert (
@@ -139,6 +154,10 @@ def test_all_four_tables_are_written(tmp_path, monkeypatch, write):
     }
     (row,) = csv.DictReader((out / "table2.csv").read_text().splitlines())
     assert (row["NGS FluCaP"], row["seconds LAO* (published)"], row["proven gap default"]) == ("866", "27.3", "0.0000")
+    assert (
+        row["seconds open"] != "" and int(row["iterations FOVI"]) > 20 and 0 < float(row["normalization % FOVI"]) < 100
+    )
+    assert int(row["NAS FOVI"]) == flucap.fovi(from_text(flucap.generate(5, 2, seed=1))).iterations[-1].normalized
     assert [row["problem"] for row in csv.DictReader((out / "table4.csv").read_text().splitlines())] == [
         "bw-nc-pc-3",
         "generated",

@@ -21,7 +21,13 @@ def saved(blocks, tmp_path):
 
 @pytest.mark.parametrize(
     "arguments",
-    [["solve"], ["solve", "--algorithm", "fovi"], ["solve", "--no-abstraction"], ["fovi", "--iterations", "12"]],
+    [
+        ["solve"],
+        ["solve", "--algorithm", "fovi"],
+        ["solve", "--no-abstraction"],
+        ["solve", "--states", "open"],
+        ["fovi", "--iterations", "12"],
+    ],
     ids=" ".join,
 )
 def test_another_process_gets_the_same_actions(arguments, write, tmp_path):
@@ -29,7 +35,7 @@ def test_another_process_gets_the_same_actions(arguments, write, tmp_path):
     assert command(*arguments, path, "--save", tmp_path / "saved.json").returncode == 0
     problem = flucap.load(path)
     path.unlink()
-    options = {"algorithm": "fovi"} if "--algorithm" in arguments else {"abstraction": len(arguments) == 1}
+    options = {arguments[1][2:]: arguments[2]} if len(arguments) == 3 else {"abstraction": len(arguments) == 1}
     own = flucap.fovi(problem, iterations=12) if arguments[0] == "fovi" else flucap.solve(problem, **options)
     loaded = flucap.load_policy(tmp_path / "saved.json")
     assert loaded.value == pytest.approx(own.value) and own.value > 400
@@ -50,8 +56,9 @@ def test_another_process_gets_the_same_actions(arguments, write, tmp_path):
         ),
     ],
 )
-def test_version_1_files_still_open(name, value, state, action, tmp_path):
-    policy = flucap.load_policy(FIXTURES / f"{name}-v1.json")
+@pytest.mark.parametrize("version", [1, 2])
+def test_files_of_every_version_still_open(name, value, state, action, version, tmp_path):
+    policy = flucap.load_policy(FIXTURES / f"{name}-v{version}.json")
     assert (policy.value, policy.action(state)) == (pytest.approx(value), action)
     policy.save(tmp_path / "again.json")
     assert flucap.load_policy(tmp_path / "again.json").as_dict() == policy.as_dict()

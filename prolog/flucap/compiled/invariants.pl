@@ -73,13 +73,13 @@ admitted(Store, Key, Fluents, Fluent) :-
 %   Key tells apart the sets of invariants of one store.
 
 knowledge_invariants(Knowledge, Invariants) :-
-    (   get_dict(admits, Knowledge, _:admitted(Store, Key))
+    (   get_dict(admits, Knowledge, flucap_invariants:admitted(Store, Key))
     ->  once(Store:invariants(Key, Invariants))
     ;   Invariants = invariants([], [], [])
     ).
 
 invariants_key(Knowledge, Key) :-
-    (   get_dict(admits, Knowledge, _:admitted(_, Own)) -> Key = Own ; Key = none ).
+    (   get_dict(admits, Knowledge, flucap_invariants:admitted(_, Own)) -> Key = Own ; Key = none ).
 
 %!  may_stand(+Knowledge:dict, +Predicate, +I:integer, +Sort) is semidet.
 %
@@ -87,7 +87,7 @@ invariants_key(Knowledge, Key) :-
 
 may_stand(Knowledge, Predicate, I, Sort) :-
     fluent_predicate(Fluent, Predicate),
-    (   get_dict(admits, Knowledge, _:admitted(Store, Key)), Store:tracked(Fluent, Key)
+    (   get_dict(admits, Knowledge, flucap_invariants:admitted(Store, Key)), Store:tracked(Fluent, Key)
     ->  arg(I, Fluent, t(Sort, _)), \+ \+ clause(Store:possible(Fluent, Key), _)
     ;   true
     ).

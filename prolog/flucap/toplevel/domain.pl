@@ -127,7 +127,7 @@ general_form(List, Forms) :- is_list(List), !, maplist(general_form, List, Forms
 general_form(and(Parts), Form) :-
     !,
     general_form(Parts, All),
-    exclude(==(and([])), All, Forms),
+    exclude(is_idle, All, Forms),
     (   Forms = [Form] -> true ; Form = and(Forms) ).
 general_form(or(Parts), or(Forms)) :- general_form(Parts, Forms).
 general_form(not(Test), not(Form)) :- general_form(Test, Form).
@@ -144,6 +144,9 @@ general_form(when(If, Then, and([]), _), when(Condition, Form)) :- !, general_fo
 general_form(when(If, Then, Else, Source), Form) :-
     negation(If, Unless),
     general_form(and([when(If, Then, and([]), Source), when(Unless, Else, and([]), Source)]), Form).
+
+is_idle(and([])).
+is_idle(reward(0)).
 
 quantified(Variables, Body, Declared, Form) :-
     findall(Variable:Type, ( member(Variable-Types, Variables), ( Types = [Type] -> true ; Type = Types ) ), Declared),
