@@ -126,7 +126,7 @@ TYPED = """(define (domain d) (:requirements :adl :rewards) (:types box - thing 
     (:predicates (p ?x) (r ?x ?y) (won))
     (:action mark :parameters (?x - box ?y - thing) :precondition (not (exists (?z - box) (and (r ?z ?x) (r ?x ?z))))
         :effect (and (decrease (reward) 1) (p ?x) (probabilistic 0.5 (r ?x ?y))))
-    (:action win :parameters (?x - crate) :precondition (and (p ?x) (r ?x ?x))
+    (:action win :parameters (?x - crate ?y ?z - thing) :precondition (and (p ?x) (r ?x ?x) (not (= ?y ?z)))
         :effect (and (decrease (reward) 1) (won))))
   (define (problem p) (:domain d) (:objects b - box c - crate t - thing) (:goal (won)) (:goal-reward 9))"""
 PRINTED = {
@@ -150,6 +150,12 @@ def test_printed_rules_mean_the_same_when_they_are_read_back(name):
         calculus = logic.Calculus(from_text(f"{objects} {goals} init({listed(state)}).", "rules.pfc"))
         first = min(int(answer.action[2:]) for answer in calculus.applicable(listed(state)))
         assert values.rules[first].value == values.value_of(state)
+
+
+def test_a_type_may_stand_anywhere_among_the_fluents():
+    assert logic.subsumption("idle ∘ X:b & Y:b ∘ p(X) ∘ X ≠ Y", "Z:b ∘ p(Z)") == [({"Z": "X"}, {})]
+    assert not logic.is_member("[p(c), c:a, d:a]", "(1, {p(X) ∘ Y:a ∘ X:a ∘ X ≠ Y})")
+    assert logic.succ("t(a, 1) & p(X)", "p(Z)", "r(Z)") == ["(r(X) ∘ t(a, 1), {})"]
 
 
 def test_a_misspelled_name_is_an_error_and_not_an_empty_answer():

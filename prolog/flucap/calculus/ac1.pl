@@ -39,6 +39,10 @@ operands([], Fs, Fs) :- !.
 operands([A|B], Fs0, Fs) :- !, operands(A, Fs0, Fs1), operands(B, Fs1, Fs).
 operands(A ∘ B, Fs0, Fs) :- !, operands(A, Fs0, Fs1), operands(B, Fs1, Fs).
 operands(A & B, Fs0, Fs) :- !, operands(A, Fs0, Fs1), operands(B, Fs1, Fs).
+operands(Term:Typed, [Term:Type|Fs0], Fs) :-                    % `:` is read to the right, as `∘` is
+    nonvar(Typed), ( Typed = Type ∘ Rest ; Typed = (Type & Rest) ),
+    !,
+    operands(Rest, Fs0, Fs).
 operands(Fluent, [Fluent|Fs], Fs).
 
 %!  fluents_term(+Fluents:list, -Term) is det.
@@ -163,7 +167,7 @@ ac1_match(Pattern, Term) :-
     ac1_unify(Pattern1, Term1),
     map_variables(thawed(Rigid), Values, All).
 
-frozen(t('$rigid', N), N, Next) :- Next is N + 1.
+frozen(t(any, N), N, Next) :- Next is N + 1.
 
 thawed(Rigid, Frozen, Term) :-
-    (   Frozen = t('$rigid', N) -> nth1(N, Rigid, Term) ; Term = Frozen ).
+    (   Frozen = t(any, N) -> nth1(N, Rigid, Term) ; Term = Frozen ).

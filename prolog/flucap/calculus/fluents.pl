@@ -7,7 +7,8 @@
 A fluent, like an action, is a name with terms for arguments. Inside the calculus a *variable* of a state is the
 ground term `t(Sort, Id)`, so that matching cannot bind it. Every other ground term is a constant: a bare name, or
 `t(Sort, Name)` with an atom for Name. Terms of two sorts never name one object, but a variable of the sort `any`
-may name anything. Id is an integer, except in a complete state, where it is whatever tells the objects apart.
+may name anything; every other sort of a variable is a number. So is Id, except in a complete state, where it is
+whatever tells the objects apart.
 */
 
 :- meta_predicate map_arguments(2, +, -), map_variables(2, +, -).
@@ -51,7 +52,7 @@ is_variable(t(_, Id)) :-
 map_variables(Goal, Term0, Term) :-
     (   \+ compound(Term0)
     ->  Term = Term0
-    ;   Term0 = t(_, Id), integer(Id)
+    ;   Term0 = t(Sort, Id), integer(Id), ( integer(Sort) ; Sort == any )
     ->  call(Goal, Term0, Term)
     ;   compound_name_arguments(Term0, Name, Arguments0),
         maplist(map_variables(Goal), Arguments0, Arguments),
