@@ -1,7 +1,8 @@
 """Plain ground semantics of PPDDL: the reference for the lifted code. It uses the syntax tree and no Prolog."""
 
+import operator
 from functools import cache
-from itertools import product
+from itertools import groupby, product
 
 import numpy as np
 from scipy import sparse
@@ -10,10 +11,11 @@ from scipy.sparse.linalg import spsolve
 
 from flucap.core.sources import Source
 from flucap.model.problem import from_sources
-from flucap.ppddl.tree import Atom, Junction, Not, Probabilistic, Quantified, Reward, When
+from flucap.ppddl.tree import Arithmetic, Atom, Call, Cost, Junction, Not, Probabilistic, Quantified, Reward, When
 
 EMPTY = frozenset()
 NOTHING = [(1.0, EMPTY, EMPTY, 0.0)]
+OPERATORS = {"+": operator.add, "-": operator.sub, "*": operator.mul, "/": operator.truediv}
 
 
 def from_text(text, name="inline.pddl"):
@@ -25,22 +27,40 @@ class TooLarge(Exception):
 
 
 class World:
-    """Values are in the planner's inner unit: for `steps`, the dead-end cost less the steps."""
+    """Values are in the planner's inner unit: for `steps` and `cost`, the dead-end cost less those."""
 
     def __init__(self, problem, objective=None, discount=1.0, dead_end_cost=500.0):
         self.task = task = problem._tree
         self.objective, self.discount = objective or task.objective, discount
-        self.goal_reward = {"reward": float(task.goal_reward), "probability": 1.0, "steps": dead_end_cost}[
-            self.objective
-        ]
-        self.step_reward = dead_end_cost * (1 - discount) - 1 if self.objective == "steps" else 0.0
+        paid = {"reward": float(task.goal_reward), "probability": 1.0}
+        self.goal_reward = paid.get(self.objective, dead_end_cost)
+        self.step_reward = (
+            0.0 if self.objective in paid else dead_end_cost * (1 - discount) - (self.objective == "steps")
+        )
+        self.tables, self.with_derived = dict(task.values), cache(self._with_derived)
         self.actions, self.is_goal = cache(self._actions), cache(self._is_goal)
         self.members = cache(self._members)
         facts = frozenset((atom.predicate, *atom.terms) for atom in task.facts)
         self.starts = [(p, facts | adds) for p, adds, _, _ in self.outcomes(Junction("and", task.chances), facts, {})]
 
     def shown(self, value):
-        return self.goal_reward - value if self.objective == "steps" else value
+        return self.goal_reward - value if self.objective in ("steps", "cost") else value
+
+    def amount(self, amount, binding):
+        match amount:
+            case Call(function, terms):
+                return self.tables[Call(function, tuple(binding.get(t, t) for t in terms))]
+            case Arithmetic(name, left, right):
+                return OPERATORS[name](self.amount(left, binding), self.amount(right, binding))
+        return amount
+
+    def _with_derived(self, state):
+        """The rules must be written in the order of their strata, with those of one predicate together."""
+        for _, rules in groupby(self.task.axioms, lambda axiom: axiom.predicate):
+            instances = [(rule, binding) for rule in rules for binding in self.bindings(rule.parameters, {})]
+            while new := {(r.predicate, *b.values()) for r, b in instances if self.holds(r.body, state, b)} - state:
+                state |= new
+        return state
 
     def _members(self, types):
         wanted = set(types)
@@ -89,10 +109,13 @@ class World:
             case Not(atom):
                 return [(1.0, EMPTY, self.outcomes(atom, state, binding)[0][1], 0.0)]
             case Reward(amount):
-                return [(1.0, EMPTY, EMPTY, float(amount))]
+                return [(1.0, EMPTY, EMPTY, float(self.amount(amount, binding)))]
+            case Cost(amount):
+                return [(1.0, EMPTY, EMPTY, -float(self.amount(amount, binding)))]
             case When(condition, then, _):
                 return self.outcomes(then, state, binding) if self.holds(condition, state, binding) else NOTHING
-            case Probabilistic(branches):
+            case Probabilistic(written):
+                branches = [(self.amount(p, binding), branch) for p, branch in written]
                 found = [(float(p) * q, *rest) for p, e in branches for q, *rest in self.outcomes(e, state, binding)]
                 return [o for o in [*found, (float(1 - sum(p for p, _ in branches)), EMPTY, EMPTY, 0.0)] if o[0] > 0]
             case Junction(_, parts):
@@ -107,21 +130,21 @@ class World:
         return result
 
     def _is_goal(self, state):
-        return self.task.goal is not None and self.holds(self.task.goal, state, {})
+        return self.task.goal is not None and self.holds(self.task.goal, self.with_derived(state), {})
 
     def apply(self, state, action):
         """The expected reward and the successors of a ground action, or None if it is not applicable."""
         (schema,) = [schema for schema in self.task.actions if schema.name == action[0]]
         binding = {name: value for (name, _), value in zip(schema.parameters, action[1:], strict=True)}
         is_typed = all(binding[name] in self.members(types) for name, types in schema.parameters)
-        if not is_typed or not self.holds(schema.precondition, state, binding):
+        if not is_typed or not self.holds(schema.precondition, self.with_derived(state), binding):
             return None
         reward, successors = 0.0, {}
-        for p, adds, deletes, paid in self.outcomes(schema.effect, state, binding):
+        for p, adds, deletes, paid in self.outcomes(schema.effect, self.with_derived(state), binding):
             after = state - deletes | adds
             successors[after] = successors.get(after, 0.0) + p
             reward += p * paid
-        return reward if self.objective == "reward" else self.step_reward, successors
+        return self.step_reward + reward * (self.objective in ("reward", "cost")), successors
 
     def _actions(self, state):
         heads = [(s.name, *binding.values()) for s in self.task.actions for binding in self.bindings(s.parameters, {})]
@@ -170,6 +193,20 @@ class World:
 
     def backup(self, state, values):
         return max([0.0, *(self.q(move, values) for move in self.actions(state).values())])
+
+    def execute_within(self, policy, horizon):
+        """As ``execute``, for a policy that is also told the steps that are left."""
+
+        @cache
+        def value(state, left):
+            if self.is_goal(state):
+                return self.goal_reward
+            action = policy(set(state), left)
+            assert left or action is None
+            move = action and self.apply(state, action)
+            return self.q(move, {after: value(after, left - 1) for after in move[1]}) if action else 0.0
+
+        return self.shown(sum(p * value(state, horizon) for p, state in self.starts))
 
     def execute(self, policy, limit=20_000):
         """The exact value, in the objective's unit, of asking ``policy`` for an action in each ground state."""

@@ -1,6 +1,7 @@
 """Small random PPDDL tasks, as Hypothesis strategies."""
 
 import random
+import re
 
 from hypothesis import assume
 from hypothesis import strategies as st
@@ -90,6 +91,55 @@ class Writer:
           {actions})
         (define (problem random) (:domain random) (:objects o1 o2 o3 - small)
           (:init {facts} {chance}) (:goal {self.goal()}) (:goal-reward 20))"""
+
+
+class CostWriter(Writer):
+    """Costs and odds from tables, and derived predicates. ``plain`` has no recursive one, and no quantifier in them."""
+
+    def __init__(self, rng, plain):
+        super().__init__(rng, plain)
+        self.pays, self.derived = False, {}
+
+    def atom(self, terms, changing=False):
+        if changing or not self.derived or self.rng.random() < 0.7:
+            return super().atom(terms, changing)
+        name = self.rng.choice(list(self.derived))
+        return f"({name} {' '.join(self.rng.choice([*terms, 'k']) for _ in range(self.derived[name]))})"
+
+    def action(self, number):
+        text = super().action(number)
+        term = self.rng.choice(["k", *re.findall(r"\?v\d+", text.partition(":precondition")[0]) * 3])
+        cost = self.rng.choice([r"\1", f"(fare {term})", rf"(+ \1 (* (toll) (fare {term})))", f"(/ (fare {term}) 2)"])
+        text = re.sub(r"\(decrease \(reward\) (\d)\)", f"(increase (total-cost) {cost})", text)
+        return text.replace("probabilistic 1/4", f"probabilistic (odds {term})")
+
+    def task(self):
+        rules = [f"(:derived (fit ?a) (or {self.literal(['?a'])} (and {self.atom(['?a'])} {self.atom(['?a'])})))"]
+        if self.plain:
+            rules = [f"(:derived (fit ?a) (and {self.atom(['?a'])} {self.atom(['?a'])}))"]
+        self.derived["fit"] = 1
+        if not self.plain:
+            link = self.rng.choice(["(r ?a ?b)", "(or (r ?a ?b) (r ?b ?a))", "(and (p ?a) (not (fit ?b)))"])
+            rules += [
+                f"(:derived (path ?a ?b) {link})",
+                "(:derived (path ?a ?b) (exists (?c) (and (path ?a ?c) (r ?c ?b))))",
+            ]
+            self.derived["path"] = 2
+            rules.append(f"(:derived (cut ?a - small) (forall (?b) (or (not (path ?a ?b)) {self.literal(['?b'])})))")
+            self.derived["cut"] = 1
+        values = [
+            f"(= (fare {name}) {self.rng.choice([0, 1, 1, 3])}) (= (odds {name}) {self.rng.choice([0, 1, 2, 2]) / 4})"
+            for name in OBJECTS
+        ]
+        declared = f"(fixed ?a)) (:functions (total-cost) (toll) (fare ?a) (odds ?a)) {' '.join(rules)}"
+        text = super().task().replace("(fixed ?a))\n", declared, 1).replace(":rewards ", "")
+        facts = " ".join(Writer.atom(self, list(OBJECTS)) for _ in range(self.rng.randint(1, 5)))
+        text = re.sub(r"\(:init .* \(:goal \(", f"(:init (= (toll) 2) {' '.join(values)} {facts}) (:goal (", text)
+        return text.replace("(:goal-reward 20)", "(:metric minimize (total-cost))")
+
+
+def cost_tasks(plain=False):
+    return st.integers(0, 10**9).map(lambda seed: CostWriter(random.Random(seed), plain).task())
 
 
 def tasks(plain=False):

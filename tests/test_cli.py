@@ -58,7 +58,7 @@ def test_check_accepts_every_reference_problem(capsys):
     checked = 0
     for path in sorted(REFERENCE.rglob("*.pddl")):
         text = path.read_text(errors="replace").lower()
-        if path.parent.name not in ("invalid", "reported"):
+        if path.parent.name != "invalid":
             candidates = [path.with_name(path.name.split("-")[0] + "-domain.pddl"), path.with_name("domain.pddl")]
             candidates.append(path.with_name(path.name.replace("-problem", "-domain")))
             domain = [] if "(domain" in text else [next(str(other) for other in candidates if other.exists())]

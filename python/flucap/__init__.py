@@ -9,7 +9,7 @@ from .core.errors import EngineError, FlucapError, FlucapWarning, InputError, Li
 from .lab.experiment import Blocksworld, Experiment, Result, load_results
 from .lab.rendering import results_table
 from .model.generator import generate
-from .model.problem import Problem, load
+from .model.problem import Problem, load, loads
 from .planning.search import Progress
 from .planning.value_iteration import Iteration
 from .results.loading import load_policy
@@ -45,6 +45,7 @@ __all__ = [
     "load",
     "load_policy",
     "load_results",
+    "loads",
     "logic",
     "plot_bounds",
     "policy_graph",

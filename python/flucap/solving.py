@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 from collections.abc import Callable
 
@@ -11,9 +12,11 @@ from .core.options import require_choice, require_count, require_limits, require
 from .model.objectives import Criterion
 from .model.problem import Problem
 from .model.task import Task
+from .planning.dead_ends import Outcome, is_sure, likeliest, plan, warn_of_risk
+from .planning.explanations import explain_run
 from .planning.heuristics import HEURISTICS
-from .planning.policy import RulePolicy, TablePolicy
-from .planning.search import Progress, Run
+from .planning.policy import RulePolicy
+from .planning.search import Options, Progress
 from .planning.space import SPACES, own_space
 from .planning.value_iteration import Iteration, iterate
 from .results.solution import Solution
@@ -22,6 +25,7 @@ from .results.value_function import ValueFunction
 ALGORITHMS = ("folao", "fovi")
 STARTS = ("pessimistic", "optimistic")
 
+_SECONDS_TO_LOOK = 10.0
 _PATIENCE = 1000
 """Iterations after which values that have no known bound, and still grow, are taken to grow for ever."""
 
@@ -35,7 +39,8 @@ def solve(
     abstraction: bool = True,
     objective: str | None = None,
     discount: float | None = None,
-    dead_end_cost: float = 500.0,
+    dead_end_cost: float | None = None,
+    horizon: int | None = None,
     epsilon: float = 1e-4,
     time_limit: float | None = None,
     heuristic_time_limit: float | None = None,
@@ -47,7 +52,7 @@ def solve(
     ``time_limit`` is in seconds and ``memory_limit`` in megabytes, for the whole process. On either, or on
     Ctrl-C, the best policy so far is returned and ``stopped`` says why. ``progress`` is called now and then.
     """
-    criterion = Criterion.of(problem, objective, discount, dead_end_cost)
+    criterion = Criterion.of(problem, objective, discount, dead_end_cost, horizon)
     require_choice("the algorithm", algorithm, ALGORITHMS)
     require_choice("the heuristic", heuristic, HEURISTICS)
     states = own_space(problem.is_open) if states is None else states
@@ -57,31 +62,42 @@ def solve(
     require_positive("the time limit of the heuristic", heuristic_time_limit)
     require_positive("epsilon", epsilon or 0)
     require_limits(time_limit, memory_limit)
+    options = Options(algorithm, states, heuristic, heuristic_time_limit, bool(abstraction), epsilon, progress)
     limits = Limits(time_limit, memory_limit)
-    run = Run(Task(problem, criterion, bool(abstraction)), limits, epsilon, progress)
-    run.solve(algorithm, states, heuristic, heuristic_time_limit)
-    return _solution(run, states)
+    outcome = plan(problem, criterion, options, limits)
+    explain_run(outcome.source)
+    return _solution(outcome, options, limits)
 
 
-def _solution(run: Run, states: str) -> Solution:
-    now, criterion, is_proven = run.now(), run.task.criterion, run.incumbent.is_proven
+def _solution(outcome: Outcome, options: Options, limits: Limits) -> Solution:
+    task, last = outcome.policy.task, outcome.runs[-1]
+    ends = [end if math.isfinite(end) else None for end in (outcome.value, outcome.best)]
+    lower, upper = ends[::-1] if task.criterion.minimizes else ends
+    is_proven = outcome.is_proven(options.epsilon)
+    graphs = [run.graph for run in outcome.runs if run.graph]
+    now = Progress(limits.elapsed(), lower, upper, sum(graph.expanded for graph in graphs))
+    # A member of an open start may do better than the states that cover it.
+    runs = None if task.problem.is_open else outcome.source.runs
     return Solution(
         status="optimal" if is_proven else "bounded",
-        value=criterion.shown(run.value()),
-        lower=now.lower,
-        upper=now.upper,
-        objective=criterion.objective,
-        discount=criterion.discount,
+        value=outcome.value,
+        lower=lower,
+        upper=upper,
+        objective=task.criterion.objective,
+        discount=task.criterion.discount,
         expanded=now.expanded,
-        generated=len(run.graph) - 1 if run.graph else 0,
+        generated=sum(len(graph) - 1 for graph in graphs),
         seconds=now.seconds,
-        stopped=run.stopped if run.stopped == "interrupt" or not is_proven else None,
-        heuristic_seconds=run.heuristic_seconds,
-        heuristic_iterations=run.heuristic.iterations,
-        states=states,
-        history=(*run.history, now),
-        _policy=TablePolicy(run.task, states, run.incumbent.best[1]),
-        _measures=run.heuristic.measures,
+        stopped=last.stopped if last.stopped == "interrupt" or not is_proven else None,
+        heuristic_seconds=sum(run.heuristic_seconds for run in outcome.runs),
+        heuristic_iterations=last.heuristic.iterations,
+        states=options.states,
+        exact=outcome.source.is_exact and not task.problem.is_open,
+        expected_steps=runs.expected_steps if runs else None,
+        goal_probability=runs.goal_probability if runs else None,
+        history=(*last.history, now),
+        _policy=outcome.policy,
+        _measures=last.heuristic.measures,
     )
 
 
@@ -94,7 +110,7 @@ def fovi(
     any_size: bool = False,
     objective: str | None = None,
     discount: float | None = None,
-    dead_end_cost: float = 500.0,
+    dead_end_cost: float | None = None,
     epsilon: float = 1e-4,
     time_limit: float | None = None,
     memory_limit: float | None = None,
@@ -112,6 +128,8 @@ def fovi(
     require_positive("epsilon", epsilon or 0)
     require_limits(time_limit, memory_limit)
     limits = Limits(time_limit, memory_limit)
+    if criterion.dead_end_cost is None:
+        criterion = _with_a_dead_end_cost(problem, criterion, limits)
     task = Task(problem, criterion, abstraction=not any_size)
     # With a discount, a residual below this puts every value within ε of the optimum.
     settled = epsilon * (1 - criterion.discount) / criterion.discount if criterion.discount < 1 else epsilon
@@ -139,3 +157,15 @@ def fovi(
     task.call("fovi", "publish")
     converged = bool(done) and done[-1].residual <= settled
     return ValueFunction(tuple(done), start, is_any_size, converged, limits.elapsed(), stopped, RulePolicy(task))
+
+
+def _with_a_dead_end_cost(problem: Problem, criterion: Criterion, limits: Limits) -> Criterion:
+    """Iteration starts from `done`, which needs a cost: the core's default, far above that of any step."""
+    options = Options(states=own_space(problem.is_open))
+    run = likeliest(problem, criterion, options, limits.part(min(_SECONDS_TO_LOOK, limits.seconds / 4)))
+    if run.stopped == "interrupt":
+        raise KeyboardInterrupt
+    if run.incumbent.upper < 1 and not is_sure(run):
+        warn_of_risk(run)
+        return Criterion.of(problem, "probability", 1.0)
+    return dataclasses.replace(criterion, dead_end_cost=Task(problem, criterion).goal_reward)

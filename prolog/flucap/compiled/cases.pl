@@ -8,7 +8,8 @@
 :- use_module('../calculus/patterns', [state_pattern/2]).
 :- use_module('../calculus/states', [empty_state/1]).
 :- use_module('../calculus/subsumption', [forbids/3, tidied/3]).
-:- use_module('../reader/formulas', [effect_part/2, negation/2]).
+:- use_module('../reader/arithmetic', [expression_call/2, expression_range/3, expression_value/3, table_fact/3]).
+:- use_module('../reader/forms', [effect_part/2, negation/2]).
 :- use_module('../reader/task', [most_paid/3]).
 :- use_module(effects, [events_outcomes/3, merged_outcomes/2]).
 :- use_module(signature, [knowledge_store/2, types_sort/3]).
@@ -86,8 +87,13 @@ case_schema(case(Action, _, _, _), Schema) :- fluent_predicate(Action, Own), Sch
 
 unchanged(change([], [])-_).
 
-events(_, reward(Number), [reward(Float)|Rest], Rest, State, State) :-
-    Float is float(Number).
+events(In, reward(Amount), [reward(Number)|Rest], Rest, State0, State) :-
+    (   In = in(Knowledge, relaxed)
+    ->  knowledge_store(Knowledge, Store), task_part(Store, functions, Functions),
+        expression_range(Functions, Amount, _-Number), State = State0
+    ;   evaluated(In, Amount, Number, State0, State)
+    ).
+events(_, effort(_), Rest, Rest, State, State).
 events(in(Knowledge, _), add(Written), [add(Fluent)|Rest], Rest, State, State) :-
     typed_fluent(Knowledge, Written, Fluent).
 events(in(Knowledge, _), del(Written), [del(Fluent)|Rest], Rest, State, State) :-
@@ -115,25 +121,50 @@ universal_events(in(Knowledge, _), forall(Declared, Body, _), Events, Rest) :-
             Events, Rest).
 universal_events(in(_, exact), forall(_, _, source(_, Position)), _, _) :-
     unsupported(Position, "a 'forall' effect, other than one that only deletes").
-universal_events(in(Knowledge, relaxed), Effect, [reward(Reward)|Rest], Rest) :-
+universal_events(in(Knowledge, relaxed), Effect, [reward(Most)|Rest], Rest) :-
     knowledge_store(Knowledge, Store),
     store_task(Store, Task),
-    once(most_paid(Task, Effect, Most)),
-    Reward is float(Most).
+    once(most_paid(Task, Effect, Most)).
 
 part_events(In, Effect, Events-State0, Rest-State) :-
     events(In, Effect, Events, Rest, State0, State).
 
-branch_events(In, P-Effect, Float-Events, State0, State) :-
-    Float is float(P),
-    events(In, Effect, Events, [], State0, State).
+branch_events(In, Odds-Effect, P-Events, State0, State) :-
+    evaluated(In, Odds, P, State0, State1),
+    (   P =:= 0 -> Events = [], State = State1 ; events(In, Effect, Events, [], State1, State) ).
+
+% One case for each value of each function. Values that the checks forbid make none.
+evaluated(_, Number, Number, State, State) :- number(Number), !.
+evaluated(In, Expression, Number, State0, State) :-
+    findall(Term, expression_call(Expression, Term), All),
+    sort(All, Terms),
+    foldl(assumed_value(In), Terms, Values, State0, State),
+    catch(expression_value(listed_value(Values), Expression, Number), error(flucap(input, _, _), _), fail).
+
+assumed_value(In, Term, Term-Value, State0, State) :-
+    In = in(Knowledge, _),
+    knowledge_store(Knowledge, Store),
+    task_part(Store, functions, Functions),
+    fluent_predicate(Term, Function),
+    memberchk(Function-Values, Functions),
+    (   member(Value, Values), is_assumed(Knowledge, Term, Value, State0)
+    ->  State = State0
+    ;   member(Value, Values), table_fact(Term, Value, Fact), assume(In, [holds(Fact)], [], _, State0, State)
+    ).
+
+is_assumed(Knowledge, Term, Value, state(_, P, _, _)) :-
+    table_fact(Term, Value, Fact),
+    typed_fluent(Knowledge, Fact, Fluent),
+    memberchk(Fluent, P).
+
+listed_value(Values, Term, Value, _) :- memberchk(Term-Value, Values).
 
 % A state is worth the most that any case gives it, so the poorer case may overlap the richer one.
 only_pays_more(Then, Else) :-
     paid(Then, Reward),
     at_most(Else, Reward).
 
-paid(reward(Reward), Reward).
+paid(reward(Reward), Reward) :- number(Reward).
 paid(and(Effects), Reward) :- maplist(paid, Effects, Rewards), sum_list(Rewards, Reward).
 
 at_most(when(_, Then, Else, _), Reward) :- !, at_most(Then, Reward), at_most(Else, Reward).

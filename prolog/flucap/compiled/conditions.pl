@@ -5,8 +5,9 @@
 :- use_module(library(apply), [foldl/4, include/3, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, member/2, selectchk/3]).
 :- use_module(library(pairs), [pairs_keys/2, pairs_values/2]).
-:- use_module('../reader/formulas', [conjuncts/2]).
+:- use_module('../reader/forms', [conjuncts/2]).
 :- use_module(databases, [fluent_list/3]).
+:- use_module(extensions, [derived_goal/4]).
 :- use_module(objects, [rigid_goal/3, type_goal/4]).
 
 /** <module> Compiling conditions to Prolog goals
@@ -28,6 +29,8 @@ turns the finished goal into one with real variables.
 
 test_goal(Context, holds(Fluent), _, Goal) :-
     lookup(Context, Fluent, memberchk, Goal).
+test_goal(context(Store, lists(Db)), derived(Atom, _), _, \+ \+ Goal) :-
+    derived_goal(Store, Db, Atom, Goal).
 test_goal(_, eq(X, Y), _, X == Y).
 test_goal(Context, not(Test), Bound, \+ Goal) :-
     test_goal(Context, Test, Bound, Goal).
@@ -119,6 +122,7 @@ variables_mask(Variables, Mask) :-
     foldl(add_term, Terms, 0, Mask).
 
 free_mask(holds(Fluent), Mask) :- Fluent =.. [_|Terms], foldl(add_term, Terms, 0, Mask).
+free_mask(derived(Atom, _), Mask) :- free_mask(holds(Atom), Mask).
 free_mask(eq(X, Y), Mask) :- foldl(add_term, [X, Y], 0, Mask).
 free_mask(not(Test), Mask) :- free_mask(Test, Mask).
 free_mask(and(Conditions), Mask) :- maplist(free_mask, Conditions, Masks), foldl(union, Masks, 0, Mask).
@@ -197,6 +201,7 @@ rank(holds(Fluent), Context, Mask, Bound, Rank) :-
     ;   arg(_, Fluent, Name), atom(Name) -> Rank = 2
     ;   Rank = 3
     ).
+rank(derived(_, _), _, _, _, 4).
 rank(exists(_, _, _), _, _, _, 5).
 rank(or(_), _, _, _, 6).
 
@@ -204,6 +209,10 @@ binding_goal(eq(X, Y), Context, Fresh, _, Goal) :-
     typed(Context, Fresh, X = Y, Goal).
 binding_goal(holds(Fluent), Context, Fresh, _, Goal) :-
     lookup(Context, Fluent, member, Match),
+    typed(Context, Fresh, Match, Goal).
+binding_goal(derived(Atom, _), Context, Fresh, _, Goal) :-
+    Context = context(Store, lists(Db)),
+    derived_goal(Store, Db, Atom, Match),
     typed(Context, Fresh, Match, Goal).
 binding_goal(exists(Declared, Body, _), Context, Fresh, Bound, Goal) :-
     append(Fresh, Declared, Variables),

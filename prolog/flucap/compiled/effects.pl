@@ -1,19 +1,21 @@
-:- module(flucap_effects, [effect_goal/6, events_outcomes/3, merged_outcomes/2, map_events/3]).
+:- module(flucap_effects, [effect_goal/6, events_outcomes/3, expected/3, merged_outcomes/2, map_events/3]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3, maplist/4]).
 :- use_module(library(lists), [append/3, member/2, sum_list/2]).
 :- use_module(library(ordsets), [ord_subtract/3, ord_union/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2]).
 :- use_module('../reader/errors', [refuse/4]).
 :- use_module(conditions, [goals_conjunction/2, solve_goal/6, test_goal/4]).
+:- use_module(functions, [expression_goal/4]).
 
 /** <module> Effects on a complete state
 
 An effect is evaluated in two steps. A compiled goal decides its conditions and quantifiers on the
 state before the action, which leaves a list of ground *events*:
 
-    Event ::= add(Fluent) | del(Fluent) | reward(Float) | nature([Probability-Events, ...])
+    Event ::= add(Fluent) | del(Fluent) | reward(Number) | effort(Number) | nature([Probability-Events, ...])
 
-The events are then multiplied out to outcomes. Separate nature/1 events are independent.
+The events are then multiplied out to outcomes. Separate nature/1 events are independent. Numbers are exact, so that a
+fair bet has an expected reward of 0.
 */
 
 most_outcomes(100000).
@@ -24,8 +26,10 @@ most_outcomes(100000).
 
 effect_goal(_, add(Fluent), _, [add(Fluent)|Rest], Rest, true).
 effect_goal(_, del(Fluent), _, [del(Fluent)|Rest], Rest, true).
-effect_goal(_, reward(Number), _, [reward(Float)|Rest], Rest, true) :-
-    Float is float(Number).
+effect_goal(context(Store, _), reward(Amount), _, [reward(Number)|Rest], Rest, Goal) :-
+    expression_goal(Store, Amount, Number, Goal).
+effect_goal(context(Store, _), effort(Amount), _, [effort(Number)|Rest], Rest, Goal) :-
+    expression_goal(Store, Amount, Number, Goal).
 effect_goal(Context, and(Effects), Bound, Events, Rest, Goal) :-
     foldl(part_goal(Context, Bound), Effects, Goals, Events, Rest),
     goals_conjunction(Goals, Goal).
@@ -50,9 +54,14 @@ effect_goal(Context, forall(Variables, Effect0, _), Bound0, Events, Rest,
 part_goal(Context, Bound, Effect, Goal, Events, Rest) :-
     effect_goal(Context, Effect, Bound, Events, Rest, Goal).
 
-branch_goal(Context, Bound, Probability-Effect, Float-Events, Goal) :-
-    Float is float(Probability),
-    effect_goal(Context, Effect, Bound, Events, [], Goal).
+branch_goal(Context, Bound, Probability-Effect, Number-Events, Goal) :-
+    Context = context(Store, _),
+    expression_goal(Store, Probability, Number, Odds),
+    effect_goal(Context, Effect, Bound, Own, [], Act),
+    (   Odds == true
+    ->  Events = Own, Goal = Act
+    ;   Goal = ( Odds, ( Number =:= 0 -> Events = [] ; Events = Own, Act ) )
+    ).
 
 % Under a quantifier most deletes are of false fluents. Leaving those out keeps outcomes few.
 effective(del(Fluent), when(holds(Fluent), del(Fluent), and([]), none)) :- !.
@@ -81,20 +90,36 @@ instance_events(_-Own, Events, Rest) :-
 %   with ordered sets that are disjoint because an add wins over a delete.
 
 events_outcomes(Events, Reward, Outcomes) :-
+    expected(reward, Events, Reward),
+    outcomes(Events, Outcomes).
+
+%!  expected(+Kind, +Events:list, -Amount:float) is det.
+%
+%   Kind is `reward` or `effort`.
+
+expected(Kind, Events, Amount) :-
+    foldl(add_amount(Kind, 1), Events, 0, Exact),
+    Amount is float(Exact).
+
+add_amount(Kind, Odds, Event, Sum0, Sum) :-
+    (   Event =.. [Kind, Amount] -> Sum is Sum0 + Odds * Amount
+    ;   Event = nature(Branches) -> foldl(add_amount(Kind, Odds), Branches, Sum0, Sum)
+    ;   Event = P-Events -> Inner is Odds * P, foldl(add_amount(Kind, Inner), Events, Sum0, Sum)
+    ;   Sum = Sum0
+    ).
+
+outcomes(Events, Outcomes) :-
     findall(F, member(del(F), Events), Deletes0), sort(Deletes0, Deletes1),
     findall(F, member(add(F), Events), Adds0), sort(Adds0, Adds),
     ord_subtract(Deletes1, Adds, Deletes),
-    foldl(event, Events, 0.0-[change(Deletes, Adds)-1.0], Reward-Outcomes).
+    foldl(with_lottery, Events, [change(Deletes, Adds)-1.0], Outcomes).
 
-event(reward(Paid), Reward0-Outcomes, Reward-Outcomes) :-
+with_lottery(nature(Branches), Outcomes0, Outcomes) :-
     !,
-    Reward is Reward0 + Paid.
-event(nature(Branches), Reward0-Outcomes0, Reward-Outcomes) :-
-    !,
-    foldl(branch, Branches, Reward0-Mixed, Reward-[]),
+    foldl(branch, Branches, Mixed, []),
     merged_outcomes(Mixed, Own),
     independent(Outcomes0, Own, Outcomes).
-event(_, State, State).
+with_lottery(_, Outcomes, Outcomes).
 
 independent(Firsts, Seconds, Outcomes) :-
     length(Firsts, M), length(Seconds, N),
@@ -106,10 +131,9 @@ independent(Firsts, Seconds, Outcomes) :-
     findall(Both-P, ( member(A-PA, Firsts), member(B-PB, Seconds), together(A, B, Both), P is PA * PB ), Product),
     merged_outcomes(Product, Outcomes).
 
-branch(P-Events, Reward0-Mixed, Reward-Rest) :-
-    events_outcomes(Events, Paid, Outcomes),
-    Reward is Reward0 + P * Paid,
-    findall(Change-Q, ( member(Change-Q0, Outcomes), Q is P * Q0 ), Mixed, Rest).
+branch(P-Events, Mixed, Rest) :-
+    findall(Change-Q, ( P > 0, outcomes(Events, Outcomes), member(Change-Q0, Outcomes), Q is float(P) * Q0 ),
+            Mixed, Rest).
 
 together(change(Deletes1, Adds1), change(Deletes2, Adds2), change(Deletes, Adds)) :-
     ord_union(Adds1, Adds2, Adds),
@@ -140,6 +164,7 @@ map_events(Goal, Events0, Events) :-
 map_event(Goal, Event0, Event) :- mapped(Event0, Goal, Event).
 
 mapped(reward(Reward), _, reward(Reward)).
+mapped(effort(Effort), _, effort(Effort)).
 mapped(add(Fluent0), Goal, add(Fluent)) :- call(Goal, Fluent0, Fluent).
 mapped(del(Fluent0), Goal, del(Fluent)) :- call(Goal, Fluent0, Fluent).
 mapped(nature(Branches0), Goal, nature(Branches)) :- map_events(Goal, Branches0, Branches).

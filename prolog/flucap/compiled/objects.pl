@@ -1,16 +1,16 @@
 :- module(flucap_objects,
           [ index_objects/2, object_code/3, code_class/3, class_pools/2, encoded/3, decoded/3, must_be_fluent/3,
             rigid_goal/3, rigid_fact/2, rigid_facts/2, type_goal/4, one_of_goal/4, changing_fluents/3,
-            has_properties/3
+            has_properties/3, static_facts/2
           ]).
 :- use_module(library(apply), [exclude/3, maplist/3, partition/4]).
 :- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
-:- use_module(library(lists), [member/2, nth1/3]).
+:- use_module(library(lists), [append/3, member/2, nth1/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_values/2]).
 :- use_module('../calculus/fluents', [has_predicate/2, map_arguments/3]).
 :- use_module('../reader/errors', [refuse/3]).
-:- use_module('../reader/formulas', [conjuncts/2, mentioned_objects/2]).
-:- use_module('../reader/task', [typed_objects/3]).
+:- use_module('../reader/forms', [conjuncts/2, mentioned_objects/2]).
+:- use_module('../reader/task', [table_facts/2, typed_objects/3]).
 :- use_module(store, [declare/2, memo/4, next_number/3, store_task/2, task_part/3]).
 
 /** <module> Objects, their types and the rigid facts
@@ -25,7 +25,7 @@ is an integer. Any other object is its own code. A *class* is a set of interchan
 index_objects(Store, Abstraction) :-
     declare(Store, [object_code/2, code_class/2, pools/1, rigid_predicate/2]),
     store_task(Store, Task),
-    rigid_facts(Store, Rigid),
+    static_facts(Store, Rigid),
     (   Abstraction == true -> classes(Task, Rigid, Classes) ; Classes = [] ),
     assign_codes(Store, Classes),
     forall(member(Fact, Rigid), index_rigid(Store, Fact)).
@@ -116,13 +116,21 @@ rigid_fact(Store, Coded) :-
     call(Goal).
 
 %!  rigid_facts(+Store, -Facts:list) is det.
+%!  static_facts(+Store, -Facts:list) is det.
 %
-%   The facts of the start that never change, by name.
+%   The facts of the start that never change, by name. The second adds the entries of the functions, which tell
+%   objects apart in the same way.
 
 rigid_facts(Store, Rigid) :-
     task_part(Store, facts, Facts),
     task_part(Store, changing, Changing),
     exclude(has_predicate(Changing), Facts, Rigid).
+
+static_facts(Store, Facts) :-
+    rigid_facts(Store, Rigid),
+    task_part(Store, values, Values),
+    table_facts(Values, Tables),
+    append(Rigid, Tables, Facts).
 
 %!  type_goal(+Store, +Types:list, ?Code, -Goal) is det.
 %!  one_of_goal(+Store, +Names:list, ?Code, -Goal) is det.

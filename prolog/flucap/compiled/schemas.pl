@@ -9,10 +9,12 @@
 :- use_module('../calculus/knowledge', [closed_world/1]).
 :- use_module('../calculus/states', [complete_state/3]).
 :- use_module('../calculus/succ', [succ/4]).
-:- use_module('../reader/formulas', [effect_part/2]).
+:- use_module('../reader/forms', [effect_part/2]).
+:- use_module(axioms, [compile_axioms/1]).
 :- use_module(conditions, [flattened/4, goals_conjunction/2, solve_goal/6, test_goal/4, variables_mask/2]).
 :- use_module(databases, [blank_db/2]).
 :- use_module(effects, [effect_goal/6, events_outcomes/3, map_events/3]).
+:- use_module(functions, [index_functions/1]).
 :- use_module(goals, [goal_test/3]).
 :- use_module(objects, [decoded/3, encoded/3, index_objects/2, type_goal/4]).
 :- use_module(store, [add_clause/1, declare/2, task_part/3]).
@@ -28,6 +30,8 @@ of forward/3: they find the θ under which an action applies, and its events the
 compile_task(Store, Abstraction) :-
     declare(Store, [goal/1, applicable/3, performed/3]),
     index_objects(Store, Abstraction),
+    index_functions(Store),
+    compile_axioms(Store),
     blank_db(Store, Db),
     Context = context(Store, lists(Db)),
     task_part(Store, schemas, Schemas),
@@ -74,7 +78,7 @@ top_effect(Effect, Effect).
 
 idle(Effect) :-
     \+ ( effect_part(Effect, Part),
-         ( Part = add(_) ; Part = del(_) ; Part = reward(Reward), Reward > 0 )
+         ( Part = add(_) ; Part = del(_) ; Part = reward(Reward), \+ ( number(Reward), Reward =< 0 ) )
        ).
 
 %!  is_goal_db(+Store, +Db) is semidet.

@@ -10,8 +10,9 @@
 :- use_module(library(terms), [same_functor/2]).
 :- use_module('../calculus/fluents', [has_predicate/2, map_arguments/3]).
 :- use_module('../calculus/knowledge', [known_constant/2, open_world/2, sort_size/3]).
-:- use_module('../reader/formulas', [has_type/2, mentioned_objects/2]).
-:- use_module(objects, [decoded/3, rigid_fact/2, rigid_facts/2]).
+:- use_module('../reader/forms', [mentioned_objects/2]).
+:- use_module('../reader/scopes', [has_type/2]).
+:- use_module(objects, [decoded/3, rigid_fact/2, static_facts/2]).
 :- use_module(store, [declare/2, memo/4, store_task/2, task_part/3]).
 
 /** <module> The signature of a task: its sorts and constants
@@ -138,10 +139,10 @@ term_name(t(_, Id), Name) :- ( Id = x(Object) -> Name = Object ; Name = Id ).
 
 %!  rigid_fluents(+Store, -Fluents:list) is det.
 %
-%   The rigid facts, over terms.
+%   The facts of static_facts/2, over terms.
 
 rigid_fluents(Store, Fluents) :-
-    memo(Store, rigid_fluents, Fluents, ( rigid_facts(Store, Facts), maplist(over_terms(Store), Facts, Fluents) )).
+    memo(Store, rigid_fluents, Fluents, ( static_facts(Store, Facts), maplist(over_terms(Store), Facts, Fluents) )).
 
 :- public rigid_truth/3.
 

@@ -5,16 +5,18 @@
 :- use_module(library(occurs), [sub_var/2]).
 :- use_module(library(pairs), [pairs_keys/2]).
 :- use_module(library(varnumbers), [varnumbers/2]).
-:- use_module('../calculus/fluents', [map_arguments/3]).
+:- use_module('../calculus/fluents', [fluent_predicate/2, map_arguments/3]).
 :- use_module('../calculus/states', [add_fluent/4, add_negative/4, empty_state/1, some_term/4]).
 :- use_module('../calculus/subsumption', [tidied/3]).
 :- use_module('../reader/errors', [refuse/4]).
+:- use_module('../reader/forms', [condition_part/2]).
 :- use_module(signature, [constant_term/3, knowledge_store/2, types_sort/3]).
 
 /** <module> A condition as a union of states whose terms all differ
 
-The fragment is what such a state can say: under a universal quantifier, only negated fluents. In mode `exact`
-anything else is refused by name and position. In mode `relaxed` it is taken as possibly true.
+The fragment is what such a state can say: under a universal quantifier, only negated fluents, and no recursive
+derived predicate. In mode `exact` anything else is refused by name and position. In mode `relaxed` it is
+taken as possibly true.
 */
 
 %!  condition_states(+Knowledge:dict, +Condition, -States:list) is det.
@@ -73,10 +75,22 @@ step(eq(A, B), In, Rest, Rest, Variables, Variables, State0, State) :-
     bound(In, Variables, A-B, State0, State),
     In = in(Knowledge, _),
     typed_fluent(Knowledge, A-B, Term-Term).
+step(derived(Atom, _), In, Rest, Rest, Variables, Variables, State, State) :-
+    possibly_true(In, Atom).
+step(not(Test), In, Rest, Rest, Variables, Variables, State, State) :-
+    once(condition_part(Test, derived(Atom, _))),
+    !,
+    possibly_true(In, Atom).
 step(not(Test), In, Rest, Conditions, Variables, Variables, State0, State) :-
     bound(In, Variables, Test, State0, State1),
     findall(Disjunct, disjunct(In, Test, Disjunct), Disjuncts),
     foldl(deny(In, Test), Disjuncts, Conditions-State1, Rest-State).
+
+possibly_true(in(_, relaxed), _).
+possibly_true(in(_, exact), Atom) :-
+    fluent_predicate(Atom, Predicate),
+    format(string(What), "the recursive derived predicate ~q", [Predicate]),
+    unsupported(nowhere, What).
 
 is_among(Variables, Variable-_) :- member(Other, Variables), Other == Variable, !.
 

@@ -7,7 +7,7 @@
 :- use_module('../calculus/fluents', [fluent_predicate/2, has_predicate/2]).
 :- use_module('../calculus/knowledge', [sort_size/3]).
 :- use_module('../calculus/states', [some_term/4, violated/3]).
-:- use_module('../reader/formulas', [condition_fluent/2, effect_part/2]).
+:- use_module('../reader/forms', [condition_fluent/2, effect_part/2]).
 :- use_module(cases, [case_adds/2, schema_case/4]).
 :- use_module(invariants, [fluent_shape/2, sample_pair/3, schema_variables/2, with_invariants/3]).
 :- use_module(schemas, [start_states/2]).

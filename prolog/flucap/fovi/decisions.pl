@@ -7,18 +7,18 @@
 :- use_module('../calculus/subsumption', [subsumes/3]).
 :- use_module('../calculus/writing', [notation_text/2]).
 :- use_module('../compiled/invariants', [broken_invariant/3, declared_invariant/3]).
-:- use_module('../compiled/objects', [changing_fluents/3, rigid_facts/2]).
+:- use_module('../compiled/objects', [changing_fluents/3, static_facts/2]).
 :- use_module('../compiled/signature',
               [ by_name/2, knowledge_scope/2, knowledge_store/2, object_term/3, object_terms/2, over_terms/3,
                 sort_types/3
               ]).
-:- use_module('../compiled/store', [declare/2, memo/4, store_task/2]).
+:- use_module('../compiled/store', [declare/2, memo/4, store_task/2, task_part/3]).
 :- use_module('../compiled/synthesis', [start_fluents/2]).
 :- use_module('../compiled/typed_notation', [typed_notation/3]).
 :- use_module('../reader/errors', [refuse/3]).
-:- use_module('../reader/task', [task_predicates/2]).
+:- use_module('../reader/task', [table_facts/2, task_predicates/2]).
 :- use_module('../spaces/open_starts', [has_open_start/1]).
-:- use_module('../spaces/rules', [first_rule/5, policy_rule/4]).
+:- use_module('../spaces/rules', [first_rule/6, policy_rule/5]).
 
 /** <module> A finished value function: the store's decision list, with the knowledge that it relies on
 */
@@ -47,7 +47,7 @@ start_state(Knowledge, State, P) :-
 
 rule_notation(Store, State, Action, Value) :-
     rules_knowledge(Store, Knowledge),
-    policy_rule(Store, Pattern, Head, Value),
+    policy_rule(Store, none, Pattern, Head, Value),
     (   Head == [] -> Typed = done ; Head == [goal] -> Typed = goal ; Typed = Head ),
     typed_notation(Knowledge, Pattern-[Typed], State-[Action]).
 
@@ -61,7 +61,7 @@ rule_decision(Store, Facts, Action, Value) :-
     ground_state(Knowledge, Facts, State),
     closed_world(Knowledge, Closed),
     must_keep_invariants(Closed, State),
-    first_rule(Store, Closed, State, Head, Value),
+    first_rule(Store, none, Closed, State, Head, Value),
     by_name(Head, Action).
 
 must_keep_invariants(Knowledge, State) :-
@@ -87,13 +87,16 @@ ground_state(Knowledge, Facts, State) :-
     complete_state(Objects, Fluents, State).
 
 all_facts(any_size, Store, Facts, All) :-
-    sort(Facts, All),
+    task_part(Store, values, Values),
+    table_facts(Values, Tables),
+    append(Facts, Tables, Both),
+    sort(Both, All),
     memo(Store, predicates, Known, ( store_task(Store, Task), task_predicates(Task, Known) )),
     forall(( member(Fact, All), \+ has_predicate(Known, Fact) ),
            refuse(nowhere, "~q has a predicate that the problem does not have", [Fact])).
 all_facts(problem, Store, Facts, All) :-
     changing_fluents(Store, Facts, Changing),
-    rigid_facts(Store, Rigid),
+    static_facts(Store, Rigid),
     append(Changing, Rigid, All).
 
 % A member of an open start may have any other objects.

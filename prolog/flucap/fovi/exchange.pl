@@ -8,7 +8,7 @@
               [ by_name/2, constant_term/3, is_named/2, object_sort/3, sort_types/3, task_knowledge/3 ]).
 :- use_module('../compiled/store', [store_task/2]).
 :- use_module('../reader/errors', [refuse/3]).
-:- use_module('../spaces/rules', [add_rule/4, policy_rule/4]).
+:- use_module('../spaces/rules', [add_rule/5, policy_rule/5]).
 :- use_module(decisions, [rely_on/2, rules_knowledge/2]).
 
 /** <module> A value function in a form that means the same in any store
@@ -21,15 +21,16 @@ from 0.
 
 %!  same_dynamics(+Store1, +Store2) is semidet.
 %
-%   The two tasks have the same schemas, goal and rewards, and their constants the same types.
+%   The two tasks have the same schemas, goal and rewards, their functions the same values, and their constants the
+%   same types.
 
 same_dynamics(Store1, Store2) :-
     maplist(dynamics, [Store1, Store2], [Same, Same]).
 
-dynamics(Store, dynamics(Schemas, Rest, Reward, Constants)) :-
+dynamics(Store, dynamics(Schemas, Rest, Reward, Constants, Functions)) :-
     task_knowledge(Store, any_size, _),
     store_task(Store, Task),
-    _{schemas: Schemas0, goal: Goal, goal_reward: Reward, objects: Objects} :< Task,
+    _{schemas: Schemas0, goal: Goal, goal_reward: Reward, objects: Objects, functions: Functions} :< Task,
     mapsubterms(without_position, Schemas0-Goal, Unsorted-Rest),
     msort(Unsorted, Schemas),
     findall(Name-Types, ( member(Name-Types, Objects), is_named(Store, Name) ), Constants).
@@ -58,7 +59,7 @@ exported_shape(Shape, Out) :-
     exported(state(Variables, Fluents, all, []), Out).
 
 exported_rule(Store, [Out, Action, Value]) :-
-    policy_rule(Store, Pattern, Head, Value),
+    policy_rule(Store, none, Pattern, Head, Value),
     exported(Pattern, Out),
     (   Head == [goal] -> Action = goal ; Head == [] -> Action = done ; listed(Head, Action) ).
 
@@ -108,7 +109,7 @@ import_rule(In, [Out, Written, Value]) :-
     In = in(Store, _),
     (   imported(In, Out, State, Terms)
     ->  (   Written == goal -> Action = [goal] ; Written == done -> Action = [] ; fluent(In, Terms, Written, Action) ),
-        add_rule(Store, State, Action, Value)
+        add_rule(Store, none, State, Action, Value)
     ;   true
     ).
 

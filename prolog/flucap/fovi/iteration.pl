@@ -14,8 +14,8 @@
 :- use_module('../compiled/store', [declare/2, store_task/2, task_part/3]).
 :- use_module('../compiled/synthesis', [reachable_knowledge/3]).
 :- use_module('../reader/errors', [refuse/3]).
-:- use_module('../reader/formulas', [negation/2]).
-:- use_module('../spaces/rules', [add_rule/4]).
+:- use_module('../reader/forms', [negation/2]).
+:- use_module('../spaces/rules', [add_rule/5]).
 :- use_module(backup, [backup/4]).
 :- use_module(catalog, [catalog_pattern/3, catalog_state/3, catalogued/4, new_catalog/1]).
 :- use_module(decisions, [rely_on/2, start_state/3]).
@@ -214,4 +214,4 @@ publish_rules(Store) :-
     current_values(Store, Knowledge, Pairs),
     rely_on(Store, Knowledge),
     forall(( distinct(Id, member(pair(Id, Value, Action, _), Pairs)), catalog_state(Store, Id, State) ),
-           add_rule(Store, State, Action, Value)).
+           add_rule(Store, none, State, Action, Value)).

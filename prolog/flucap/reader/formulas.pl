@@ -1,164 +1,63 @@
 :- encoding(utf8).
-:- module(flucap_formulas,
-          [ new_scope/3, declare_variables/4, read_condition/3, read_effect/3, read_fluent/3,
-            read_name/3, read_number/3, read_probability/3, written_state/3, malformed/3,
-            scope_position/2, negation/2, conjuncts/2, effect_part/2, condition_fluent/2, has_type/2,
-            mentioned_objects/2
-          ]).
-:- use_module(library(apply), [foldl/4, foldl/5, include/3, maplist/3]).
-:- use_module(library(assoc), [empty_assoc/1, get_assoc/3, put_assoc/4]).
-:- use_module(library(lists), [append/2, append/3, member/2, sum_list/2]).
-:- use_module(library(pairs), [pairs_keys/2]).
+:- module(flucap_formulas, [read_condition/3, read_effect/3, read_fluent/3, read_term_over/3, written_state/3]).
+:- use_module(library(apply), [exclude/3, foldl/4, foldl/5, maplist/2, maplist/3]).
+:- use_module(library(lists), [append/2, append/3, member/2]).
 :- use_module(library(prolog_code), [comma_list/2]).
 :- use_module('../calculus/ac1', [op(_, _, _), term_fluents/2]).
-:- use_module('../calculus/fluents', [fluent_argument/2]).
+:- use_module('../calculus/fluents', [fluent_argument/2, fluent_predicate/2, has_predicate/2, map_arguments/3]).
 :- use_module('../calculus/notation', [inequality_pairs/2]).
+:- use_module(arithmetic, [checked/4, expression_range/3, operation/5]).
 :- use_module(errors, [refuse/3]).
+:- use_module(forms, [negation/2]).
+:- use_module(scopes,
+              [ at_source/5, declare_variables/4, is_in_scope/2, malformed/3, must_be_list/2, new_variable/2,
+                read_argument/3, read_number/3, scope_at/3, scope_part/3, scope_position/2, with_variable/4,
+                without_variables/2
+              ]).
 
-/** <module> Conditions and effects
+/** <module> Reading conditions and effects
 
-Checks the formulas of a .pfc file and brings them to the one form that the rest of the core reads.
-That form is ground: a variable is `'$VAR'(N)`, with its own N for each quantifier.
-
-    Condition ::= and(Conditions) | or(Conditions) | Test | not(Test)
-    Test      ::= holds(Fluent) | eq(X, Y) | exists(Variables, Condition, Source)
-    Effect    ::= and(Effects) | add(Fluent) | del(Fluent) | reward(Number)
-                | when(Condition, Then, Else, Source) | forall(Variables, Effect, Source)
-                | nature([Probability-Effect, ...])
-
-Variables is a list of `Variable-Types`, with Types as has_type/2 takes them, Source is
-`source(Construct, Position)`, and numbers are rational. The probabilities of a nature/1 are positive
-and add up to 1.
+Checks the formulas of a .pfc file and brings them to the form of forms.pl.
 */
 
-%!  new_scope(+Position, +Vocabulary, -Scope) is det.
-%
-%   Scope has no variables yet. Vocabulary is `vocabulary(Types, Fluents)`: `Type-Ancestors` for the declared
-%   types, and the declared `Name/Arity` of fluents, where an empty list allows any fluent.
-
-new_scope(Position, Vocabulary, scope(Position, Vocabulary, Variables, count(0))) :-
-    empty_assoc(Variables).
-
-%!  scope_position(+Scope, -Position) is det.
-
-scope_position(scope(Position, _, _, _), Position).
-
-%!  malformed(+Scope, +Expected, +Term) is erroneous.
-
-malformed(scope(Position, _, _, _), Expected, Term) :-
-    refuse(Position, "expected ~w, found ~W",
-           [Expected, Term, [quoted(true), numbervars(true), max_depth(6), module(flucap_formulas)]]).
-
-%!  declare_variables(+Written:list, -Variables:list, +Scope0, -Scope) is det.
-%
-%   Each of Written is `X`, `X:Type`, `X:[Type, ...]` for any of those, or `X:only(Types)` for no subtype.
-
-declare_variables(Written, Variables, Scope0, Scope) :-
-    must_be_list(Scope0, Written),
-    foldl(declare_variable, Written, Variables, Scope0, Scope).
-
-declare_variable(Written, '$VAR'(N)-Types, Scope0, scope(Position, Vocabulary, Names, Count)) :-
-    Scope0 = scope(Position, Vocabulary, Names0, Count),
-    (   Written = '$VAR'(Name)
-    ->  Types = [object]
-    ;   Written = '$VAR'(Name):Type
-    ->  read_types(Scope0, Type, Types)
-    ;   malformed(Scope0, "a variable", Written)
-    ),
-    arg(1, Count, N),
-    Next is N + 1,
-    setarg(1, Count, Next),
-    put_assoc(Name, Names0, '$VAR'(N), Names).
-
-read_types(Scope, only(Written), [only(Own)]) :-
-    !,
-    read_types(Scope, Written, Types),
-    Scope = scope(_, vocabulary(Known, _), _, _),
-    findall(Ancestor, ( member(Type, Types), memberchk(Type-Ancestors, Known), member(Ancestor, Ancestors) ), All),
-    sort(All, Own).
-read_types(Scope, Written, Types) :-
-    (   is_list(Written) -> Names = Written ; Names = [Written] ),
-    maplist(read_name(Scope), Names, Types),
-    Scope = scope(Position, vocabulary(Known, _), _, _),
-    forall(( member(Type, Types), \+ memberchk(Type-_, Known) ),
-           refuse(Position, "unknown type ~q", [Type])).
-
-%!  has_type(+Types:list, +Own:list) is semidet.
-%
-%   An object whose types are Own has one of Types. `only(Own)` is the type of exactly such objects.
-
-has_type(Types, Own) :-
-    member(Type, Types),
-    ( Type == only(Own) ; memberchk(Type, Own) ),
-    !.
-
-must_be_list(Scope, Term) :-
-    (   is_list(Term) -> true ; malformed(Scope, "a list", Term) ).
-
-%!  read_name(+Scope, +Written, -Name:atom) is det.
-
-read_name(_, Name, Name) :- atom(Name), !.
-read_name(Scope, Term, _) :-
-    member(Term, [_ & _, _ ∘ _]),
-    !,
-    malformed(Scope, "a name (an inequality among fluents needs parentheses, as in p(X) & (X \\= a))", Term).
-read_name(Scope, Term, _) :- malformed(Scope, "a name (quote one that starts with a digit or a capital)", Term).
-
-%!  read_number(+Scope, +Written, -Number:rational) is det.
-%!  read_probability(+Scope, +Written, -Number:rational) is det.
-
-read_number(_, Written, Number) :-
-    number(Written), abs(Written) < 1.0e100,
-    !,
-    Number is rationalize(Written).
-read_number(_, A/B, Number) :-
-    integer(A), integer(B), B > 0, abs(A) < B * 10^100,
-    !,
-    Number is A rdiv B.
-read_number(Scope, Term, _) :-
-    malformed(Scope, "a number", Term).
-
-read_probability(Scope, Written, Number) :-
-    read_number(Scope, Written, Number),
-    (   Number >= 0, Number =< 1 -> true ; malformed(Scope, "a number from 0 to 1", Written) ).
-
-read_term_in(scope(Position, _, Names, _), '$VAR'(Name), Variable) :-
-    !,
-    (   get_assoc(Name, Names, Variable)
-    ->  true
-    ;   sub_atom(Name, 0, _, _, '_L#')
-    ->  refuse(Position, "each variable in the positive part of pre and eff must be an argument of the choice", [])
-    ;   refuse(Position, "variable ~w is not a parameter and not quantified", [Name])
-    ).
-read_term_in(Scope, Written, Name) :-
-    read_name(Scope, Written, Name).
-
 %!  read_fluent(+Scope, +Written, -Fluent) is det.
+%
+%   Fluent is one that a state can hold, so no derived one.
 
-read_fluent(scope(Position, _, _, _), Written, _) :-
-    mistaken(Written, Advice),
+read_fluent(Scope, Written, _) :-
+    mistaken(Scope, Written, Advice),
     !,
+    scope_position(Scope, Position),
     refuse(Position, "~w", [Advice]).
 read_fluent(Scope, Written, Fluent) :-
-    (   ( atom(Written) ; compound(Written), arg(_, Written, _) ),
-        Written =.. [Name|Arguments],
-        atom(Name), sub_atom(Name, 0, 1, _, First), char_type(First, prolog_identifier_continue)
+    read_term_over(Scope, Written, Fluent),
+    scope_part(Scope, fluents, Known),
+    (   ( Known == [] ; has_predicate(Known, Fluent) )
     ->  true
-    ;   malformed(Scope, "a fluent", Written)
-    ),
-    maplist(read_term_in(Scope), Arguments, Terms),
-    Fluent =.. [Name|Terms],
-    Scope = scope(Position, vocabulary(_, Known), _, _),
-    length(Terms, Arity),
-    (   ( Known == [] ; memberchk(Name/Arity, Known) )
-    ->  true
-    ;   refuse(Position, "fluent ~q is not declared", [Name/Arity])
+    ;   scope_position(Scope, Position), fluent_predicate(Fluent, Predicate),
+        refuse(Position, "fluent ~q is not declared", [Predicate])
     ).
 
-mistaken('$comma'(_), "after a comma comes the negative part, in {...}; join fluents with & or ∘").
-mistaken(not(_), "not(...) is no fluent: a state has its negative part in braces, as in (P, {N})").
-mistaken(Fluent, "a type stands beside the fluents, as in on(X, Y) & X:block") :-
-    compound(Fluent), arg(_, Fluent, _:_).
+mistaken(_, '$comma'(_), "after a comma comes the negative part, in {...}; join fluents with & or ∘").
+mistaken(_, not(_), "not(...) is no fluent: a state has its negative part in braces, as in (P, {N})").
+mistaken(_, Fluent, "a type stands beside the fluents, as in on(X, Y) & X:block") :-
+    fluent_argument(Fluent, _:_).
+mistaken(Scope, Fluent, Advice) :-
+    derivation(Scope, Fluent, _),
+    fluent_predicate(Fluent, Predicate),
+    format(string(Advice), "~q is derived, so no start can list it and no action can change it", [Predicate]).
+
+%!  read_term_over(+Scope, +Written, -Term) is det.
+%
+%   Term is a name with names and variables for arguments.
+
+read_term_over(Scope, Written, Term) :-
+    (   ( atom(Written) ; compound(Written), arg(_, Written, _) ),
+        Written =.. [Name|_],
+        atom(Name), sub_atom(Name, 0, 1, _, First), char_type(First, prolog_identifier_continue)
+    ->  map_arguments(read_argument(Scope), Written, Term)
+    ;   malformed(Scope, "a fluent", Written)
+    ).
 
 %!  read_condition(+Scope, +Written, -Condition) is det.
 %
@@ -168,7 +67,7 @@ mistaken(Fluent, "a type stands beside the fluents, as in on(X, Y) & X:block") :
 read_condition(Scope0, source(File, Line, Column, Written), Condition) :-
     compound(Written), Written \= '$VAR'(_),
     !,
-    located(Scope0, File, Line, Column, Scope),
+    at_source(Scope0, File, Line, Column, Scope),
     read_condition(Scope, Written, Condition).
 read_condition(Scope, Written, Condition) :-
     member(Written-Condition, [and(List)-and(Parts), or(List)-or(Parts)]), is_list(List),
@@ -192,7 +91,7 @@ read_condition(Scope0, forall(Declared, Written), not(exists(Variables, Body, so
     read_condition(Scope, not(Written), Body).
 read_condition(Scope, A = B, eq(X, Y)) :-
     !,
-    maplist(read_term_in(Scope), [A, B], [X, Y]).
+    maplist(read_argument(Scope), [A, B], [X, Y]).
 read_condition(Scope, Written, Condition) :-
     inequality_pairs(Written, Pairs),
     !,
@@ -204,12 +103,44 @@ read_condition(Scope, Written, Condition) :-
     !,
     written_state(Written, Positive, Negatives),
     read_state(Scope, Positive, Negatives, Condition).
-read_condition(Scope, Written, holds(Fluent)) :-
-    read_fluent(Scope, Written, Fluent).
+read_condition(Scope, Written, Condition) :-
+    read_atom(Scope, Written, Condition).
 
-located(Scope0, File, Line, Column, scope(at(File, Line, Column), Vocabulary, Names, Count)) :-
-    Scope0 = scope(_, Vocabulary, Names, Count),
-    (   atom(File), integer(Line), integer(Column) -> true ; malformed(Scope0, "a position", File:Line) ).
+read_atom(Scope, Written, Condition) :-
+    (   derivation(Scope, Written, Derivation)
+    ->  read_term_over(Scope, Written, Atom), derived_atom(Derivation, Scope, Atom, Condition)
+    ;   read_fluent(Scope, Written, Fluent), Condition = holds(Fluent)
+    ).
+
+derivation(Scope, Written, Derivation) :-
+    scope_part(Scope, derived, Derived),
+    callable(Written),
+    fluent_predicate(Written, Predicate),
+    memberchk(Predicate-Derivation, Derived).
+
+derived_atom(defined(Rules), Scope, Atom, or(Conditions)) :-
+    Atom =.. [_|Terms],
+    maplist(rule_instance(Scope, Terms), Rules, Conditions).
+derived_atom(recursive(Predicates, Names), Scope, Atom, derived(Atom, reads(Fluents, Names))) :-
+    maplist(any_fluent(Scope), Predicates, Fluents).
+
+any_fluent(Scope, Predicate, Fluent) :-
+    fluent_predicate(Fluent, Predicate),
+    term_variables(Fluent, Variables),
+    maplist(new_variable(Scope), Variables).
+
+rule_instance(Outer, Terms, rule(Parameters, Body, Position), and(Conditions)) :-
+    without_variables(Outer, Empty),
+    scope_at(Position, Empty, Scope0),
+    foldl(with_parameter, Parameters, Terms, Scope0, Scope),
+    findall(Variable:Type, member(Variable:Type, Parameters), Typings),
+    maplist(read_operand(Scope), Typings, Checks),
+    read_condition(Scope, Body, Condition),
+    append(Checks, [Condition], Conditions).
+
+with_parameter(Parameter, Term, Scope0, Scope) :-
+    (   Parameter = '$VAR'(Name):_ -> true ; Parameter = '$VAR'(Name) ),
+    with_variable(Name, Term, Scope0, Scope).
 
 %!  written_state(+Written, -Positive, -Negatives:list) is det.
 %
@@ -229,7 +160,7 @@ read_state(Scope0, Positive, Negatives, Condition) :-
     free_variables(Scope0, Operands, Free),
     declare_variables(Free, Variables, Scope0, Scope),
     maplist(read_operand(Scope), Operands, Literals),
-    findall(Different, different_fluents(Literals, Different), Distinct),
+    findall(Different, fluents_apart(Literals, Different), Distinct),
     maplist(read_negative(Scope), Negatives, Absent),
     append([Literals, Distinct, Absent], All),
     scope_position(Scope, Position),
@@ -238,9 +169,9 @@ read_state(Scope0, Positive, Negatives, Condition) :-
     ;   Condition = exists(Variables, and(All), source(exists, Position))
     ).
 
-free_variables(scope(_, _, Known, _), Operands, Free) :-
+free_variables(Scope, Operands, Free) :-
     findall('$VAR'(Name),
-            ( member(Operand, Operands), fluent_argument(Operand, '$VAR'(Name)), \+ get_assoc(Name, Known, _) ),
+            ( member(Operand, Operands), fluent_argument(Operand, '$VAR'(Name)), \+ is_in_scope(Scope, Name) ),
             All),
     sort(All, Free).
 
@@ -249,7 +180,7 @@ read_operand(Scope, Operand, Literal) :-
     ->  read_condition(Scope, Operand, Literal)
     ;   Operand = Term:Type
     ->  read_condition(Scope, exists(['$VAR'('_#'):Type], '$VAR'('_#') = Term), Literal)
-    ;   read_fluent(Scope, Operand, Fluent), Literal = holds(Fluent)
+    ;   read_atom(Scope, Operand, Literal)
     ).
 
 read_negative(Scope, Term, Absent) :-
@@ -257,8 +188,8 @@ read_negative(Scope, Term, Absent) :-
     negation(Present, Absent).
 
 % AC1 matching keeps two fluents of one term apart, so some argument differs.
-different_fluents(Fluents, or(Inequalities)) :-
-    append(_, [holds(F)|Later], Fluents),
+fluents_apart(Literals, or(Inequalities)) :-
+    append(_, [holds(F)|Later], Literals),
     member(holds(G), Later),
     F =.. [Name|Xs], G =.. [Name|Ys],
     foldl(inequality, Xs, Ys, Inequalities, []),
@@ -271,7 +202,7 @@ inequality(X, Y, [not(eq(X, Y))|Rest], Rest).
 
 read_effect(Scope0, source(File, Line, Column, Written), Effect) :-
     !,
-    located(Scope0, File, Line, Column, Scope),
+    at_source(Scope0, File, Line, Column, Scope),
     read_effect(Scope, Written, Effect).
 read_effect(Scope, and(List), and(Effects)) :-
     !,
@@ -279,7 +210,12 @@ read_effect(Scope, and(List), and(Effects)) :-
     maplist(read_effect(Scope), List, Effects).
 read_effect(Scope, add(Written), add(Fluent)) :- !, read_fluent(Scope, Written, Fluent).
 read_effect(Scope, del(Written), del(Fluent)) :- !, read_fluent(Scope, Written, Fluent).
-read_effect(Scope, reward(Written), reward(Number)) :- !, read_number(Scope, Written, Number).
+read_effect(Scope, reward(Written), reward(Amount)) :- !, read_expression(Scope, Written, Amount).
+read_effect(Scope, cost(Written), reward(Amount)) :-
+    !,
+    read_checked(Scope, cost, Written, Cost),
+    scope_position(Scope, Position),
+    operation(-, 0, Cost, Position, Amount).
 read_effect(Scope, when(If, Then), when(Condition, Effect, and([]), source(when, Position))) :-
     !,
     scope_position(Scope, Position),
@@ -294,87 +230,52 @@ read_effect(Scope, nature(List), nature(Branches)) :-
     !,
     must_be_list(Scope, List),
     maplist(read_branch(Scope), List, Given),
-    pairs_keys(Given, Probabilities),
-    sum_list(Probabilities, Total),
-    (   Total > 1
-    ->  scope_position(Scope, Position),
-        refuse(Position, "the probabilities add up to ~4f, which is more than 1", [Total])
-    ;   Missing is 1 - Total,
-        append(Given, [Missing-and([])], All),
-        include(possible, All, Branches)
-    ).
+    scope_position(Scope, Position),
+    foldl(less(Position), Given, 1, Left),
+    checked(remainder, Left, Position, Missing),
+    append(Given, [Missing-and([])], All),
+    exclude(is_impossible, All, Branches).
 read_effect(Scope, Term, _) :-
-    malformed(Scope, "an effect (add, del, reward, and, when, forall or nature)", Term).
+    malformed(Scope, "an effect (add, del, reward, cost, and, when, forall or nature)", Term).
 
 read_branch(Scope, Written - Then, Probability-Effect) :-
     !,
-    read_probability(Scope, Written, Probability),
+    read_checked(Scope, probability, Written, Probability),
     read_effect(Scope, Then, Effect).
 read_branch(Scope, Term, _) :-
     malformed(Scope, "Probability - Effect", Term).
 
-possible(Probability-_) :- Probability > 0.
+less(Position, Probability-_, Left0, Left) :- operation(-, Left0, Probability, Position, Left).
 
-%!  negation(+Condition, -Negated) is det.
+is_impossible(Probability-_) :- Probability == 0.
 
-negation(and(Cs), or(Ns)) :- !, maplist(negation, Cs, Ns).
-negation(or(Cs), and(Ns)) :- !, maplist(negation, Cs, Ns).
-negation(not(Test), Test) :- !.
-negation(Test, not(Test)).
+% A function that is a whole cost or probability has no negative entry at all.
+read_checked(Scope, Kind, Written, Checked) :-
+    read_expression(Scope, Written, Expression),
+    scope_position(Scope, Position),
+    (   Expression = call(_, _)
+    ->  scope_part(Scope, functions, Functions), expression_range(Functions, Expression, Least-_),
+        checked(Kind, Least, Position, _)
+    ;   true
+    ),
+    checked(Kind, Expression, Position, Checked).
 
-%!  conjuncts(+Condition, -Conjuncts:list) is det.
-
-conjuncts(Condition, Conjuncts) :-
-    conjuncts(Condition, Conjuncts, []).
-
-conjuncts(and(Cs), Conjuncts, Rest) :- !, foldl(conjuncts, Cs, Conjuncts, Rest).
-conjuncts(or([C]), Conjuncts, Rest) :- !, conjuncts(C, Conjuncts, Rest).
-conjuncts(C, [C|Rest], Rest).
-
-%!  effect_part(+Effect, -Part) is multi.
-%
-%   Part is Effect or an effect inside it.
-
-effect_part(Effect, Effect).
-effect_part(Effect, Part) :-
-    inner_effect(Effect, Inner),
-    effect_part(Inner, Part).
-
-inner_effect(and(Effects), Effect) :- member(Effect, Effects).
-inner_effect(when(_, Then, Else, _), Effect) :- member(Effect, [Then, Else]).
-inner_effect(forall(_, Effect, _), Effect).
-inner_effect(nature(Branches), Effect) :- member(_-Effect, Branches).
-
-%!  condition_fluent(+Condition, -Fluent) is nondet.
-
-condition_fluent(holds(Fluent), Fluent).
-condition_fluent(not(C), Fluent) :- condition_fluent(C, Fluent).
-condition_fluent(exists(_, C, _), Fluent) :- condition_fluent(C, Fluent).
-condition_fluent(and(Cs), Fluent) :- member(C, Cs), condition_fluent(C, Fluent).
-condition_fluent(or(Cs), Fluent) :- member(C, Cs), condition_fluent(C, Fluent).
-
-%!  mentioned_objects(+Formulas, -Names:list) is det.
-%
-%   Names are the objects that occur in a condition, an effect, a schema or a list of those.
-
-mentioned_objects(Formulas, Names) :-
-    findall(Name, mentions(Formulas, Name), All),
-    sort(All, Names).
-
-mentions(List, Name) :- is_list(List), !, member(Item, List), mentions(Item, Name).
-mentions(schema(_, _, Pre, Effect), Name) :- !, mentions([Pre, Effect], Name).
-mentions(eq(X, Y), Name) :- !, member(Name, [X, Y]), atom(Name).
-mentions(Term, Name) :-
-    (   member(Term, [holds(F), add(F), del(F)])
-    ->  compound(F), arg(_, F, Name), atom(Name)
-    ;   inner(Term, Inner) -> mentions(Inner, Name)
-    ).
-
-inner(and(Parts), Parts).
-inner(or(Parts), Parts).
-inner(not(Test), Test).
-inner(exists(_, Condition, _), Condition).
-inner(forall(_, Effect, _), Effect).
-inner(when(If, Then, Else, _), [If, Then, Else]).
-inner(nature(Branches), Branches).
-inner(_-Effect, Effect).
+read_expression(Scope, Written, Expression) :-
+    compound(Written), Written =.. [Operator, A, B], memberchk(Operator, [+, -, *, /]),
+    !,
+    maplist(read_expression(Scope), [A, B], [X, Y]),
+    scope_position(Scope, Position),
+    operation(Operator, X, Y, Position, Expression).
+read_expression(Scope, -Written, Expression) :-
+    !,
+    read_expression(Scope, 0 - Written, Expression).
+read_expression(Scope, Written, Expression) :-
+    callable(Written), fluent_predicate(Written, Function),
+    scope_part(Scope, functions, Functions), memberchk(Function-_, Functions),
+    !,
+    read_term_over(Scope, Written, Term),
+    scope_part(Scope, values, Values),
+    scope_position(Scope, Position),
+    (   memberchk(Term-Value, Values) -> Expression = Value ; Expression = call(Term, source(function, Position)) ).
+read_expression(Scope, Written, Number) :-
+    read_number(Scope, Written, Number).

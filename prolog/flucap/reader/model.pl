@@ -9,18 +9,21 @@
 :- use_module('../calculus/fluents', [map_variables/3]).
 :- use_module('../calculus/notation', [notation_pattern/2]).
 :- use_module('../calculus/patterns', [pattern_state/3]).
+:- use_module(derived, [read_derived/4]).
 :- use_module(errors, [refuse/3]).
-:- use_module(formulas,
-              [ declare_variables/4, effect_part/2, malformed/3, mentioned_objects/2, new_scope/3, read_condition/3,
-                read_effect/3, read_fluent/3, read_name/3, read_number/3, read_probability/3, scope_position/2,
-                written_state/3
-              ]).
+:- use_module(forms, [effect_part/2, mentioned_objects/2]).
+:- use_module(formulas, [read_condition/3, read_effect/3, read_fluent/3, written_state/3]).
 :- use_module(operators, [check_choices/1, check_operator/3, fresh_variables/2, operator_schema/4, read_operator/4]).
 :- use_module(pfc, [text_declarations/3]).
+:- use_module(scopes,
+              [ declare_variables/4, malformed/3, new_scope/3, read_name/3, read_number/3, read_probability/3,
+                scope_at/3, scope_position/2
+              ]).
+:- use_module(tables, [read_tables/3]).
 
 /** <module> The model that .pfc declarations describe
 
-A model is a dict. Its formulas are in the form of formulas.pl.
+A model is a dict. Its formulas are in the form of forms.pl.
 
 | `domain`, `problem` | names |
 | `objective`, `discount`, `goal_reward` | the file's settings |
@@ -30,6 +33,8 @@ A model is a dict. Its formulas are in the form of formulas.pl.
 | `goal` | a condition |
 | `facts`, `chance` | the start: fluents that surely hold, and an effect that adds the others |
 | `invariants` | `Condition-Position`, declared never to hold |
+| `functions`, `values` | as in tables.pl |
+| `strata` | the rules of the recursive derived predicates, as in derived.pl |
 | `operators` | the actions that are in the paper's vocabulary, as in operators.pl |
 | `goal_states`, `reward_states` | the goals, and the rewards as `Reward-State`, that are in the paper's notation |
 | `open` | `none`, or `open(Start, Objects)`: the start as written, and what its variables name in `facts` |
@@ -43,6 +48,7 @@ known(fluent/1).   known(action/1).   known(action/4).      known(choice/2).
 known(pre/2).      known(eff/2).      known(prob/3).        known(prob/4).
 known(cost/2).     known(reward/2).   known(goal/1).        known(goal_reward/1).
 known(init/1).     known(never/1).    known(random_init/1).
+known(value/2).    known(function/1). known(derived/3).
 
 %!  texts_model(+Sources:list, -Model:dict) is det.
 %
@@ -53,12 +59,12 @@ texts_model(Sources, Model) :-
     findall(D, ( member(File-Text, Sources), text_declarations(File, Text, Ds), member(D, Ds) ), Decls),
     maplist(must_be_known, Decls),
     check_choices(Decls),
-    types(Decls, Types),
-    vocabulary(Decls, Types, Vocabulary),
+    vocabulary(Decls, Vocabulary, Model0),
     In = in(Decls, Vocabulary),
-    findall(Name-Value, ( default(Name, Reader, Default), setting(In, Name, Reader, Default, Value) ), Settings),
-    dict_pairs(Model0, model, [types-Types|Settings]),
-    foldl(with_part(In), [schemas, goal, invariants, operators, goal_states, reward_states], Model0, Model1),
+    foldl(with_part(In), [ domain, problem, objective, discount, goal_reward, schemas, goal, invariants, operators,
+                           goal_states, reward_states
+                         ],
+          Model0, Model1),
     start(In, Sources, Start),
     put_dict(Start, Model1, Model2),
     objects(In, Model2, Objects),
@@ -74,6 +80,7 @@ with_part(In, Key, Model0, Model) :-
     part(Key, In, Part),
     put_dict(Key, Model0, Part, Model).
 
+part(Name, In, Value) :- default(Name, Reader, Default), !, setting(In, Name, Reader, Default, Value).
 part(schemas, In, Schemas) :- schemas(In, Schemas).
 part(goal, In, Goal) :- goal(In, Goal).
 part(invariants, In, Invariants) :-
@@ -120,9 +127,9 @@ setting(In, Name, Reader, Default, Value) :-
     ).
 
 read_objective(Scope, Name, Name) :-
-    (   memberchk(Name, [reward, probability, steps])
+    (   memberchk(Name, [reward, probability, steps, cost])
     ->  true
-    ;   malformed(Scope, "reward, probability or steps", Name)
+    ;   malformed(Scope, "reward, probability, steps or cost", Name)
     ).
 
 read_discount(Scope, Written, Discount) :-
@@ -134,7 +141,7 @@ read_reward(Scope, Written, Reward) :-
     (   Reward >= 0 -> true ; malformed(Scope, "a reward that is not negative", Written) ).
 
 types(Decls, Types) :-
-    In = in(Decls, vocabulary([], [])),
+    In = in(Decls, _{}),
     findall(Type-Parent,
             ( ( declared(In, type(T), Scope), P = object ; declared(In, type(T, P), Scope) ),
               read_name(Scope, T, Type), read_name(Scope, P, Parent)
@@ -151,9 +158,17 @@ ancestors(Edges, Types, Ancestors) :-
     ord_union(Types, Parents, More),
     (   More == Types -> Ancestors = Types ; ancestors(Edges, More, Ancestors) ).
 
-vocabulary(Decls, Types, vocabulary(Types, Fluents)) :-
+vocabulary(Decls, Vocabulary, model{types: Types, functions: Functions, values: Values, strata: Strata}) :-
+    types(Decls, Types),
+    declared_fluents(Decls, Fluents),
+    read_tables(Decls, Functions, Values),
+    Stored = _{types: Types, fluents: Fluents, functions: Functions, values: Values},
+    read_derived(Decls, Stored, Derived, Strata),
+    put_dict(derived, Stored, Derived, Vocabulary).
+
+declared_fluents(Decls, Fluents) :-
     findall(Fluent,
-            ( declared(in(Decls, vocabulary([], [])), fluent(Fluent), Scope),
+            ( declared(in(Decls, _{}), fluent(Fluent), Scope),
               (   Fluent = Name/Arity, atom(Name), integer(Arity)
               ->  true
               ;   malformed(Scope, "Name/Arity", Fluent)
@@ -199,9 +214,10 @@ state_rewards(In, Rewards) :-
     keysort(Found, Rewards).
 
 % A state pays the largest reward among those that cover it.
-state_reward(scope(_, Vocabulary, Names, Count), Reward-(State-Position), Smaller,
+state_reward(Outer, Reward-(State-Position), Smaller,
              when(Condition, reward(Reward), Smaller, source(reward, Position))) :-
-    read_abstract(scope(Position, Vocabulary, Names, Count), State, Condition).
+    scope_at(Position, Outer, Scope),
+    read_abstract(Scope, State, Condition).
 
 goal(In, Goal) :-
     findall(State-Position, ( declared(In, goal(State), Scope), scope_position(Scope, Position) ), Written),
@@ -210,8 +226,9 @@ goal(In, Goal) :-
     maplist(read_goal(Shared), Written, Goals),
     (   Goals = [Goal] -> true ; Goal = or(Goals) ).
 
-read_goal(scope(_, Vocabulary, Names, Count), State-Position, Goal) :-
-    read_abstract(scope(Position, Vocabulary, Names, Count), State, Goal).
+read_goal(Shared, State-Position, Goal) :-
+    scope_at(Position, Shared, Scope),
+    read_abstract(Scope, State, Goal).
 
 read_abstract(Scope, Written, Condition) :-
     (   is_formula(Written)
@@ -278,6 +295,7 @@ smallest_member(Pattern, Fluents, Objects) :-
 made_up_name(t(_, N), Name) :- format(atom(Name), 'some #~d', [N]).
 
 in_notation(action(_, _, _, _)) :- !, fail.
+in_notation(derived(_, _, _)) :- !, fail.
 in_notation(Term) :- member(Term, [goal(State), reward(State, _)]), is_formula(State), !, fail.
 in_notation(Term) :- sub_term(_:_, Term), !, fail.
 in_notation(_).
@@ -314,8 +332,8 @@ declared_object(In, Types, Name, Ancestors) :-
     read_name(Scope, Object, Name).
 
 mentioned_object(Model, Name) :-
-    _{schemas: Schemas, goal: Goal, facts: Facts, chance: Chance, invariants: Invariants} :< Model,
-    findall(holds(Fact), member(Fact, Facts), Start),
+    _{schemas: Schemas, goal: Goal, facts: Facts, values: Values, chance: Chance, invariants: Invariants} :< Model,
+    findall(holds(Fact), ( member(Fact, Facts) ; member(Fact-_, Values) ), Start),
     pairs_keys(Invariants, Forbidden),
     mentioned_objects([Schemas, Goal, Start, Chance, Forbidden], Names),
     member(Name, Names).

@@ -1,6 +1,6 @@
 :- module(flucap_operators,
           [ read_operator/4, operator_schema/4, check_operator/3, check_choices/1,
-            fresh_variables/2, fresh_variables/3
+            fresh_variables/2, fresh_variables/3, operator_consumes/3
           ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3, maplist/4]).
 :- use_module(library(lists), [append/2, list_to_set/2, member/2, same_length/2, sum_list/2]).
@@ -8,10 +8,8 @@
 :- use_module('../calculus/ac1', [term_fluents/2]).
 :- use_module('../calculus/notation', [inequality_pairs/2]).
 :- use_module(errors, [refuse/3]).
-:- use_module(formulas,
-              [ malformed/3, read_condition/3, read_effect/3, read_number/3, read_probability/3, scope_position/2,
-                written_state/3
-              ]).
+:- use_module(formulas, [read_condition/3, read_effect/3, written_state/3]).
+:- use_module(scopes, [malformed/3, read_number/3, read_probability/3, scope_at/3, scope_position/2]).
 
 /** <module> Actions in the paper's vocabulary
 
@@ -169,11 +167,11 @@ fresh(Term, Term, Names, Names).
 %
 %   Reads each pre and eff at its own position, so that a mistake in one is reported there.
 
-check_operator(Declarations, operator(_, _, Choices, _), scope(_, Vocabulary, Names, Count)) :-
+check_operator(Declarations, operator(_, _, Choices, _), Outer) :-
     forall(( member(choice(Name, Pre, Eff), Choices), member(Declaration-Position, Declarations),
              member(Declaration, [pre(Subject, _), eff(Subject, _)]), same_up_to_names(Subject, Name)
            ),
-           ( Scope = scope(Position, Vocabulary, Names, Count),
+           ( scope_at(Position, Outer, Scope),
              (   Declaration = pre(_, _)
              ->  written_state(Pre, P, Ns), read_condition(Scope, (P, Ns), _), Own = choice(Name, Pre, 1)
              ;   Own = choice(Name, 1, Eff)
@@ -225,3 +223,15 @@ guarded([Guard-Probabilities|Others], Scope, Effects, when(If, Then, Else, sourc
     guarded(Others, Scope, Effects, Else).
 
 branch(Probability, Effect, Probability - Effect).
+
+%!  operator_consumes(+Operator, -Choice, -Fluent) is nondet.
+%
+%   A Choice uses Fluent up, and its Eff does not say so.
+
+operator_consumes(operator(_, _, Choices, _), Name, Fluent) :-
+    member(Choice, Choices),
+    Choice = choice(Name, _, Eff),
+    choice_effect(Choice, and(Effects)),
+    member(del(Fluent), Effects),
+    written_state(Eff, _, Removed),
+    \+ ( member(Denied, Removed), same_functor(Fluent, Denied) ).

@@ -9,6 +9,7 @@
               [ publish_rules/1, rewind_values/2, settle_values/2, start_fovi/4, start_value/2, update_values/3,
                 values_residual/2
               ]).
+:- use_module('../heuristics/relaxation/diagnosis', [must_have_values/1]).
 :- use_module('../reader/errors', [refuse/3]).
 
 /** <module> Service: first-order value iteration by regression
@@ -26,7 +27,9 @@ The last argument of each predicate is the answer, as bridge.pl describes it.
 %
 %   The steps of fovi/iteration.pl.
 
-start(Store, Scope, Start, Normalize, numbers([])) :- start_fovi(Store, Scope, Start, Normalize).
+start(Store, Scope, Start, Normalize, numbers([])) :-
+    must_have_values(Store),
+    start_fovi(Store, Scope, Start, Normalize).
 update(Store, numbers([Count, Seconds])) :- update_values(Store, Count, Seconds).
 settle(Store, numbers(Count)) :- settle_values(Store, Count).
 residual(Store, numbers(Residual)) :- values_residual(Store, Residual).

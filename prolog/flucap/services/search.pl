@@ -1,9 +1,10 @@
-:- module(flucap_service_search, [roots/3, locate/4, expand/4, goals/4, keep/4, decide/4]).
+:- module(flucap_service_search, [roots/3, locate/4, expand/4, goals/4, efforts/3, keep/4, decide/5]).
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
-:- use_module('../spaces/moves', [expansion/3, is_goal/2]).
+:- use_module('../heuristics/relaxation/diagnosis', [must_have_values/1]).
+:- use_module('../spaces/moves', [expansion/3, is_goal/2, move_effort/3]).
 :- use_module('../spaces/open', [is_open_goal/2, open_expansion/3]).
-:- use_module('../spaces/policies', [keep_entries/3, located/5, policy_decision/5, space_roots/3]).
+:- use_module('../spaces/policies', [keep_entries/3, located/5, policy_decision/6, space_roots/3]).
 
 /** <module> Service: the graph of abstract states, by ids
 
@@ -15,6 +16,7 @@ Space is `closed` or `open`. The last argument of each predicate is the answer, 
 %   The start states: ids alternating with probabilities.
 
 roots(Store, Space, numbers(Roots)) :-
+    (   Space == open -> must_have_values(Store) ; true ),
     space_roots(Store, Space, Pairs),
     findall(Number, ( member(Id-P, Pairs), member(Number, [Id, P]) ), Roots).
 
@@ -39,14 +41,23 @@ expand(Store, open, Ids, numbers(Expansions)) :-
 goals(Store, closed, Ids, numbers(Goals)) :- include(is_goal(Store), Ids, Goals).
 goals(Store, open, Ids, numbers(Goals)) :- include(is_open_goal(Store), Ids, Goals).
 
+%!  efforts(+Store, +Moves:list, -Answer) is det.
+%
+%   The expected effort of each of some closed moves.
+
+efforts(Store, Moves, numbers(Efforts)) :- maplist(move_effort(Store), Moves, Efforts).
+
 %!  keep(+Store, +Space, +Entries:list, -Answer) is det.
 %
-%   Adds each `[Id, Move, Value]` to the store's policy.
+%   Adds each `[Id, Left, Move, Value]` to the store's policy.
 
 keep(Store, Space, Entries, numbers([])) :-
     keep_entries(Store, Space, Entries).
 
-%!  decide(+Store, +Space, +Fluents:list, -Answer) is det.
+%!  decide(+Store, +Space, +Fluents:list, +Left, -Answer) is det.
+%
+%   Left is the number of steps that are left, or `[]` for the most.
 
-decide(Store, Space, Fluents, data([term(Action), Value])) :-
-    policy_decision(Store, Space, Fluents, Action, Value).
+decide(Store, Space, Fluents, Given, data([term(Action), Value])) :-
+    (   Given == [] -> true ; Left = Given ),
+    policy_decision(Store, Space, Fluents, Left, Action, Value).

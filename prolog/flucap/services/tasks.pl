@@ -2,14 +2,17 @@
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(pairs), [pairs_keys/2]).
+:- use_module(library(solution_sequences), [distinct/2]).
 :- use_module(library(terms), [same_functor/2]).
+:- use_module('../calculus/writing', [notation_texts/2]).
 :- use_module('../compiled/databases', [state_db/3]).
 :- use_module('../compiled/objects', [rigid_facts/2]).
 :- use_module('../compiled/schemas',
               [ events_successors/3, ground_succ/3, is_goal_db/2, named_events/4, start_states/2 ]).
 :- use_module('../compiled/store', [free_store/1, task_part/3]).
-:- use_module('../reader/formulas', [condition_fluent/2]).
+:- use_module('../reader/forms', [condition_fluent/2, effect_part/2]).
 :- use_module('../reader/model', [texts_model/2]).
+:- use_module('../reader/operators', [operator_consumes/3]).
 :- use_module('../reader/task', [is_changing/2, model_task/3]).
 :- use_module('../spaces/tasks', [sources_store/3]).
 
@@ -20,7 +23,8 @@ The last argument of each predicate is the answer, as bridge.pl describes it.
 
 %!  describe(+Sources:list, -Answer) is det.
 %
-%   `idle` lists the predicates of the goal that nothing ever makes true.
+%   `idle` lists the predicates of the goal that nothing ever makes true, and `used_up` has `[Choice, Fluent]` where a
+%   choice consumes, without saying so, a fluent that nothing adds.
 
 describe(Sources, data(Answer)) :-
     texts_model(Sources, Model),
@@ -30,11 +34,19 @@ describe(Sources, data(Answer)) :-
     pairs_keys(Typed, Objects),
     findall(Name, ( member(schema(Head, _, _, _), Schemas), functor(Head, Name, _) ), Actions),
     idle_predicates(Model, Idle),
+    findall(Texts, used_up(Model, Texts), UsedUp),
     (   get_dict(open, Model, none) -> Open = false ; Open = true ),
-    put_dict(_{objects: Objects, actions: Actions, open: literal(Open), idle: Idle}, Settings, Answer).
+    put_dict(_{objects: Objects, actions: Actions, open: literal(Open), idle: Idle, used_up: UsedUp}, Settings, Answer).
+
+used_up(Model, Texts) :-
+    _{operators: Operators, schemas: Schemas} :< Model,
+    member(Operator, Operators),
+    distinct(Fluent, operator_consumes(Operator, Choice, Fluent)),
+    \+ ( member(schema(_, _, _, Effect), Schemas), effect_part(Effect, add(Added)), same_functor(Fluent, Added) ),
+    notation_texts([Choice, Fluent], Texts).
 
 idle_predicates(Model, Idle) :-
-    model_task(Model, [], Task),
+    model_task(Model, [objective(reward)], Task),
     _{goal: Goal, facts: Facts} :< Task,
     findall(Text,
             ( condition_fluent(Goal, F), \+ is_changing(Task, F), same_functor(F, Any), \+ memberchk(Any, Facts),
@@ -46,13 +58,26 @@ idle_predicates(Model, Idle) :-
 %!  new_task(+Sources:list, +Options:list, -Answer) is det.
 %!  free_task(+Store, -Answer) is det.
 %
-%   Options are those of sources_store/3.
+%   Options are those of sources_store/3. `has_amounts` says whether some action pays or costs anything.
 
-new_task(Sources, Options, data(_{store: Store, goal_reward: Reward, ceiling: Ceiling, has_goal: literal(HasGoal)})) :-
+new_task(Sources, Options, data(Answer)) :-
     sources_store(Sources, Options, Store),
-    task_part(Store, goal_reward, Reward),
-    (   task_part(Store, ceiling, none) -> Ceiling = literal(null) ; task_part(Store, ceiling, Ceiling) ),
-    (   task_part(Store, goal, or([])) -> HasGoal = false ; HasGoal = true ).
+    findall(Key-Part,
+            ( member(Key, [goal_reward, step_reward, ceiling, most_paid, dearest]), task_part(Store, Key, Part) ),
+            Parts),
+    findall(Key-literal(Truth),
+            ( member(Key, [has_goal, has_functions, has_amounts]),
+              ( has(Key, Store) -> Truth = true ; Truth = false )
+            ),
+            Pairs, Parts),
+    dict_pairs(Answer, _, [store-Store|Pairs]).
+
+has(has_goal, Store) :- \+ task_part(Store, goal, or([])).
+has(has_functions, Store) :- \+ task_part(Store, functions, []).
+has(has_amounts, Store) :-
+    task_part(Store, schemas, Schemas),
+    member(schema(_, _, _, Effect), Schemas),
+    effect_part(Effect, reward(Amount)), Amount \== 0.
 
 free_task(Store, numbers([])) :-
     free_store(Store).
@@ -83,6 +108,7 @@ step(Store, Fluents, Action, data(Answer)) :-
 event(add(Fluent), [add, term(Fluent)]).
 event(del(Fluent), [del, term(Fluent)]).
 event(reward(Reward), [reward, Reward]).
+event(effort(_), [reward, 0]).
 event(nature(Branches), [nature, Items]) :- maplist(event, Branches, Items).
 event(P-Events, [P, Items]) :- maplist(event, Events, Items).
 

@@ -15,7 +15,7 @@
 :- use_module('../compiled/store', [task_part/3]).
 :- use_module('../reader/model', [is_made_up/1]).
 :- use_module(open, [is_open_goal/2, open_roots/2, open_state/3, open_steps/3, open_successor/5]).
-:- use_module(policies, [policy_decision/5]).
+:- use_module(policies, [policy_decision/6]).
 
 /** <module> Why an open start is worth less than its smallest member
 
@@ -44,7 +44,7 @@ first_obstacle([Pair|Pending0], Store, Seen, Reason) :-
 
 followed(Store, Id-Member, Result) :-
     state_db(Store, Member, Db),
-    policy_decision(Store, closed, Member, Action, _),
+    policy_decision(Store, closed, Member, _, Action, _),
     (   is_goal_db(Store, Db)
     ->  (   is_open_goal(Store, Id) -> Result = next([]) ; Result = goal )
     ;   Action == []

@@ -1,11 +1,13 @@
 :- encoding(utf8).
 :- module(flucap_moves,
-          [ new_moves/1, filter_goals_by/2, expansion/3, is_goal/2, move_action/4, action_move/4, events_move/4 ]).
+          [ new_moves/1, filter_goals_by/2, expansion/3, is_goal/2, move_action/4, action_move/4, events_move/4,
+            move_effort/3
+          ]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(pairs), [pairs_keys/2, pairs_values/2]).
 :- use_module('../calculus/fluents', [fluent_argument/2, map_arguments/3]).
-:- use_module('../compiled/effects', [events_outcomes/3]).
+:- use_module('../compiled/effects', [events_outcomes/3, expected/3]).
 :- use_module('../compiled/objects', [code_class/3, decoded/3, encoded/3]).
 :- use_module('../compiled/schemas', [applicable/4, ground_succ/3, is_goal_db/2, performed/4]).
 :- use_module('../compiled/store', [declare/2, next_number/3, store_trie/3]).
@@ -28,7 +30,7 @@ the parts that leave and those that come. Applying it again is a merge of intege
 :- meta_predicate filter_goals_by(+, 2).
 
 new_moves(Store) :-
-    declare(Store, [move/3, goal_filter/1]).
+    declare(Store, [move/3, move_effort/2, goal_filter/1]).
 
 filter_goals_by(Store, Filter) :-
     assertz(Store:goal_filter(Filter)).
@@ -129,6 +131,7 @@ local_events([Event|Events], Store, Owners, [Local|Locals]) :-
     local_events(Events, Store, Owners, Locals).
 
 local_event(reward(Reward), _, _, reward(Reward)).
+local_event(effort(Effort), _, _, effort(Effort)).
 local_event(add(Fluent), Store, Owners, add(Local)) :- local_fluent(Fluent, Store, Owners, Local).
 local_event(del(Fluent), Store, Owners, del(Local)) :- local_fluent(Fluent, Store, Owners, Local).
 local_event(nature(Branches), Store, Owners, nature(Locals)) :- local_events(Branches, Store, Owners, Locals).
@@ -152,7 +155,13 @@ new_move(Store, Events, Move) :-
     events_outcomes(Events, Reward, Changes),
     maplist(outcome(Store), Changes, Outcomes),
     next_number(Store, move, Move),
+    expected(effort, Events, Effort),
+    assertz(Store:move_effort(Move, Effort)),
     assertz(Store:move(Move, Reward, Outcomes)).
+
+%!  move_effort(+Store, +Move:integer, -Effort:float) is det.
+
+move_effort(Store, Move, Effort) :- Store:move_effort(Move, Effort), !.
 
 outcome(Store, change(Deletes0, Adds0)-P, outcome(P, Leaving, Coming)) :-
     maplist(over_variables(Store), [Deletes0, Adds0], [Deletes, Adds]),

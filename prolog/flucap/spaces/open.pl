@@ -136,9 +136,10 @@ step(case(Action, Pre, Reward, Outcomes), _, Knowledge, State, Step) :-
     case_step(Knowledge, State, case(Action, Pre, Reward, Outcomes), Step).
 step(Operator, Store, Knowledge, State, step(Action, Reward, Outcomes)) :-
     operator_step(Knowledge, State, Operator, step(Action, Own, Outcomes)),
-    (   task_part(Store, objective, reward)
-    ->  state_reward(Store, Knowledge, State, Paid), Reward is float(Paid + Own)
-    ;   task_part(Store, step_reward, Exact), Reward is float(Exact)
+    task_part(Store, step_reward, Step),
+    (   task_part(Store, objective, Objective), memberchk(Objective, [reward, cost])
+    ->  state_reward(Store, Knowledge, State, Paid), Reward is float(Step + Paid + Own)
+    ;   Reward is float(Step)
     ).
 
 state_reward(Store, Knowledge, State, Most) :-

@@ -9,13 +9,13 @@
 :- use_module('../calculus/notation', [notation_pattern/2]).
 :- use_module('../calculus/patterns', [pattern_state/3]).
 :- use_module('../calculus/succ', [succ/4]).
-:- use_module('../compiled/objects', [must_be_fluent/3, rigid_facts/2]).
+:- use_module('../compiled/objects', [must_be_fluent/3, static_facts/2]).
 :- use_module('../compiled/schemas', [start_states/2]).
 :- use_module('../compiled/signature', [constant_term/3, object_sort/3, task_knowledge/3, unnamed_objects/3]).
 :- use_module('../compiled/store', [memo/4, store_task/2, task_part/3]).
 :- use_module('../reader/errors', [refuse/3]).
-:- use_module('../reader/formulas', [condition_fluent/2]).
-:- use_module('../reader/task', [task_condition/2]).
+:- use_module('../reader/forms', [condition_fluent/2]).
+:- use_module('../reader/task', [table_facts/2, task_condition/2]).
 :- use_module(actions, [task_constants/2]).
 
 /** <module> Where a search over open states begins
@@ -84,7 +84,7 @@ must_not_pay_beside_a_goal(Store) :-
 
 %!  member_state(+Store, +Fluents:list, -State) is det.
 %
-%   State is the complete state with these changing Fluents, and the rigid facts that some condition reads.
+%   State is the complete state with these changing Fluents, and the rigid facts that some action or the goal reads.
 
 member_state(Store, Fluents, State) :-
     open_knowledge(Store, Knowledge),
@@ -95,8 +95,11 @@ member_state(Store, Fluents, State) :-
 
 background(Store, Knowledge, State) :-
     store_task(Store, Task),
-    findall(Predicate, ( task_condition(Task, C), condition_fluent(C, F), fluent_predicate(F, Predicate) ), Read),
-    get_dict(changing, Task, Changing),
+    _{changing: Changing, values: Values} :< Task,
+    table_facts(Values, Tables),
+    findall(Predicate,
+            ( ( task_condition(Task, C), condition_fluent(C, F) ; member(F, Tables) ), fluent_predicate(F, Predicate) ),
+            Read),
     append(Read, Changing, Predicates),
     read_facts(Store, Read, Variables, Fluents),
     spelled_out(Knowledge, Variables, Predicates, Fluents, State).
@@ -105,7 +108,7 @@ read_facts(Store, Predicates, Variables, Fluents) :-
     variable_objects(Store, Links),
     pairs_keys(Links, Ascending),
     reverse(Ascending, Variables),
-    rigid_facts(Store, Rigid),
+    static_facts(Store, Rigid),
     include(has_predicate(Predicates), Rigid, Facts),
     maplist(over_variables(Store, Links), Facts, Fluents).
 

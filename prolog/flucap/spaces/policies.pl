@@ -1,8 +1,8 @@
 :- module(flucap_policies,
-          [ new_policy/1, space_roots/3, located/5, keep_entries/3, add_ground_entry/5, ground_entry/5,
-            policy_decision/5
+          [ new_policy/1, space_roots/3, located/5, keep_entries/3, add_ground_entry/3, ground_entry/3,
+            policy_decision/6
           ]).
-:- use_module(library(lists), [member/2, nth1/3]).
+:- use_module(library(lists), [max_member/2, member/2, nth1/3]).
 :- use_module(library(pairs), [transpose_pairs/2]).
 :- use_module('../calculus/fluents', [map_arguments/3]).
 :- use_module('../calculus/normalization', [normal_form/3]).
@@ -18,20 +18,20 @@
 :- use_module(moves, [action_move/4, move_action/4]).
 :- use_module(open, [open_action/4, open_id/4, open_member/3, open_roots/2, open_state/3, open_steps/3]).
 :- use_module(open_starts, [has_open_start/1, open_knowledge/2]).
-:- use_module(rules, [add_rule/4, first_rule/5]).
+:- use_module(rules, [add_rule/5, first_rule/6]).
 
 /** <module> The policy of a search, and what it does in a ground state
 
 Space is `closed` or `open`. From a complete start a policy is a table from state ids to moves: a ground state is
 brought to its canonical form, and the action of the representative is renamed to the state's own objects. The
 states of an open start overlap, so its policy is a normalized decision list. The action `[]`, like move 0, stands
-for `done`.
+for `done`. Each entry is for a number of steps that are Left, or for `none` if there is no horizon.
 */
 
 %!  new_policy(+Store) is det.
 
 new_policy(Store) :-
-    declare(Store, [chosen/4]).
+    declare(Store, [chosen/5]).
 
 is_decision_list(Store, open) :- has_open_start(Store).
 
@@ -65,7 +65,7 @@ action_of(_, _, _, _, _) :- refuse(nowhere, "the policy takes an action that doe
 
 %!  keep_entries(+Store, +Space, +Entries:list) is det.
 %
-%   Entries are `[Id, Move, Value]`. For a decision list they are the whole policy, best first.
+%   Entries are `[Id, Left, Move, Value]`. For a decision list they are the whole policy, best first.
 
 keep_entries(Store, Space, Entries) :-
     is_decision_list(Store, Space),
@@ -73,53 +73,55 @@ keep_entries(Store, Space, Entries) :-
     findall(Rank-(any-Rule), ( nth1(Rank, Entries, Entry), entry_rule(Store, Entry, Rule) ), Ranked),
     open_knowledge(Store, Knowledge),
     normal_form(covers(Knowledge), Ranked, Rules),
-    forall(member(rule(_, State, Action, Value), Rules), add_rule(Store, State, Action, Value)).
+    forall(member(rule(Left, _, State, Action, Value), Rules), add_rule(Store, Left, State, Action, Value)).
 keep_entries(Store, Space, Entries) :-
-    forall(member([Id, Move, Value], Entries), assertz(Store:chosen(Id, Space, Move, Value))).
+    forall(member([Id, Left, Move, Value], Entries), assertz(Store:chosen(Id, Space, Left, Move, Value))).
 
-entry_rule(Store, [Id, Move, Value], rule(Pattern, State, Action, Value)) :-
+entry_rule(Store, [Id, Left, Move, Value], rule(Left, Pattern, State, Action, Value)) :-
     open_state(Store, Id, State),
     state_pattern(State-[], Pattern-_),
     (   Move =:= 0 -> Action = [] ; open_steps(Store, Id, Steps), nth1(Move, Steps, step(Action, _, _)) ).
 
-covers(Knowledge, rule(Pattern, _, _, _), rule(_, State, _, _)) :-
+covers(Knowledge, rule(Left, Pattern, _, _, _), rule(Left, _, State, _, _)) :-
     \+ \+ subsumes(Knowledge, Pattern, State).
 
-%!  add_ground_entry(+Store, +Space, +Fluents:list, +Action, +Value:float) is det.
-%!  ground_entry(+Store, +Space, -Fluents:list, -Action, -Value:float) is nondet.
+%!  add_ground_entry(+Store, +Space, +Entry) is det.
+%!  ground_entry(+Store, +Space, -Entry) is nondet.
 %
-%   An entry of a table, by the changing fluents of one member of its state.
+%   Entry, of a table, is `entry(Fluents, Left, Action, Value)`, with the changing fluents of one member of its state.
 
-add_ground_entry(Store, Space, Fluents, Action, Value) :-
+add_ground_entry(Store, Space, entry(Fluents, Left, Action, Value)) :-
     located(Store, Space, Fluents, Id, Renaming),
     transpose_pairs(Renaming, Inverse),
     (   Action == [] -> Move = 0
     ;   map_arguments(renamed(Inverse), Action, Own), move_of(Space, Store, Id, Own, Move) -> true
     ;   refuse(nowhere, "~q is not applicable in the state of its rule", [Action])
     ),
-    assertz(Store:chosen(Id, Space, Move, Value)).
+    assertz(Store:chosen(Id, Space, Left, Move, Value)).
 
-ground_entry(Store, Space, Fluents, Action, Value) :-
-    Store:chosen(Id, Space, Move, Value),
+ground_entry(Store, Space, entry(Fluents, Left, Action, Value)) :-
+    Store:chosen(Id, Space, Left, Move, Value),
     member_of(Space, Store, Id, Fluents),
     action_of(Space, Store, Id, Move, Action).
 
 renamed(Pairs, Name0, Name) :-
     (   memberchk(Name0-Other, Pairs) -> Name = Other ; Name = Name0 ).
 
-%!  policy_decision(+Store, +Space, +State:list, -Action, -Value:float) is det.
+%!  policy_decision(+Store, +Space, +State:list, ?Left, -Action, -Value:float) is det.
 %
-%   Where the policy has no entry it is done, and Value is 0 unless the state is a goal.
+%   Where the policy has no entry it is done, and Value is 0 unless the state is a goal. An unbound Left takes the
+%   entry with the most steps left, or the best rule.
 
-policy_decision(Store, Space, Fluents, Action, Value) :-
+policy_decision(Store, Space, Fluents, Left, Action, Value) :-
     is_decision_list(Store, Space),
     !,
     task_constants(Store, Constants),
     ground_world(Constants, Fluents, Knowledge, State),
-    first_rule(Store, Knowledge, State, Action, Value).
-policy_decision(Store, Space, State, Action, Value) :-
+    first_rule(Store, Left, Knowledge, State, Action, Value).
+policy_decision(Store, Space, State, Left, Action, Value) :-
     located(Store, Space, State, Id, Renaming),
-    (   Store:chosen(Id, Space, Move, Value)
+    findall(Left-(Move-Worth), Store:chosen(Id, Space, Left, Move, Worth), Entries),
+    (   max_member(_-(Move-Value), Entries)
     ->  action_of(Space, Store, Id, Move, Own),
         map_arguments(renamed(Renaming), Own, Action)
     ;   Action = [],

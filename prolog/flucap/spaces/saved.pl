@@ -5,17 +5,18 @@
 :- use_module('../calculus/notation', [notation_pattern/2, pattern_notation/2]).
 :- use_module('../calculus/patterns', [pattern_state/3]).
 :- use_module('../calculus/writing', [notation_texts/2]).
+:- use_module('../compiled/store', [task_part/3]).
 :- use_module('../reader/errors', [refuse/3]).
 :- use_module('../reader/operators', [fresh_variables/2]).
 :- use_module('../reader/pfc', [text_term/2]).
-:- use_module(policies, [add_ground_entry/5, ground_entry/5]).
-:- use_module(rules, [add_rule/4, policy_rule/4]).
+:- use_module(policies, [add_ground_entry/3, ground_entry/3]).
+:- use_module(rules, [add_rule/5, policy_rule/5]).
 
 /** <module> The entries of a policy, out of a store and into one
 
 A row of a table is `[Value, Action|Fluents]`, for one ground member of its state. Action and Fluents are positions,
 from 0, in a list of atoms, and the action -1 is `done`. A rule of an open start is `[State, Action, Value]`, with
-the first two as text.
+the first two as text. With a horizon, each row or rule has the steps that are left in front.
 */
 
 %!  table_rows(+Store, +Space, -Atoms:list, -Rows:list) is det.
@@ -30,10 +31,14 @@ table_rows(Store, Space, Atoms, Rows) :-
     keysort(Pairs, Sorted),
     pairs_values(Sorted, Atoms).
 
-table_row(Store, Space, Table, [Value, Head|Positions]) :-
-    ground_entry(Store, Space, Fluents, Action, Value),
+table_row(Store, Space, Table, Row) :-
+    ground_entry(Store, Space, entry(Fluents, Left, Action, Value)),
+    timed(Store, Left, [Value, Head|Positions], Row),
     (   Action == [] -> Head = -1 ; position(Table, Action, Head) ),
     maplist(position(Table), Fluents, Positions).
+
+timed(Store, Left, Plain, Row) :-
+    (   task_part(Store, horizon, none) -> Left = none, Row = Plain ; Row = [Left|Plain] ).
 
 position(Table, Atom, Position) :-
     (   trie_lookup(Table, Atom, Known)
@@ -43,10 +48,10 @@ position(Table, Atom, Position) :-
 
 add_table_rows(Store, Space, Atoms, Rows) :-
     Table =.. [atoms|Atoms],
-    forall(member([Value, Head|Positions], Rows),
+    forall(( member(Row, Rows), timed(Store, Left, [Value, Head|Positions], Row) ),
            ( ( Head < 0 -> Action = [] ; atom_at(Table, Head, Action) ),
              maplist(atom_at(Table), Positions, Fluents),
-             add_ground_entry(Store, Space, Fluents, Action, Value)
+             add_ground_entry(Store, Space, entry(Fluents, Left, Action, Value))
            )).
 
 atom_at(Table, Position, Atom) :- I is Position + 1, arg(I, Table, Atom).
@@ -55,16 +60,17 @@ atom_at(Table, Position, Atom) :- I is Position + 1, arg(I, Table, Atom).
 %!  add_written_rules(+Store, +Rules:list) is det.
 
 written_rules(Store, Rules) :-
-    findall([StateText, ActionText, Value],
-            ( policy_rule(Store, Pattern, Action, Value), pattern_notation(Pattern, State),
-              notation_texts([State, Action], [StateText, ActionText])
+    findall(Rule,
+            ( policy_rule(Store, Left, Pattern, Action, Value), pattern_notation(Pattern, State),
+              notation_texts([State, Action], [StateText, ActionText]),
+              timed(Store, Left, [StateText, ActionText, Value], Rule)
             ),
             Rules).
 
 add_written_rules(Store, Rules) :-
-    forall(member([StateText, ActionText, Value], Rules),
+    forall(( member(Rule, Rules), timed(Store, Left, [StateText, ActionText, Value], Rule) ),
            (   read_rule(StateText, ActionText, State, Action)
-           ->  add_rule(Store, State, Action, Value)
+           ->  add_rule(Store, Left, State, Action, Value)
            ;   refuse(nowhere, "~w is not an abstract state with an action", [StateText])
            )).
 

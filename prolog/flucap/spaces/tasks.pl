@@ -14,12 +14,13 @@
 
 %!  sources_store(+Sources:list, +Options:list, -Store) is det.
 %
-%   Sources are `File-Text`. Options are those of model_task/3, and abstraction/1.
+%   Sources are `File-Text`. Options are those of model_task/3, abstraction/1 and horizon/1.
 
 sources_store(Sources, Options, Store) :-
     once(( texts_model(Sources, Model), model_task(Model, Options, Task) )),
     option(abstraction(Abstraction), Options, true),
-    put_dict(abstraction, Task, Abstraction, Whole),
+    option(horizon(Horizon), Options, none),
+    put_dict(_{abstraction: Abstraction, horizon: Horizon}, Task, Whole),
     new_store(Whole, Store),
     catch(once(prepare(Store, Abstraction)), Error, ( free_store(Store), throw(Error) )).
 

@@ -1,5 +1,5 @@
 :- module(flucap_domain, [domain_choice/3, domain_pre/3, domain_eff/3, domain_prob/5, domain_cost/3, domain_goal/2]).
-:- use_module(library(apply), [exclude/3, foldl/5, maplist/3]).
+:- use_module(library(apply), [foldl/5, maplist/3]).
 :- use_module(library(lists), [append/3, member/2, nth1/3, same_length/2]).
 :- use_module(library(pairs), [pairs_keys_values/3]).
 :- use_module(library(terms), [same_functor/2]).
@@ -13,7 +13,7 @@
 :- use_module('../compiled/store', [memo/4, task_part/3]).
 :- use_module('../compiled/synthesis', [reachable_knowledge/3]).
 :- use_module('../compiled/typed_notation', [typed_notation/3]).
-:- use_module('../reader/formulas', [negation/2]).
+:- use_module('../reader/forms', [general_form/2, plain_number/2]).
 :- use_module('../reader/operators', [fresh_variables/2]).
 :- use_module(spelling, [spelled/3]).
 
@@ -62,9 +62,6 @@ asked(Store, Action, Choice, Shown, Goal) :-
             ),
             Known),
     spelled(Store, [action(Action), choice(Choice, Known)], ( member(Shown, Actions), Goal )).
-
-plain_number(Exact, Number) :-
-    (   Exact =:= integer(Exact) -> Number is integer(Exact) ; Number is float(Exact) ).
 
 shown_action(Store, Action) :-
     task_part(Store, schemas, Schemas),
@@ -122,35 +119,6 @@ shown_schema(schema(Head, Parameters, Condition, Effect), action(Action, 0, [cho
     append(Typed, [Condition], Conditions),
     maplist(general_form, [and(Conditions), Effect], Forms),
     fresh_variables(Head-Forms, Action-[Pre, Eff]).
-
-general_form(List, Forms) :- is_list(List), !, maplist(general_form, List, Forms).
-general_form(and(Parts), Form) :-
-    !,
-    general_form(Parts, All),
-    exclude(is_idle, All, Forms),
-    (   Forms = [Form] -> true ; Form = and(Forms) ).
-general_form(or(Parts), or(Forms)) :- general_form(Parts, Forms).
-general_form(not(Test), not(Form)) :- general_form(Test, Form).
-general_form(holds(Fluent), Fluent).
-general_form(eq(X, Y), X = Y).
-general_form(exists(Variables, Body, _), exists(Declared, Form)) :- quantified(Variables, Body, Declared, Form).
-general_form(forall(Variables, Body, _), forall(Declared, Form)) :- quantified(Variables, Body, Declared, Form).
-general_form(add(Fluent), add(Fluent)).
-general_form(del(Fluent), del(Fluent)).
-general_form(reward(Exact), reward(Number)) :- plain_number(Exact, Number).
-general_form(nature(Branches), nature(Forms)) :- general_form(Branches, Forms).
-general_form(Exact-Effect, P-Form) :- plain_number(Exact, P), general_form(Effect, Form).
-general_form(when(If, Then, and([]), _), when(Condition, Form)) :- !, general_form([If, Then], [Condition, Form]).
-general_form(when(If, Then, Else, Source), Form) :-
-    negation(If, Unless),
-    general_form(and([when(If, Then, and([]), Source), when(Unless, Else, and([]), Source)]), Form).
-
-is_idle(and([])).
-is_idle(reward(0)).
-
-quantified(Variables, Body, Declared, Form) :-
-    findall(Variable:Type, ( member(Variable-Types, Variables), ( Types = [Type] -> true ; Type = Types ) ), Declared),
-    general_form(Body, Form).
 
 %!  domain_goal(+Store, -Goal) is nondet.
 %

@@ -35,8 +35,8 @@ option_arguments(abstraction(true), Rest, Rest) :- !.
 option_arguments(abstraction(false), ['--no-abstraction'|Rest], Rest) :- !.
 option_arguments(Option, [Argument|Rest], Rest) :-
     ground(Option), Option =.. [Name, Value], atomic(Value),
-    memberchk(Name, [ algorithm, heuristic, states, objective, discount, dead_end_cost, epsilon, time_limit,
-                      memory_limit
+    memberchk(Name, [ algorithm, heuristic, states, objective, discount, dead_end_cost, horizon, epsilon,
+                      time_limit, heuristic_time_limit, memory_limit
                     ]),
     !,
     atomic_list_concat(Words, '_', Name),

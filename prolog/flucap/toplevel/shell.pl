@@ -17,9 +17,10 @@
 :- use_module('../compiled/store', [free_store/1, task_part/3]).
 :- use_module('../fovi/decisions', [rule_decision/4, rule_notation/4]).
 :- use_module('../fovi/iteration', [publish_rules/1, settle_values/2, start_fovi/4, update_values/3]).
+:- use_module('../heuristics/relaxation/diagnosis', [must_have_values/1]).
 :- use_module('../reader/errors', [refuse/3]).
 :- use_module('../spaces/open_starts', [has_open_start/1]).
-:- use_module('../spaces/policies', [policy_decision/5]).
+:- use_module('../spaces/policies', [policy_decision/6]).
 :- use_module('../spaces/tasks', [sources_store/3]).
 :- use_module(domain, [domain_choice/3, domain_cost/3, domain_eff/3, domain_goal/2, domain_pre/3, domain_prob/5]).
 :- use_module(driver, [solve_by_driver/2]).
@@ -150,7 +151,7 @@ solve(Options) :-
 %!  fovi(+Iterations:integer, +Options:list) is det.
 %
 %   Computes the value function that value/2 and action/2 then ask. Options are any_size/1, start/1,
-%   objective/1 and discount/1.
+%   objective/1, discount/1 and dead_end_cost/1.
 
 fovi(Iterations) :-
     fovi(Iterations, []).
@@ -168,6 +169,7 @@ fovi(Iterations, Options) :-
 iterate(Store, Iterations, Options) :-
     option(start(Start), Options, pessimistic),
     (   ( option(any_size(true), Options) ; has_open_start(Store) ) -> Scope = any_size ; Scope = problem ),
+    must_have_values(Store),
     start_fovi(Store, Scope, Start, true),
     forall(between(1, Iterations, _), ( update_values(Store, _, _), settle_values(Store, _) )),
     publish_rules(Store).
@@ -175,7 +177,8 @@ iterate(Store, Iterations, Options) :-
 must_be_option(Option) :-
     (   ground(Option),
         (   member(Option, [ any_size(true), any_size(false), start(pessimistic), start(optimistic),
-                             objective(reward), objective(probability), objective(steps) ])
+                             objective(reward), objective(probability), objective(steps), objective(cost) ])
+        ;   Option = dead_end_cost(Cost), number(Cost), Cost > 0
         ;   Option = discount(G), number(G), G > 0, G =< 1
         )
     ->  true
@@ -193,7 +196,7 @@ value_function :-
            )).
 
 shown(Store, Inner, Value) :-
-    (   task_part(Store, objective, steps)
+    (   task_part(Store, objective, Objective), memberchk(Objective, [steps, cost])
     ->  task_part(Store, goal_reward, DeadEnd), Value is DeadEnd - Inner
     ;   Value = Inner
     ).
@@ -224,7 +227,7 @@ decided(rules, Store, State, Action, Value) :-
 decided(Space, Store, State, Action, Value) :-
     term_fluents(State, Fluents),
     (   ground(Fluents), State \= (_, _)
-    ->  policy_decision(Store, Space, Fluents, Action, Value)
+    ->  policy_decision(Store, Space, Fluents, _, Action, Value)
     ;   refuse(nowhere, "this policy is asked about complete states: give a list of ground fluents", [])
     ).
 

@@ -16,8 +16,9 @@
 :- use_module('../compiled/store', [task_part/3]).
 :- use_module('../compiled/typed_notation', [typed_notation/3]).
 :- use_module('../reader/errors', [refuse/3]).
-:- use_module('../reader/formulas',
-              [ declare_variables/4, mentioned_objects/2, new_scope/3, read_condition/3, written_state/3 ]).
+:- use_module('../reader/forms', [mentioned_objects/2]).
+:- use_module('../reader/formulas', [read_condition/3, written_state/3]).
+:- use_module('../reader/scopes', [declare_variables/4, new_scope/3]).
 :- use_module('../spaces/open_starts', [spelled_out/5]).
 :- use_module(paper, [written_world/4]).
 
@@ -54,7 +55,7 @@ written_condition(Store, Written, Own, Variables, Condition) :-
     copy_term(Own-Written, Declared-Copy),
     name_variables(Copy),
     task_part(Store, types, Types),
-    new_scope(nowhere, vocabulary(Types, []), Empty),
+    new_scope(nowhere, _{types: Types}, Empty),
     declare_variables(Declared, Variables, Empty, Scope),
     written_state(Copy, P, Ns),
     read_condition(Scope, (P, Ns), Condition).

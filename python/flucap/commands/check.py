@@ -9,9 +9,11 @@ from ..core.errors import LimitError, Stopped
 from ..core.limits import Limits
 from ..core.sources import Source, read_source
 from ..model.objectives import Criterion
-from ..model.problem import Problem, from_sources, is_pfc
+from ..model.problem import from_sources, is_pfc
 from ..model.task import Task
-from ..planning.graph import Graph
+from ..planning.explanations import explain_task
+from ..planning.graph import Graph, Space
+from ..planning.horizon import TimedSpace
 from ..planning.space import CoreSpace, own_space
 from . import common
 
@@ -21,6 +23,7 @@ _LOOK_SECONDS = 0.5
 def configure(parser: argparse.ArgumentParser) -> None:
     common.add_files(parser)
     parser.add_argument("--discount", type=float, metavar="G", help="the discount that it will be solved with")
+    parser.add_argument("--horizon", type=int, metavar="H", help="the horizon that it will be solved with")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -29,7 +32,9 @@ def run(options: argparse.Namespace) -> int:
         print(f"ok: domain {', '.join(domains)}, without a problem")
         return 0
     problem = from_sources(sources, options.problem)
-    _look_at_start(problem, options.discount)
+    task = Task(problem, Criterion.of(problem, discount=options.discount, horizon=options.horizon))
+    _look_at_start(task)
+    explain_task(task)
     print(
         f"ok: problem {problem.name} of domain {problem.domain}: "
         f"{len(problem.objects)} objects, {len(problem.actions)} action schemas, objective {problem.objective}"
@@ -38,7 +43,8 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _domains_alone(sources: list[Source]) -> list[str]:
-    from ..ppddl.reader import check_domain, read_definitions
+    from ..ppddl.definitions import read_definitions
+    from ..ppddl.reader import check_domain
 
     if any(is_pfc(source) or ":domain" in source.text.lower() for source in sources):
         return []
@@ -50,10 +56,12 @@ def _domains_alone(sources: list[Source]) -> list[str]:
     return [definition.name for definition in definitions]
 
 
-def _look_at_start(problem: Problem, discount: float | None) -> None:
-    """Refuses a goal problem whose very start can be farmed for reward. One without a goal expects a discount."""
-    task = Task(problem, Criterion.of(problem, None, discount, 1.0))
-    if task.has_goal and task.ceiling == float("inf"):
+def _look_at_start(task: Task) -> None:
+    """Refuses a start that lacks an entry of a table, or that can be farmed for reward though there is a goal."""
+    problem = task.problem
+    space: Space = CoreSpace(task, own_space(problem.is_open))
+    may_be_farmed = task.has_goal and task.ceiling == float("inf") and task.criterion.horizon is None
+    if may_be_farmed or task.has_functions:
         with contextlib.suppress(Stopped, LimitError):
-            graph = Graph(CoreSpace(task, own_space(problem.is_open)), Limits(_LOOK_SECONDS))
+            graph = Graph(space if may_be_farmed else TimedSpace(space, 1), Limits(_LOOK_SECONDS))
             graph.expand(range(len(graph)))

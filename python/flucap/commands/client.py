@@ -26,6 +26,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_files(parser, saved=True)
     parser.add_argument("--name", default="flucap", help="what the server calls this client")
     common.add_criterion(parser)
+    common.add_horizon(parser)
     common.add_limits(parser)
     common.add_json(parser)
 
@@ -38,7 +39,7 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(f"expected HOST:PORT, such as localhost:2323, not '{options.server}'")
     given = common.load_files_or_saved(options)
     problem = given if isinstance(given, Problem) else given.problem
-    criterion = common.picked(options, "objective", "discount", "dead_end_cost")
+    criterion = common.picked(options, "objective", "discount", "dead_end_cost", "horizon")
     Criterion.of(problem, **criterion)
     require_limits(options.time_limit, options.memory_limit)
 

@@ -65,10 +65,13 @@ def add_criterion(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--dead-end-cost",
         type=float,
-        default=500.0,
         metavar="C",
-        help="steps added for missing the goal (default: 500)",
+        help="what giving up costs (default: 500 steps; for the objective cost, nobody gives up)",
     )
+
+
+def add_horizon(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--horizon", type=int, metavar="H", help="allow at most H actions")
 
 
 def add_limits(parser: argparse.ArgumentParser) -> None:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import argparse
-import dataclasses
 import locale
 import os
 import shutil
@@ -61,7 +60,6 @@ def _term(given: Problem | Policy) -> str:
     if isinstance(given, Problem):
         return compound("session", sources_term(given._pfc), [], "none", [])
     task = given._policy.task
-    options = [*dataclasses.asdict(task.criterion).items(), ("abstraction", task.abstraction)]
     steps = requests(given._document(), task.problem.is_open)
     kind = given.states if isinstance(given, Solution) else "rules"
-    return compound("session", sources_term(task.problem._pfc), options, kind, steps)
+    return compound("session", sources_term(task.problem._pfc), task.options, kind, steps)

@@ -40,13 +40,13 @@ def run(options: argparse.Namespace) -> int:
         return 0
     if options.trace:
         print(_trace(result, policy._policy.task.rigid_facts), end="\n\n")
-    is_exact = not isinstance(policy, ValueFunction)
+    promise = "value V_k" if isinstance(policy, ValueFunction) else "exact value" if policy.exact else "proven value"
     rows = {
         "runs": f"{result.runs} (seed {result.seed})" + f", {result.truncated} cut off" * bool(result.truncated),
-        f"mean {'steps' if result.objective == 'steps' else 'reward'}": (
+        f"mean {result.objective if result.objective in ('steps', 'cost') else 'reward'}": (
             f"{number_text(result.mean_reward)} ± {result.standard_error:.3g} (standard error)"
         ),
-        "exact value" if is_exact else "value V_k": number_text(result.value),
+        promise: number_text(result.value),
         "goal rate": f"{result.goal_rate:.1%}",
     }
     print(common.aligned(rows))

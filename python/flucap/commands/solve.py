@@ -31,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--states", choices=SPACES, help="open is the paper's (P, N) (default: as the start is)")
     parser.add_argument("--no-abstraction", dest="abstraction", action="store_false", help="search ground states")
     common.add_criterion(parser)
+    common.add_horizon(parser)
     parser.add_argument("--epsilon", type=float, default=1e-4, help="the gap that counts as optimal (default: 1e-4)")
     common.add_limits(parser)
     common.add_save(parser)
@@ -49,7 +50,7 @@ def run(options: argparse.Namespace) -> int:
     with common.status_line() as show:
         solution = solve(
             problem,
-            **common.picked(options, *names, "memory_limit", "heuristic_time_limit"),
+            **common.picked(options, *names, "horizon", "memory_limit", "heuristic_time_limit"),
             time_limit=options.time_limit and max(options.time_limit - (time.monotonic() - began), 1e-3),
             progress=lambda progress: show(_progress_text(progress)),
         )
@@ -66,7 +67,8 @@ def summary(solution: Solution) -> str:
     problem, task = solution.problem, solution._policy.task
     reason = f" ({common.REASONS[solution.stopped]})" if solution.stopped else ""
     discount = f", discount {solution.discount:g}" if solution.discount < 1 else ""
-    first = action_text(solution.action(task.likeliest_start))
+    discount += "" if solution.horizon is None else f", horizon {solution.horizon}"
+    first = action_text(solution.first_action)
     if problem.is_open:
         first += " in the smallest member of the start"
     elif len(task.starts) > 1:
@@ -77,8 +79,18 @@ def summary(solution: Solution) -> str:
         "value": f"{number_text(solution.value)} ({solution.objective}{discount})",
         "bounds": f"[{number_text(solution.lower)}, {number_text(solution.upper)}]",
         "first action": first,
+        "policy": _prospects(solution),
         "search": f"{solution.expanded:,} states expanded in {solution.seconds:.2f} s",
     }
     if solution.heuristic_iterations is not None:
         rows["heuristic"] = f"{solution.heuristic_iterations} iterations of FOVI in {solution.heuristic_seconds:.2f} s"
-    return common.aligned(rows)
+    return common.aligned({name: text for name, text in rows.items() if text})
+
+
+def _prospects(solution: Solution) -> str:
+    parts = []
+    if solution.goal_probability is not None and solution._policy.task.has_goal:
+        parts.append(f"reaches the goal with probability {number_text(solution.goal_probability)}")
+    if solution.expected_steps is not None:
+        parts.append(f"takes {solution.expected_steps:.4g} steps on average")
+    return ", ".join(parts)

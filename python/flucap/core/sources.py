@@ -7,6 +7,7 @@ import os
 from collections.abc import Iterable
 from dataclasses import dataclass
 from pathlib import Path
+from typing import IO
 
 from .errors import InputError, LimitError, Position, suggestion
 
@@ -57,10 +58,28 @@ def _siblings(name: str) -> list[str]:
         return []
 
 
-def read_source(path: str | os.PathLike[str]) -> Source:
-    name = os.fspath(path).encode("utf-8", "replace").decode()
+def read_source(file: str | os.PathLike[str] | IO[str] | IO[bytes]) -> Source:
+    """From a path, or from a file that is open for reading."""
+    if isinstance(file, str | os.PathLike):
+        name = os.fspath(file).encode("utf-8", "replace").decode()
+        return as_source(name, read_bytes(file, MAX_FILE_BYTES))
+    if not hasattr(file, "read"):
+        raise InputError(f"expected a path or an open file, not {file!r}")
+    own = getattr(file, "name", None)
+    name = own.encode("utf-8", "replace").decode() if isinstance(own, str) else "<file>"
     try:
-        text = _decode(read_bytes(path, MAX_FILE_BYTES))
+        return as_source(name, file.read(MAX_FILE_BYTES + 1))
+    except (OSError, UnicodeError, ValueError) as error:
+        if isinstance(error, InputError):
+            raise
+        raise InputError(f"{name}: cannot be read: {error}") from None
+
+
+def as_source(name: str, content: str | bytes) -> Source:
+    if len(content) > MAX_FILE_BYTES:
+        raise LimitError(f"{name}: the text is larger than {MAX_FILE_BYTES // 2**20} MiB, which is the limit")
+    try:
+        text = content if isinstance(content, str) else _decode(content)
     except UnicodeDecodeError as error:
         raise InputError(f"{name}: not valid {error.encoding} text: {error.reason} at byte {error.start}") from None
     text = text.replace("\r\n", "\n").replace("\r", "\n").rstrip("\x1a").replace("\ufeff", " ")

@@ -141,14 +141,15 @@ def play(
 def _round(server: _Connection, policy: Policy) -> Round | Element:
     """The finished round, or the end of the session if that comes first."""
     rigid = policy._policy.task.rigid_facts  # the server leaves these out
-    turns, error = 0, None
+    turns, error, horizon = 0, None, policy._policy.task.criterion.horizon
     while (message := server.receive("state", "end-round", "error", "end-session")).tag != "end-round":
         if message.tag == "end-session":
             return message
         if message.tag == "error":
             error = _text(message)
             continue
-        action = policy.action(rigid | {_atom(atom) for atom in message.iter("atom")})
+        left = None if horizon is None else max(0, horizon - turns)
+        action = policy.action(rigid | {_atom(atom) for atom in message.iter("atom")}, left)
         turns += action is not None
         terms = "".join(f"<term>{escape(term)}</term>" for term in (action or ())[1:])
         server.send(f"<act><action><name>{escape(action[0])}</name>{terms}</action></act>" if action else "<done/>")

@@ -6,22 +6,42 @@ import math
 from dataclasses import dataclass
 
 from ..core.errors import InputError
-from ..core.options import require_choice, require_positive
+from ..core.options import require_choice, require_count, require_positive
 from .problem import Problem
 
-OBJECTIVES = ("reward", "probability", "steps")
+OBJECTIVES = ("reward", "probability", "steps", "cost")
+
+_DEAD_END_STEPS = 500.0
 
 
 @dataclass(frozen=True)
 class Criterion:
-    """What is optimized. Inside the planner every objective is a reward that is maximized."""
+    """Inside the planner every objective is a reward that is maximized, in which `done` is worth 0.
+
+    For `steps` and `cost` the goal then pays the dead-end cost D, and an inner value V stands for D - V.
+    """
 
     objective: str
     discount: float
-    dead_end_cost: float
+    dead_end_cost: float | None
+    """None if nobody gives up, which only `cost` allows."""
+    horizon: int | None = None
+    working_cost: float | None = None
+    """The D that the planner works with, where the dead-end cost is none or so large that it would blur the rest."""
+    prefers_cheap: bool = False
+    """Under `probability`: whether ties are broken by cost, and not by steps."""
 
     @classmethod
-    def of(cls, problem: Problem, objective: str | None, discount: float | None, dead_end_cost: float) -> Criterion:
+    def of(
+        cls,
+        problem: Problem,
+        objective: str | None = None,
+        discount: float | None = None,
+        dead_end_cost: float | None = None,
+        horizon: int | None = None,
+        working_cost: float | None = None,
+        prefers_cheap: bool = False,
+    ) -> Criterion:
         if not isinstance(problem, Problem):
             raise InputError(f"expected a problem from flucap.load, not {problem!r}")
         objective = problem.objective if objective is None else objective
@@ -31,13 +51,31 @@ class Criterion:
         require_positive("the dead-end cost", dead_end_cost)
         if discount > 1:
             raise InputError(f"the discount must be at most 1, not {discount}")
-        return cls(objective, float(discount), float(dead_end_cost))
+        if horizon is not None:
+            require_count("the horizon", horizon, least=0)
+        default = None if objective == "cost" else _DEAD_END_STEPS
+        cost = default if dead_end_cost is None else float(dead_end_cost)
+        return cls(objective, float(discount), cost, horizon, working_cost, prefers_cheap)
+
+    @property
+    def minimizes(self) -> bool:
+        return self.objective in ("steps", "cost")
+
+    @property
+    def inner_cost(self) -> float | None:
+        return self.working_cost or self.dead_end_cost
+
+    @property
+    def cost_of_done(self) -> float:
+        return math.inf if self.dead_end_cost is None else self.dead_end_cost
+
+    def in_units(self, value: float) -> float:
+        """An inner value in the objective's own unit."""
+        if not self.minimizes:
+            return value
+        assert self.inner_cost is not None
+        return self.inner_cost - value
 
     def shown(self, value: float) -> float:
-        """An inner value in the objective's own unit."""
-        return self.dead_end_cost - value if self.objective == "steps" else value
-
-    def shown_bounds(self, lower: float, upper: float) -> tuple[float | None, float | None]:
-        ends = sorted([self.shown(lower), self.shown(upper)])
-        low, high = (end if math.isfinite(end) else None for end in ends)
-        return low, high
+        """The same for the value of a state under a policy, in which 0 is `done`."""
+        return self.cost_of_done if self.minimizes and value == 0 else self.in_units(value)

@@ -6,11 +6,11 @@ import os
 import warnings
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 from ..core import engine
 from ..core.errors import FlucapWarning, InputError
-from ..core.sources import Source, read_source
+from ..core.sources import Source, as_source, read_source
 from ..core.terms import Term, quoted, string
 
 if TYPE_CHECKING:
@@ -49,11 +49,14 @@ def sources_term(sources: Sequence[Source]) -> list[Term]:
 
 
 def is_pfc(source: Source) -> bool:
+    """By its name. Text that has none is PPDDL if it begins as only PPDDL can."""
+    if source.name.startswith("<"):
+        return source.text.lstrip()[:1] not in ("", "(", ";")
     return source.name.lower().endswith(".pfc")
 
 
-def load(*files: str | os.PathLike[str], problem: str | None = None) -> Problem:
-    """Read a PPDDL domain and problem, in one file or in any order, or ``.pfc`` files.
+def load(*files: str | os.PathLike[str] | IO[str] | IO[bytes], problem: str | None = None) -> Problem:
+    """Read a PPDDL domain and problem, in one file or in any order, or ``.pfc`` files. Each is a path or an open file.
 
     ``problem`` names the one to take where the files define several.
     """
@@ -61,6 +64,15 @@ def load(*files: str | os.PathLike[str], problem: str | None = None) -> Problem:
         raise InputError("no file is given")
     engine.start()
     return from_sources([read_source(file) for file in files], problem)
+
+
+def loads(*texts: str | bytes, problem: str | None = None) -> Problem:
+    """As ``load``, from the text of each file."""
+    if not texts or not all(isinstance(text, str | bytes) for text in texts):
+        raise InputError("expected the text of a problem; `load` takes paths and files")
+    engine.start()
+    names = ["<text>"] if len(texts) == 1 else [f"<text {number + 1}>" for number in range(len(texts))]
+    return from_sources(list(map(as_source, names, texts)), problem)
 
 
 def from_sources(sources: Sequence[Source], problem: str | None = None) -> Problem:
@@ -71,18 +83,27 @@ def from_sources(sources: Sequence[Source], problem: str | None = None) -> Probl
         return loaded
     if any(map(is_pfc, sources)):
         raise InputError("PPDDL and .pfc files cannot be mixed; `flucap translate` turns PPDDL into .pfc")
-    from ..ppddl.reader import choose, read_definitions, read_task
+    from ..ppddl.definitions import choose, read_definitions
+    from ..ppddl.reader import read_task
     from ..ppddl.translate import translate
 
     tree = read_task(*choose(read_definitions(sources), problem))
     return from_pfc([Source(f"{tree.problem} (translated)", translate(tree, positions=True))], sources, tree)
 
 
-def from_pfc(pfc: Sequence[Source], files: Sequence[Source] = (), tree: Task | None = None) -> Problem:
+def from_pfc(
+    pfc: Sequence[Source], files: Sequence[Source] = (), tree: Task | None = None, warns: bool = True
+) -> Problem:
     files = (*files, *pfc)
     found = engine.call("tasks", "describe", sources_term(pfc), sources=files)
-    if tree is None and found["idle"] and not found["open"]:
+    if warns and tree is None and found["idle"] and not found["open"]:
         message = f"{pfc[0].name}: the goal has {', '.join(found['idle'])}, which is not in the start and never added"
+        warnings.warn(message, FlucapWarning, stacklevel=4)
+    for choice, fluent in found["used_up"] if warns else ():
+        message = (
+            f"{pfc[0].name}: {choice} consumes {fluent}, which nothing ever adds. If it is only to be tested, give it "
+            f"back in the eff; if it is to be used up, say so there with {{{fluent}}}"
+        )
         warnings.warn(message, FlucapWarning, stacklevel=4)
     return Problem(
         found["problem"],

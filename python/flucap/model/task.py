@@ -21,21 +21,35 @@ class Task:
 
     def __init__(self, problem: Problem, criterion: Criterion, abstraction: bool = True) -> None:
         self.problem, self.criterion, self.abstraction = problem, criterion, abstraction
-        options = [
+        given = {"dead_end_cost": criterion.inner_cost, "horizon": criterion.horizon}
+        self.options = [
             ("objective", criterion.objective),
             ("discount", criterion.discount),
-            ("dead_end_cost", criterion.dead_end_cost),
+            ("prefers_cheap", criterion.prefers_cheap),
             ("abstraction", abstraction),
+            *((name, value) for name, value in given.items() if value is not None),
         ]
-        found = engine.call("tasks", "new_task", sources_term(problem._pfc), options)
+        found = engine.call("tasks", "new_task", sources_term(problem._pfc), self.options, sources=problem._files)
         self.store: str = found["store"]
         weakref.finalize(self, engine.post, "tasks", "free_task", self.store).atexit = False
-        self.goal_reward = float(found["goal_reward"])
+        self.goal_reward, self.step_reward = float(found["goal_reward"]), float(found["step_reward"])
         self.has_goal: bool = found["has_goal"]
-        self.ceiling = math.inf if found["ceiling"] is None else float(found["ceiling"])
-        """No state is worth more."""
+        self.has_amounts: bool = found["has_amounts"]
+        """Whether some action pays or costs anything."""
+        self.has_functions: bool = found["has_functions"]
+        self.most_paid, self.dearest = float(found["most_paid"]), float(found["dearest"])
+        """Bounds on the expected inner reward of a step, and on its expected cost."""
+        self.ceiling = math.inf if found["ceiling"] == "none" else float(found["ceiling"])
+        """No state is worth more, however many steps are left."""
         self.reduces = False
         """Whether states lose the fluents that nothing can read any more."""
+
+    def ceiling_within(self, steps: int | None) -> float:
+        if steps is None:
+            return self.ceiling
+        discount = self.criterion.discount
+        paid = self.most_paid * (steps if discount == 1 else (1 - discount**steps) / (1 - discount))
+        return min(self.ceiling, (self.goal_reward + paid) * (1 + 1e-12))
 
     def call(self, service: str, name: str, *arguments: object, limits: Limits | None = None) -> Any:
         return engine.call(service, name, self.store, *arguments, limits=limits, sources=self.problem._files)

@@ -15,7 +15,8 @@ Indices = NDArray[np.intp]
 
 _SMALL_CYCLE = 500
 _LONGEST_RUN = 1e13
-_ROUNDING = 2.0**-51
+_MARGIN = 1.1
+"""Covers the error of the errors, which _LONGEST_RUN keeps below a hundredth."""
 
 
 class Unstable(ArithmeticError):
@@ -29,6 +30,8 @@ class Chain:
         self.weights = sparse.csr_matrix(weights)
         self.discounted = discounted
         self._count, self._labels = connected_components(self.weights, connection="strong")
+        self.steps: Floats = np.zeros(0)
+        """After ``values``: the expected number of states that a run visits, from each."""
 
     def traps(self) -> list[Indices]:
         """The sets of states that a run never leaves and never ends in."""
@@ -43,23 +46,33 @@ class Chain:
         trapped = trapped[np.argsort(self._labels[trapped], kind="stable")]
         return np.split(trapped, np.flatnonzero(np.diff(self._labels[trapped])) + 1) if len(trapped) else []
 
-    def values(self, rewards: Floats) -> tuple[Floats, float]:
-        """The expected total reward from each state, and a bound on its rounding error. Needs no traps."""
+    def values(self, rewards: Floats, noise: float = 0.0) -> tuple[Floats, Floats]:
+        """The expected total reward from each state, and bounds on their errors. Needs no traps.
+
+        The errors solve the same system, with the residual of each equation for its reward. ``noise`` is how wrong
+        an equation, or the residual worked out for it, may be relative to its terms.
+        """
         size = len(rewards)
         # In the order of its components the system is block triangular, so only cycles cause fill-in.
         order = np.argsort(self._labels, kind="stable")
         system = (sparse.identity(size, format="csr") - self.weights[order][:, order]).T
         ordering = "NATURAL" if np.bincount(self._labels).max() <= _SMALL_CYCLE else "COLAMD"
         try:
-            solved = splu(system, permc_spec=ordering).solve(np.column_stack([rewards[order], np.ones(size)]), "T")
+            factors = splu(system, permc_spec=ordering)
         except RuntimeError as error:
             raise Unstable from error
-        steps = solved[:, 1]
-        if not (np.isfinite(solved).all() and steps.min() > 0.5 and steps.max() < _LONGEST_RUN):
+
+        def solved(gains: Floats) -> Floats:
+            found = np.empty(size)
+            found[order] = factors.solve(gains[order], "T")
+            return found
+
+        values, self.steps = solved(rewards), solved(np.ones(size))
+        if not (np.isfinite(values).all() and self.steps.min() > 0.5 and self.steps.max() < _LONGEST_RUN):
             raise Unstable
-        values = np.empty(size)
-        values[order] = solved[:, 0]
-        return values, float(steps.max() * np.abs(values).max() * _ROUNDING)
+        residuals = np.abs(rewards + self.weights @ values - values)
+        terms = np.abs(rewards) + self.weights @ np.abs(values)
+        return values, _MARGIN * np.abs(solved(residuals + noise * terms))
 
     def reachable(self, start: int) -> Indices:
         return np.asarray(breadth_first_order(self.weights, start, return_predecessors=False), dtype=np.intp)

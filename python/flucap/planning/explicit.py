@@ -8,6 +8,7 @@ bound every policy from above.
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -28,6 +29,7 @@ _IDLE_ROUNDS = 3
 _SWEEPS = 200
 _FLAT = 1e-12
 _FAINT = 1e-10
+_SHORTER = 1e-7
 
 
 @dataclass
@@ -36,9 +38,10 @@ class Solved:
 
     choice: Indices
     values: Floats
-    error: float
+    errors: Floats
     chain: Chain
-    is_optimal: bool = False
+    shortfall: float = math.inf
+    """No policy gets more than this above ``values``, from any state."""
 
 
 class Table:
@@ -46,8 +49,9 @@ class Table:
 
     def __init__(self, graph: Graph) -> None:
         rows, (count, edges) = graph.rows, graph.rows.sizes
-        self.size = len(graph)
-        self.discounted = graph.space.discount < 1
+        self.size, self.noise = len(graph), graph.noise
+        self.discount = graph.space.discount
+        self.discounted = self.discount < 1
         self.states = np.array(rows.states[:count], dtype=np.intp)
         self.labels = np.array(rows.labels[:count], dtype=np.intp)
         # One more row, empty and worth 0, is what DONE selects.
@@ -88,7 +92,8 @@ class Table:
             best, idle = better, 0 if gained else idle + 1
             if not finished:
                 return best
-        best.is_optimal = self.discounted or not self._may_hide_a_gain(best, fixed)
+        if self.discounted or not self._may_hide_a_gain(best, fixed):
+            best.shortfall = self._shortfall(best, fixed)
         return best
 
     def evaluate(self, choice: Indices) -> Solved:
@@ -122,7 +127,7 @@ class Table:
                 # Rounding made a tie look like a gain.
                 choice[trap] = DONE if np.array_equal(choice[trap], previous[trap]) else previous[trap]
             chain = Chain(self.weights[choice], self.discounted)
-        return Solved(choice, *chain.values(np.where(choice == DONE, floor, self.rewards[choice])), chain)
+        return Solved(choice, *chain.values(np.where(choice == DONE, floor, self.rewards[choice]), self.noise), chain)
 
     def _pays(self, trap: Indices, choice: Indices) -> bool:
         """Whether a round trip from the first state of a trap has a positive expected reward."""
@@ -131,8 +136,54 @@ class Table:
             return False
         weights = self.weights[choice[trap]][:, trap]
         onward = np.arange(len(trap)) > 0
-        values, error = Chain(sparse.diags(onward * 1.0) @ weights, False).values(rewards * onward)
-        return bool(rewards[0] + (weights @ values)[0] > 1e-12 * rewards.max() + 4 * error)
+        values, errors = Chain(sparse.diags(onward * 1.0) @ weights, False).values(rewards * onward, self.noise)
+        return bool(rewards[0] + (weights @ values)[0] > 1e-12 * rewards.max() + errors.max())
+
+    def _shortfall(self, solved: Solved, fixed: NDArray[np.bool_]) -> float:
+        """Another policy gains at most the largest residual, with its rounding, on each of its moves that tie.
+
+        With a discount those are few. Without, one that is no worse cannot afford many that cost something, and
+        _may_hide_a_gain has ruled out that it takes far more of the others than this policy does.
+        """
+        values, rewards = solved.values, self.rewards[:-1]
+        onward = (self.weights @ values)[:-1]
+        residuals = rewards + onward - values[self.states] + self.noise * (np.abs(rewards) + np.abs(onward))
+        is_tied = (residuals > 0) & ~fixed[self.states]
+        most = max(residuals[is_tied].max(initial=0.0), -values.min())
+        if self.discounted:
+            return float(most / (1 - self.discount))
+        costs = -rewards[is_tied & (rewards < -_FAINT * values.max())]
+        affordable = np.ptp(values[values > 0]) / costs.min() if len(costs) and values.max() > 0 else 0.0
+        return float(most * (solved.chain.steps.max() + affordable + 1))
+
+    def shortest(self, solved: Solved, efforts: Floats, limits: Limits) -> Solved:
+        """Among the policies that keep the values of ``solved``, one of the least effort. That of a move is above 0.
+
+        Only an action that is strictly less effort replaces one, so the policy still ends.
+        """
+        values = solved.values
+        efforts = np.append(efforts, 0.0)
+        keeps = (self.rewards + self.weights @ values)[:-1] >= values[self.states] * (1 - _FLAT)
+        keeps &= values[self.states] > 0
+        owners = self.states[self._firsts]
+        choice = np.where(values > 0, solved.choice, DONE)
+        for _ in range(_SWEEPS):
+            ahead = Chain(self.weights[choice], self.discounted).values(efforts[choice])[0]
+            before = choice.copy()
+            for _ in range(_SWEEPS):
+                totals = np.where(keeps, (efforts + self.weights @ ahead)[:-1], np.inf)
+                least = np.full(self.size, np.inf)
+                least[owners] = np.minimum.reduceat(totals, self._firsts)
+                improves = least < ahead * (1 - _SHORTER)
+                if not improves.any():
+                    break
+                rows = np.flatnonzero(improves[self.states] & (totals == least[self.states]))[::-1]
+                choice[self.states[rows]] = rows
+                ahead = np.where(improves, least, ahead)
+            if np.array_equal(choice, before):
+                break
+            limits.check()
+        return self.evaluate(choice)
 
     def _may_hide_a_gain(self, solved: Solved, fixed: NDArray[np.bool_]) -> bool:
         """Whether a gain too small to see could add up, as in trying for seventy heads in a row.
@@ -151,7 +202,7 @@ class Table:
         edges = self.weights[rows].tocoo()
         sources = self.states[rows][edges.row]
         rise = (values[edges.col] - values[sources]) / scale
-        rise[np.abs(rise) <= max(_FLAT, solved.error / scale)] = 0
+        rise[np.abs(rise) <= max(_FLAT, solved.errors.max() / scale)] = 0
         variance = np.bincount(edges.row, edges.data * rise**2, len(rows))
         links = sparse.csr_matrix((edges.data, (sources, edges.col)), shape=(self.size, self.size))
         labels = connected_components(links, connection="strong")[1]

@@ -6,6 +6,7 @@ policy with no fringe is evaluated exactly, and the search ends when that value 
 
 from __future__ import annotations
 
+import math
 from collections.abc import Callable, Sequence
 
 from .graph import NO_ACTION, ROOT, Graph, Move, without_loops
@@ -22,7 +23,8 @@ class Folao:
     """One search over a graph. With an admissible estimate, ``V`` bounds the optimum from above throughout.
 
     ``G[state]`` holds the moves of a state that this search has expanded; ``policy[state]`` is one of
-    them, or None for `done`.
+    them, or None for `done`. Each backup is rounded up by its largest error, so that rounding cannot break the bound.
+    That of a state that comes out at 0 is added once, to the start's, for a run ends there.
     """
 
     def __init__(self, graph: Graph, incumbent: Incumbent, estimate: Estimate, is_admissible: bool = True) -> None:
@@ -32,7 +34,8 @@ class Folao:
         self.policy: list[Move | None] = [None]
         self.work = 0.0
         """Effort so far, in about the cost of an expansion."""
-        self._tie = _TIE * max(1.0, incumbent.upper)
+        self._top = incumbent.upper
+        self._slack = self._tie = 0.0
         self._is_evaluated = self._has_collapsed = False
         self._idle = self._envelopes = 0
 
@@ -40,10 +43,12 @@ class Folao:
         """One round of policy expansion and FOVI. False when this search can do no more."""
         self.graph.limits.check()
         E, F = self.policy_expansion()
+        self._slack = self.graph.noise * self._top
+        self._tie = min(_TIE * max(1.0, self._top), max(4 * self._slack, self.incumbent.epsilon / 1000))
         is_stable = self.fovi(E)
         self.work += len(F) + len(E) / 200
         if self.is_admissible:
-            self.incumbent.bound(self.V[ROOT])
+            self.incumbent.bound(self.V[ROOT] + self._slack)
         if F:
             self._idle = self._envelopes = 0
         if F or not is_stable:
@@ -96,7 +101,7 @@ class Folao:
 
     def fovi(self, E: list[int]) -> bool:
         """Back up each state of E once. True if the policy stays as it is."""
-        V, policy, tie = self.V, self.policy, self._tie
+        V, policy, tie, slack = self.V, self.policy, self._tie, self._slack
         is_stable = True
         for state in E:
             current = policy[state]
@@ -119,7 +124,7 @@ class Folao:
                     tied.append(move)
                 elif q > best:
                     best = q
-            V[state] = min(V[state], best)
+            V[state] = min(V[state], best and best + slack)
             chosen = self._extract(tied, current)
             if chosen is not current:
                 policy[state], is_stable = chosen, False
@@ -156,14 +161,16 @@ class Folao:
                     self._collapse([E[i] for i in trap])
             return False
         try:
-            solved, error = chain.values(np.array([move[0] for move in moves]))
+            solved, errors = chain.values(np.array([move[0] for move in moves]), self.graph.noise)
         except Unstable:
             return False
         values = solved.tolist()
         value = values[index[ROOT]]
         if not self._has_collapsed:
             self.incumbent.offer(
-                value, lambda: [(s, moves[i][2], values[i]) for s, i in index.items() if s != ROOT], error
+                value,
+                float(errors[index[ROOT]]),
+                lambda: [(s, moves[i][2], values[i]) for s, i in index.items() if s != ROOT],
             )
         elif value > self.incumbent.lower + self._tie and value >= self.V[ROOT] - self.incumbent.epsilon:
             self.incumbent.improve(self.graph, self.graph.limits)  # which finds the way through collapsed cycles
@@ -199,10 +206,10 @@ class Folao:
         floor = np.maximum(np.array(self.V + [0.0] * padding), 0.0) * fixed
         solved = table.solve(self.graph.limits, fringe=(fixed, floor))
         self.graph.limits.check()
-        if solved.is_optimal:
+        if math.isfinite(solved.shortfall):
             for state, (value, row) in enumerate(zip(solved.values.tolist(), solved.choice.tolist(), strict=True)):
                 if state < len(self.V) and (moves := self.G[state]):
-                    self.V[state] = min(self.V[state], value + solved.error)
+                    self.V[state] = min(self.V[state], value + solved.shortfall)
                     self.policy[state] = next((move for move in moves if move[3] == row), None)
             self.fovi([state for state, moves in enumerate(self.G) if moves and not self.policy[state]])
         self._is_evaluated = False

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from array import array
 from collections.abc import Iterable, Sequence
 from typing import Protocol
@@ -22,6 +23,9 @@ ROOT = 0
 NO_ACTION = 0
 """The label of the root's move and of the move that collects the goal reward."""
 
+ULP = 2.0**-53
+"""The relative error of one operation in double precision."""
+
 _BATCH = 128
 _SECONDS_TO_SOLVE_AN_EDGE = 1.5e-6
 
@@ -38,6 +42,9 @@ class Space(Protocol):
 
     def goals(self, states: list[int]) -> Sequence[int]: ...
 
+    def efforts(self, labels: list[int]) -> Sequence[float]:
+        """For each move, what counts when ties are broken: 1 for its step, or its cost."""
+
 
 def endless_reward() -> InputError:
     return InputError(
@@ -53,26 +60,32 @@ def without_loops(reward: float, edges: Iterable[tuple[int, float]], leak: float
     leaving = leak + sum(merged.values())
     if leaving > 0:
         return reward / leaving, tuple([(target, weight / leaving) for target, weight in merged.items()])
-    if reward > 1e-12:
+    if reward > 0:
         raise endless_reward()
     return None
 
 
 class Rows:
-    """All moves in flat arrays, those of one state together. ``sizes`` says how much is complete."""
+    """All moves in flat arrays, those of one state together. ``sizes`` says how much is complete.
+
+    ``repeats`` has how often the action of a move is expected to be taken before the state changes.
+    """
 
     def __init__(self) -> None:
         self.states, self.labels, self.ends, self.targets = array("i"), array("i"), array("i", [0]), array("i")
-        self.rewards, self.weights = array("d"), array("d")
+        self.rewards, self.weights, self.repeats = array("d"), array("d"), array("d")
+        self.widest = 1
+        """The most successors of one move."""
         self.sizes = (0, 0)
 
-    def add(self, state: int, reward: float, edges: Edges, label: int) -> Move:
+    def add(self, state: int, reward: float, edges: Edges, label: int, repeats: float = 0.0) -> Move:
         for target, weight in edges:
             self.targets.append(target)
             self.weights.append(weight)
         self.states.append(state)
         self.labels.append(label)
         self.rewards.append(reward)
+        self.repeats.append(repeats)
         self.ends.append(len(self.targets))
         return reward, edges, label, len(self.states) - 1
 
@@ -80,7 +93,7 @@ class Rows:
         """Forget what Ctrl-C has left half written."""
         rows, edges = self.sizes
         del self.states[rows:], self.labels[rows:], self.rewards[rows:], self.ends[rows + 1 :]
-        del self.targets[edges:], self.weights[edges:]
+        del self.repeats[rows:], self.targets[edges:], self.weights[edges:]
 
 
 class Graph:
@@ -99,6 +112,11 @@ class Graph:
 
     def __len__(self) -> int:
         return len(self.moves)
+
+    @property
+    def noise(self) -> float:
+        """A bound on the error of one backup, relative to its largest term: of the sum, and of the weights in it."""
+        return (12 + 2 * self.rows.widest) * ULP
 
     def moves_of(self, state: int) -> list[Move]:
         return self.moves[state] or []
@@ -135,7 +153,9 @@ class Graph:
             edges = [(int(row[i]), discount * row[i + 1]) for i in range(2, len(row), 2) if row[i] != state]
             move = without_loops(row[1], edges, 1 - discount)
             if move is not None and (move[1] or move[0] > 0):
-                moves.append(self.rows.add(state, *move, int(row[0])))
+                leaving = 1.0 if 2 * len(edges) + 2 == len(row) else sum([p for _, p in edges]) / discount
+                moves.append(self.rows.add(state, *move, int(row[0]), 1 / leaving if leaving else math.inf))
+                self.rows.widest = max(self.rows.widest, len(edges))
         return moves
 
     def _record(self, state: int, moves: list[Move]) -> None:

@@ -20,6 +20,9 @@ HEURISTIC_ITERATIONS = 20
 _FOVI_PAIRS = 5000
 _FOVI_SECONDS = 60.0
 _FOVI_SHARE = 0.25
+_FOVI_ERROR = 4e-13
+"""Of one iteration: values that agree to 13 digits count as equal, in two normalizations and in the backup."""
+_BOUND_ERROR = 2.0**-46
 
 
 @dataclass
@@ -34,13 +37,15 @@ class Heuristic:
     """Figures for the paper's tables."""
 
 
-def _asking(task: Task, limits: Limits) -> Estimate:
+def _asking(task: Task, limits: Limits, error: float) -> Estimate:
+    """A bound is raised by the ``error`` that it may have, relative to the ceiling. That of a dead end is exact."""
     known: dict[int, float] = {}
+    slack = error * task.ceiling
 
     def bounds(states: list[int]) -> Sequence[float]:
         if new := [state for state in states if state not in known]:
             known.update(zip(new, task.call("bounds", "bounds", new, limits=limits), strict=True))
-        return [min(task.ceiling, known[state]) for state in states]
+        return [min(task.ceiling, known[state] and known[state] + slack) for state in states]
 
     return bounds
 
@@ -69,7 +74,7 @@ def automatic(task: Task, limits: Limits, seconds: float | None = None) -> Heuri
     """The goal-order bound and relaxed reachability, as far as the domain rewards them."""
     has_bound, has_guide, task.reduces = task.call("bounds", "choose", task.abstraction, limits=limits)
     return Heuristic(
-        _asking(task, limits) if has_bound else trivial(task, limits).bounds,
+        _asking(task, limits, _BOUND_ERROR) if has_bound else trivial(task, limits).bounds,
         _CoreGuide(task, limits) if has_guide else None,
         has_bound and task.criterion.objective != "probability",
     )
@@ -100,7 +105,9 @@ def by_value_iteration(task: Task, limits: Limits, seconds: float | None = None)
         return Heuristic(trivial(task, limits).bounds, iterations=0, measures=measures | {"abstract_states": 1})
     task.call("fovi", "rewind", len(done))
     task.call("bounds", "use_values")
-    return Heuristic(_asking(task, limits), iterations=len(done), measures=measures | table_measures(done))
+    return Heuristic(
+        _asking(task, limits, _FOVI_ERROR * len(done)), iterations=len(done), measures=measures | table_measures(done)
+    )
 
 
 def over_open_states(heuristic: Heuristic, task: Task, limits: Limits) -> Heuristic:

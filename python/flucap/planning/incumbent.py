@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import contextlib
+import math
 from collections.abc import Callable
 from typing import TYPE_CHECKING
 
@@ -10,49 +12,65 @@ from ..core.limits import Limits
 from .graph import ROOT, Graph
 
 if TYPE_CHECKING:
-    from .chains import Indices
+    from .chains import Floats, Indices
     from .explicit import Solved, Table
 
 Entry = tuple[int, int, float]
 """A state, the label of its action (0 for none) and its value."""
 
-_REPORTED_ERROR = 1e-9
-
 
 class Incumbent:
-    """``lower`` is always the exact value of ``entries``, which starts as the policy `done`."""
+    """``entries`` starts as the policy `done`. Its value is within ``error`` of ``value``.
+
+    ``lower`` and ``upper`` are bounds with all rounding in them.
+    """
 
     def __init__(self, upper: float, epsilon: float, changed: Callable[[], None]) -> None:
-        self.best: tuple[float, list[Entry]] = (0.0, [])
+        self.best: tuple[float, float, list[Entry]] = (0.0, 0.0, [])
+        """Value, error and entries, which are replaced in one step."""
         self.upper, self.epsilon = upper, epsilon
         self._changed = changed
         self._choice: Indices | None = None
 
     @property
-    def lower(self) -> float:
+    def value(self) -> float:
         return self.best[0]
+
+    @property
+    def error(self) -> float:
+        return self.best[1]
+
+    @property
+    def entries(self) -> list[Entry]:
+        return self.best[2]
+
+    @property
+    def lower(self) -> float:
+        return self.value - self.error
 
     @property
     def is_proven(self) -> bool:
         return self.upper - self.lower <= self.epsilon
 
-    def offer(
-        self, value: float, entries: Callable[[], list[Entry]], error: float = 0.0, replace: bool = False
-    ) -> None:
-        """A policy whose value rounding has made doubtful is not taken. With ``replace``, an equally good one is."""
-        is_as_good = value >= self.lower - error if replace else value == self.lower and not self.best[1]
-        if (value > self.lower or is_as_good) and error <= max(self.epsilon / 2, _REPORTED_ERROR * value):
-            self.best = (value, entries())
+    def offer(self, value: float, error: float, entries: Callable[[], list[Entry]], replace: bool = False) -> None:
+        """With ``replace``, a policy that is as good as far as rounding shows is taken too."""
+        if replace:
+            is_as_good = value + error >= self.lower and (
+                not self.is_proven or self.upper - value + error <= self.epsilon
+            )
+        else:
+            is_as_good = value - error == self.lower and not self.entries
+        if value - error > self.lower or is_as_good:
+            self.best = (value, error, entries())
             self._check()
 
-    def bound(self, upper: float, error: float = 0.0) -> None:
-        upper += error if error > _REPORTED_ERROR else 0.0
+    def bound(self, upper: float) -> None:
         if upper < self.upper:
             self.upper = upper
             self._check()
 
     def _check(self) -> None:
-        if self.lower - self.upper > self.epsilon + _REPORTED_ERROR * self.lower:
+        if self.lower > self.upper:
             raise EngineError(
                 "a policy is better than the upper bound, which is a bug; --heuristic trivial may avoid it"
             )
@@ -66,7 +84,7 @@ class Incumbent:
         table = Table(graph)
         try:
             solved = table.solve(limits, self._choice)
-            is_optimal = solved.is_optimal and None not in graph.moves
+            shortfall = math.inf if None in graph.moves else solved.shortfall
             # Where the policy ends in a state that was never expanded, that may be a goal, which pays.
             if goals := graph.find_goals(solved.chain.reachable(ROOT).tolist()):
                 solved.choice[goals] = [graph.moves_of(goal)[0][3] for goal in goals]
@@ -75,10 +93,21 @@ class Incumbent:
         except Unstable:
             return
         self._choice = solved.choice
-        value = float(solved.values[ROOT])
-        self.offer(value, lambda: _entries(table, solved, total), solved.error, replace=total)
-        if is_optimal:
-            self.bound(value, solved.error)
+        self._offer_solved(table, solved, total, replace=total)
+        self.bound(float(solved.values[ROOT]) + shortfall)
+
+    def shorten(self, graph: Graph, limits: Limits, efforts: Floats, total: bool) -> None:
+        """Take, among the best policies within the expanded states, one whose moves have the least ``efforts``."""
+        from .chains import Unstable
+        from .explicit import Table
+
+        table = Table(graph)
+        with contextlib.suppress(Unstable):
+            self._offer_solved(table, table.shortest(table.solve(limits, self._choice), efforts, limits), total, True)
+
+    def _offer_solved(self, table: Table, solved: Solved, total: bool, replace: bool) -> None:
+        value, error = float(solved.values[ROOT]), float(solved.errors[ROOT])
+        self.offer(value, error, lambda: _entries(table, solved, total), replace)
 
 
 def _entries(table: Table, solved: Solved, total: bool) -> list[Entry]:

@@ -1,4 +1,4 @@
-"""One run of the search: its stages, its limits, and the bounds over time."""
+"""One run of the search on one task: its stages, its limits, and the bounds over time."""
 
 from __future__ import annotations
 
@@ -7,21 +7,29 @@ import math
 import warnings
 from collections import deque
 from collections.abc import Callable, Iterator
-from typing import NamedTuple
+from dataclasses import dataclass
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..core.errors import FlucapWarning, Stopped
 from ..core.limits import Limits
 from ..model.task import Task
 from . import strategies
-from .graph import ROOT, Graph
+from .graph import ROOT, ULP, Graph, Space
 from .heuristics import HEURISTICS, Heuristic, over_open_states, trivial
+from .horizon import TimedSpace, timed_heuristic
 from .incumbent import Entry, Incumbent
 from .policy import TablePolicy
 from .space import CoreSpace
 
+if TYPE_CHECKING:
+    from .runs import Runs
+
 _GRACE_SECONDS = 0.5
 _TICK_SECONDS = 0.1
 _SECONDS_TO_EXPLAIN = 10.0
+_UNSEEN = 1e-9
+"""A value whose error is smaller is reported as it was computed."""
 
 
 class Progress(NamedTuple):
@@ -33,39 +41,62 @@ class Progress(NamedTuple):
     expanded: int
 
 
+@dataclass(frozen=True)
+class Options:
+    """Those of ``solve`` that say how to search."""
+
+    algorithm: str = "folao"
+    states: str = "closed"
+    heuristic: str = "auto"
+    heuristic_seconds: float | None = None
+    abstraction: bool = True
+    epsilon: float = 1e-4
+    progress: Callable[[Progress], None] | None = None
+
+
 class Run:
-    def __init__(self, task: Task, limits: Limits, epsilon: float, progress: Callable[[Progress], None] | None):
-        self.task, self.limits, self._progress = task, limits, progress
-        self.incumbent = Incumbent(task.ceiling, epsilon, self._record)
+    def __init__(self, task: Task, options: Options, limits: Limits, epsilon: float | None = None) -> None:
+        self.task, self.options, self.limits = task, options, limits
+        ceiling = task.ceiling_within(task.criterion.horizon)
+        # Putting a value into the objective's unit rounds it once more.
+        self._last_error = 2 * ULP * task.goal_reward if task.criterion.minimizes else 0.0
+        gap = (epsilon or options.epsilon) - 2 * self._last_error
+        self.incumbent = Incumbent(ceiling * (1 + 2 * ULP), gap, self._record)
         self.graph: Graph | None = None
         self.stopped: str | None = None
         self.heuristic: Heuristic = trivial(task, limits)
         self.heuristic_seconds = 0.0
         self.history: list[Progress] = []
+        self._ceiling, self._guidance = ceiling, self.heuristic
         self._next_tick = 0.0
         self._record()
 
-    def solve(self, algorithm: str, states: str, heuristic: str, heuristic_seconds: float | None) -> None:
-        is_open = self.task.problem.is_open
-        if algorithm == "fovi" and not is_open:
-            heuristic = "trivial"
+    def solve(self) -> Run:
+        options, is_open, began = self.options, self.task.problem.is_open, self.limits.elapsed()
+        name = "trivial" if options.algorithm == "fovi" and not is_open else options.heuristic
         with self._stoppable():
-            self.heuristic = HEURISTICS[heuristic](self.task, self.limits, heuristic_seconds)
-        self.heuristic_seconds = self.limits.elapsed()
+            self.heuristic = HEURISTICS[name](self.task, self.limits, options.heuristic_seconds)
+        self.heuristic_seconds = self.limits.elapsed() - began
         guidance = self.heuristic
-        if states == "open" and heuristic != "trivial":
+        if options.states == "open" and name != "trivial":
             guidance = over_open_states(self.heuristic, self.task, self.limits)
         if is_open:
-            self._search_for_all_members(algorithm, guidance)
+            self._search_for_all_members(guidance)
         else:
-            self._search(algorithm, states, guidance)
+            self._search(options.algorithm, options.states, guidance)
+        return self
 
     def _search(self, algorithm: str, states: str, heuristic: Heuristic) -> None:
         total = algorithm == "fovi"
+        space: Space = CoreSpace(self.task, states)
+        if self.task.criterion.horizon is not None:
+            space = timed = TimedSpace(space, self.task.criterion.horizon)
+            heuristic = timed_heuristic(heuristic, timed, self.task)
+        self._guidance = heuristic
         with self._stoppable():
             # Start states that are goals pay, so they get a look even if time is up already.
             grace = Limits(max(self.limits.remaining(), _GRACE_SECONDS))
-            self.graph = graph = Graph(CoreSpace(self.task, states), grace)
+            self.graph = graph = Graph(space, grace)
             graph.expand([target for target, _ in graph.moves_of(ROOT)[0][1]])
             graph.limits = self.limits
             if self.stopped is None:
@@ -76,11 +107,20 @@ class Run:
                     else strategies.search(graph, self.incumbent, *guidance)
                 )
                 strategies.run(worker, self.incumbent, self._tick, total)
-        if self.graph and not (self.incumbent.is_proven and self.incumbent.best[1]):
+        if self.graph and not (self.incumbent.is_proven and self.incumbent.entries):
             self.stopped = self.stopped or ("time" if self.limits.remaining() <= self.limits.reserve else None)
             spare = max(0.0, min(self.limits.reserve, self.limits.remaining()))
             with self._stoppable():
                 self.incumbent.improve(self.graph, Limits(_GRACE_SECONDS + spare / 2), total)
+
+    def break_ties(self) -> None:
+        """Toward a short policy, once its value is proven. The states of an open start overlap, and are left alone."""
+        if self.graph and self.incumbent.is_proven and not self.stopped and not self.task.problem.is_open:
+            from .ties import shorten
+
+            with self._stoppable():
+                shorten(self.graph, self.incumbent, self._guidance, self.limits, self.options.algorithm == "fovi")
+            self.__dict__.pop("runs", None)
 
     @contextlib.contextmanager
     def _stoppable(self) -> Iterator[None]:
@@ -94,40 +134,76 @@ class Run:
         except KeyboardInterrupt:
             self.stopped = "interrupt"
 
-    def _search_for_all_members(self, algorithm: str, guidance: Heuristic) -> None:
+    def _search_for_all_members(self, guidance: Heuristic) -> None:
         """The policy comes from the open states, and the upper bound from the smallest member of the start.
 
         The open search's own bound holds only for policies that never tell members apart.
         """
-        epsilon = self.incumbent.epsilon / 4
-        member = Run(self.task, self.limits.part(self.limits.remaining() / 2), epsilon, None)
+        epsilon = self.options.epsilon / 4
+        member = Run(self.task, Options(), self.limits.part(self.limits.remaining() / 2), epsilon)
         member.stopped = self.stopped
         member._search("folao", "closed", self.heuristic)
-        every = Run(self.task, self.limits, epsilon, None)
+        every = Run(self.task, Options(states="open"), self.limits, epsilon)
         every.stopped = "interrupt" if member.stopped == "interrupt" else self.stopped
-        every._search(algorithm, "open", guidance)
+        every._search(self.options.algorithm, "open", guidance)
         self.graph, self.stopped = every.graph, every.stopped or member.stopped
-        value, entries = every.incumbent.best
-        self.incumbent.offer(value, lambda: _best_first(entries, every.graph))
+        value, error, entries = every.incumbent.best
+        self.incumbent.offer(value, error, lambda: _best_first(entries, every.graph))
         self.incumbent.bound(member.incumbent.upper)
         is_worth_more = member.incumbent.lower > every.incumbent.upper
         if is_worth_more and every.incumbent.is_proven and not self.incumbent.is_proven:
-            self._say_why(member.incumbent.best[1])
+            self._say_why(member)
 
-    def _say_why(self, member_policy: list[Entry]) -> None:
+    def _say_why(self, member: Run) -> None:
         reason = None
         with contextlib.suppress(Stopped):
-            TablePolicy(self.task, "closed", member_policy).install()
+            member.policy().install()
             reason = self.task.call("members", "obstacle", limits=self.limits.part(_SECONDS_TO_EXPLAIN))
         message = "the result is only bounded, because members of the open start would have to be told apart"
-        warnings.warn(f"{message}: {reason}" if reason else message, FlucapWarning, stacklevel=5)
+        warnings.warn(f"{message}: {reason}" if reason else message, FlucapWarning, stacklevel=2)
 
-    def value(self) -> float:
-        return min(self.incumbent.lower, self.task.ceiling)  # rounding can make a certainty 1.0000000000000002
+    @cached_property
+    def runs(self) -> Runs | None:
+        """Those of the policy, once the search has ended."""
+        from .runs import Runs
+
+        return Runs(self.graph, self.incumbent.entries) if self.graph else None
+
+    def policy(self, entries: list[Entry] | None = None) -> TablePolicy:
+        entries = self.incumbent.entries if entries is None else entries
+        space = self.graph and self.graph.space
+        if isinstance(space, TimedSpace):
+            return TablePolicy(self.task, self.options.states, [(*space.pairs[s], label, v) for s, label, v in entries])
+        return TablePolicy(self.task, self.options.states, [(s, None, label, value) for s, label, value in entries])
+
+    @property
+    def is_exact(self) -> bool:
+        return self.incumbent.error + self._last_error <= _UNSEEN
+
+    @property
+    def unreported_error(self) -> float:
+        return self.incumbent.error + self._last_error if self._is_plain else 0.0
+
+    @property
+    def _is_plain(self) -> bool:
+        return self.is_exact and self.incumbent.value <= self.incumbent.upper
+
+    def bounds(self) -> tuple[float, float]:
+        """What the policy is proven to get and what none can beat, in the objective's unit."""
+        incumbent, in_units = self.incumbent, self.task.criterion.in_units
+        best = min(incumbent.upper + self._last_error, self._ceiling)
+        proven = min(incumbent.value, self._ceiling) if self._is_plain else max(0.0, incumbent.lower - self._last_error)
+        return in_units(proven), in_units(best)
 
     def now(self) -> Progress:
-        bounds = self.task.criterion.shown_bounds(self.value(), max(self.value(), self.incumbent.upper))
-        return Progress(self.limits.elapsed(), *bounds, self.graph.expanded if self.graph else 0)
+        proven, best = self.bounds()
+        if self.task.criterion.working_cost:
+            entries = self.incumbent.entries
+            if not entries or any(not label and value <= 0 for _, label, value in entries):
+                proven = math.inf  # giving up costs more than it does here
+        ends = [end if math.isfinite(end) else None for end in (proven, best)]
+        lower, upper = ends[::-1] if self.task.criterion.minimizes else ends
+        return Progress(self.limits.elapsed(), lower, upper, self.graph.expanded if self.graph else 0)
 
     def _record(self) -> None:
         now = self.now()
@@ -136,9 +212,9 @@ class Run:
         self.history.append(now)
 
     def _tick(self) -> None:
-        if self._progress and self.limits.elapsed() >= self._next_tick:
+        if self.options.progress and self.limits.elapsed() >= self._next_tick:
             self._next_tick = self.limits.elapsed() + _TICK_SECONDS
-            self._progress(self.now())
+            self.options.progress(self.now())
 
 
 def _best_first(entries: list[Entry], graph: Graph | None) -> list[Entry]:

@@ -31,3 +31,8 @@ class CoreSpace:
 
     def goals(self, states: list[int]) -> Sequence[int]:
         return list(self.task.call("search", "goals", self.states, states))
+
+    def efforts(self, labels: list[int]) -> Sequence[float]:
+        if self.task.criterion.prefers_cheap and self.states == "closed":
+            return list(self.task.call("search", "efforts", labels))
+        return [1.0] * len(labels)

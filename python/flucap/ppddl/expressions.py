@@ -4,12 +4,13 @@ from __future__ import annotations
 
 import sys
 import unicodedata
+import warnings
 from dataclasses import dataclass
 from functools import cache
 
 from lark import Lark, Token
 
-from ..core.errors import InputError, LimitError, Position
+from ..core.errors import FlucapWarning, InputError, LimitError, Position
 from ..core.sources import Source, source_line
 
 MAX_NESTING = 1000
@@ -37,6 +38,9 @@ class Located:
 
     def error(self, message: str, kind: type[InputError] = InputError) -> InputError:
         return kind(message, self.position, source_line([self.source], self.position))
+
+    def warn(self, message: str) -> None:
+        warnings.warn("{}:{}:{}: ".format(*self.position) + message, FlucapWarning, stacklevel=2)
 
 
 @dataclass(slots=True)

@@ -4,16 +4,34 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
+from fractions import Fraction
 
 from ..core.errors import Position
 from ..core.terms import quoted
-from .tree import Action, Atom, Formula, Junction, Not, Probabilistic, Quantified, Reward, Task, Typed, When
+from .tree import (
+    Action,
+    Amount,
+    Arithmetic,
+    Atom,
+    Axiom,
+    Call,
+    Cost,
+    Formula,
+    Junction,
+    Not,
+    Probabilistic,
+    Quantified,
+    Reward,
+    Task,
+    Typed,
+    When,
+)
 
 _WIDTH = 100
 
 
 def translate(task: Task, positions: bool = False) -> str:
-    """With ``positions``, quantifiers and conditional effects record where they stand in the PPDDL."""
+    """With ``positions``, quantifiers, conditional effects and functions record where they stand in the PPDDL."""
     members = defaultdict(list)
     for name, types in task.objects:
         for type_ in types:
@@ -26,9 +44,12 @@ def translate(task: Task, positions: bool = False) -> str:
     ]
     lines += [f"type({quoted(name)}, {quoted(parent)})." for name, parents in task.types for parent in parents]
     lines += [f"objects({_filled(names)}, {quoted(type_)})." for type_, names in members.items()]
+    lines += [f"function({quoted(name)}/{arity})." for name, arity in task.functions]
+    lines += ["\n" + _Writer(positions).axiom(axiom) for axiom in task.axioms]
     lines += ["\n" + _Writer(positions).action(action) for action in task.actions]
     writer = _Writer(positions)
     lines.append(f"\ninit({_filled([writer.atom(fact) for fact in task.facts])}).")
+    lines += [f"value({writer.amount(call)}, {value})." for call, value in task.values]
     lines += [f"random_init({writer.effect(chance)})." for chance in task.chances]
     if task.goal is not None:
         lines.append(f"goal(and([{writer.condition(task.goal)}])).")
@@ -87,6 +108,22 @@ class _Writer:
         head = f"action({quoted(action.name)}, {self.variables(action.parameters)}"
         return f"{head},\n    {self.condition(action.precondition)},\n    {self.effect(action.effect)})."
 
+    def axiom(self, axiom: Axiom) -> str:
+        head = f"derived({quoted(axiom.predicate)}, {self.variables(axiom.parameters)}"
+        return f"{head},\n    {self.located(axiom.position, f'and([{self.condition(axiom.body)}])')})."
+
+    def amount(self, amount: Amount) -> str:
+        match amount:
+            case Call(function, terms):
+                return self.atom(Atom(function, terms))
+            case Arithmetic(operator, left, right):
+                return f"(({self.amount(left)}) {operator} ({self.amount(right)}))"
+        return str(amount)
+
+    def with_amounts(self, position: Position, amounts: list[Amount], text: str) -> str:
+        """A mistake in a table is reported where the table is read."""
+        return text if all(isinstance(amount, Fraction) for amount in amounts) else self.located(position, text)
+
     def condition(self, formula: Formula) -> str:
         match formula:
             case Atom("=", (left, right)):
@@ -107,14 +144,17 @@ class _Writer:
                 return f"add({self.atom(formula)})"
             case Not(Atom() as atom):
                 return f"del({self.atom(atom)})"
-            case Reward(amount):
-                return f"reward({amount})"
+            case Reward(amount, position):
+                return self.with_amounts(position, [amount], f"reward({self.amount(amount)})")
+            case Cost(amount, position):
+                return self.with_amounts(position, [amount], f"cost({self.amount(amount)})")
             case Junction(_, parts):
                 return f"and({_filled([self.effect(part) for part in parts])})"
             case Quantified(_, variables, body, position):
                 return self.located(position, f"forall({self.variables(variables)}, {self.effect(body)})")
             case When(condition, effect, position):
                 return self.located(position, f"when({self.condition(condition)}, {self.effect(effect)})")
-            case Probabilistic(branches):
-                return f"nature({_filled([f'{p} - {self.effect(effect)}' for p, effect in branches])})"
+            case Probabilistic(branches, position):
+                written = _filled([f"{self.amount(p)} - {self.effect(effect)}" for p, effect in branches])
+                return self.with_amounts(position, [p for p, _ in branches], f"nature({written})")
         raise TypeError(f"not an effect: {formula}")

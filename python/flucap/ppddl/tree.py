@@ -46,16 +46,42 @@ class When:
 
 
 @dataclass(frozen=True, slots=True)
+class Call:
+    """The value of a function that never changes."""
+
+    function: str
+    terms: tuple[str, ...]
+
+
+@dataclass(frozen=True, slots=True)
+class Arithmetic:
+    operator: str  # + - * /
+    left: Amount
+    right: Amount
+
+
+Amount = Fraction | Call | Arithmetic
+
+
+@dataclass(frozen=True, slots=True)
 class Probabilistic:
-    branches: tuple[tuple[Fraction, Formula], ...]
+    branches: tuple[tuple[Amount, Formula], ...]
+    position: Position
 
 
 @dataclass(frozen=True, slots=True)
 class Reward:
-    amount: Fraction
+    amount: Amount
+    position: Position
 
 
-Formula = Atom | Not | Junction | Quantified | When | Probabilistic | Reward
+@dataclass(frozen=True, slots=True)
+class Cost:
+    amount: Amount
+    position: Position
+
+
+Formula = Atom | Not | Junction | Quantified | When | Probabilistic | Reward | Cost
 
 
 @dataclass(frozen=True)
@@ -64,6 +90,16 @@ class Action:
     parameters: Typed
     precondition: Formula
     effect: Formula
+
+
+@dataclass(frozen=True)
+class Axiom:
+    """One rule of a derived predicate."""
+
+    predicate: str
+    parameters: Typed
+    body: Formula
+    position: Position
 
 
 @dataclass(frozen=True)
@@ -80,3 +116,7 @@ class Task:
     goal: Formula | None
     goal_reward: Fraction
     objective: str
+    axioms: tuple[Axiom, ...]
+    functions: tuple[tuple[str, int], ...]
+    """Those that some effect reads, with their numbers of arguments."""
+    values: tuple[tuple[Call, Fraction], ...]

@@ -24,7 +24,10 @@ _FLUENT = [(str, int)]
 _DESCRIPTION = {0: [int], 1: [_FLUENT], 2: [{0: [int], 1: [_FLUENT], 2: [{0: (str, int), 1: (str, int)}]}]}
 _COMMON = {
     "problem": str,
-    "criterion": {"objective": str, "discount": NUMBER, "dead_end_cost": NUMBER},
+    "criterion": {
+        **{"objective": str, "discount": NUMBER, "horizon": (int, _NONE), "prefers_cheap": bool},
+        **dict.fromkeys(("dead_end_cost", "working_cost"), (*NUMBER, _NONE)),
+    },
     "abstraction": bool,
 }
 _SHAPES: dict[str, Any] = {
@@ -34,10 +37,16 @@ _SHAPES: dict[str, Any] = {
         "atoms": [[str]],
         "entries": [[(int, float, str)]],
         "result": {
-            **dict.fromkeys(("value", "seconds", "heuristic_seconds"), NUMBER),
-            **dict.fromkeys(("lower", "upper"), (*NUMBER, _NONE)),
+            **dict.fromkeys(("seconds", "heuristic_seconds"), NUMBER),
+            **dict.fromkeys(("value", "lower", "upper", "expected_steps", "goal_probability"), (*NUMBER, _NONE)),
             **dict.fromkeys(("expanded", "generated"), int),
-            **{"status": str, "stopped": (str, _NONE), "heuristic_iterations": (int, _NONE), "states": str},
+            **{
+                "status": str,
+                "stopped": (str, _NONE),
+                "heuristic_iterations": (int, _NONE),
+                "states": str,
+                "exact": bool,
+            },
         },
         "history": [{0: NUMBER, 1: (*NUMBER, _NONE), 2: (*NUMBER, _NONE), 3: int}],
     },
@@ -51,6 +60,10 @@ _SHAPES: dict[str, Any] = {
         "iterations": [dict.fromkeys(range(len(Iteration._fields)), NUMBER)],
     },
 }
+_NEW_IN_2 = {
+    "criterion": ("horizon", "working_cost", "prefers_cheap"),
+    "result": ("states", "exact", "expected_steps", "goal_probability"),
+}
 RULE_KEYS = ("sorts", "tracked", "singles", "mutexes", "never", "rules")
 
 
@@ -63,7 +76,9 @@ def heading(kind: str, task: Task, result: object) -> Document:
         "problem": task.problem.to_pfc(),
         "criterion": dataclasses.asdict(task.criterion),
         "abstraction": task.abstraction,
-        "result": {key: getattr(result, key) for key in _SHAPES[kind]["result"]},
+        "result": {
+            key: None if (part := getattr(result, key)) == math.inf else part for key in _SHAPES[kind]["result"]
+        },
     }
 
 
@@ -110,8 +125,10 @@ def read(path: FilePath) -> Document:
     shape = _SHAPES.get(str(document.get("kind")))
     if version not in range(1, VERSION + 1) or not shape:
         raise InputError(f"{path}: the file is damaged: it has no known version and kind")
-    if version == 1 and document["kind"] == "policy":
-        shape = shape | {"result": {key: part for key, part in shape["result"].items() if key != "states"}}
+    if version == 1:
+        shape = shape | {
+            name: {k: v for k, v in shape[name].items() if k not in new} for name, new in _NEW_IN_2.items()
+        }
     for key, part in shape.items():
         if not fits(document.get(key), part):
             raise InputError(f"{path}: the file is damaged: '{key}' is missing or malformed")

@@ -29,11 +29,15 @@ class Executor:
         if not isinstance(policy, Policy):
             raise InputError(f"expected the result of solve, fovi or load_policy, not {policy!r}")
         self.policy, self.task = policy, policy._policy.task
-        self.decision = lru_cache(maxsize=4096)(self._decision)
+        self._decisions = lru_cache(maxsize=4096)(self._decision)
         self._changed = lru_cache(maxsize=4096)(self._succ)
 
-    def _decision(self, state: State) -> Decision:
-        action, value = self.policy._policy.decide(state)
+    def decision(self, state: State, steps_taken: int) -> Decision:
+        horizon = self.task.criterion.horizon
+        return self._decisions(state, None if horizon is None else horizon - steps_taken)
+
+    def _decision(self, state: State, steps_left: int | None) -> Decision:
+        action, value = self.policy._policy.decide(state, steps_left)
         events = self.task.call("tasks", "step", state_term(state), action)
         if events == "goal":
             return Decision(True, None, self.task.goal_reward, [])

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from typing import Any
 
 from ..core.errors import EngineError, InputError
@@ -40,12 +41,15 @@ def requests(document: Document, is_open: bool) -> list[Request]:
         scope = "any_size" if document["result"]["any_size"] else "problem"
         return [("adopt", scope, [document[key] for key in RULE_KEYS])]
     entries, atoms, states = document["entries"], document["atoms"], document["result"]["states"]
-    if is_open and states == "open" and fits(entries, [{0: str, 1: str, 2: NUMBER}]):
-        return [("add_rules", [[string(state), string(action), value] for state, action, value in entries])]
-    if is_open or states not in SPACES or not all(atoms) or not all(_is_row(entry, len(atoms)) for entry in entries):
-        raise InputError("an entry is malformed")
-    adding = ("add_table", states, [tuple(atom) for atom in atoms], entries)
-    return [("reduce",), adding] if document["reduces"] else [adding]
+    timed = int(document["criterion"].get("horizon") is not None)
+    rows = [entry[timed:] for entry in entries]
+    if states in SPACES and all(type(left) is int for entry in entries for left in entry[:timed]):
+        if is_open and states == "open" and fits(rows, [{0: str, 1: str, 2: NUMBER}]):
+            return [("add_rules", [[*entry[:timed], *map(string, entry[-3:-1]), entry[-1]] for entry in entries])]
+        if not is_open and all(atoms) and all(_is_row(row, len(atoms)) for row in rows):
+            adding = ("add_table", states, [tuple(atom) for atom in atoms], entries)
+            return [("reduce",), adding] if document["reduces"] else [adding]
+    raise InputError("an entry is malformed")
 
 
 def _is_row(entry: list[Any], atoms: int) -> bool:
@@ -55,16 +59,21 @@ def _is_row(entry: list[Any], atoms: int) -> bool:
 
 
 def _restore(document: Document) -> Solution | ValueFunction:
-    problem = from_pfc([Source("the saved problem", document["problem"])])
+    problem = from_pfc([Source("the saved problem", document["problem"])], warns=False)
     task = Task(problem, Criterion.of(problem, **document["criterion"]), document["abstraction"])
     if document["kind"] == "policy" and document["version"] == 1:
-        document["result"]["states"] = own_space(problem.is_open)
+        unknown = dict.fromkeys(("expected_steps", "goal_probability"))
+        document["result"] |= {"states": own_space(problem.is_open), "exact": not problem.is_open, **unknown}
+    if task.criterion.minimizes and task.criterion.inner_cost is None:
+        raise InputError("it has no dead-end cost to work with")
     for request in requests(document, problem.is_open):
         task.call("saving", *request)
     if document["kind"] == "value function":
         iterations = tuple(Iteration(*row) for row in document["iterations"])
         return ValueFunction(iterations, **document["result"], _policy=RulePolicy(task))
     task.reduces = document["reduces"]
+    if document["result"]["value"] is None:
+        document["result"]["value"] = math.inf
     return Solution(
         **document["result"],
         objective=task.criterion.objective,

@@ -38,19 +38,19 @@ def policy_graph(policy: Policy, *, max_states: int = 25) -> str:
     task = executor.task
     rigid = task.rigid_facts
     order = itertools.count()
-    pending: list[tuple[float, int, str, float, State, State | None]]
-    pending = [(-p, next(order), "start", p, state, None) for p, state in task.starts]
+    pending: list[tuple[float, int, str, float, State, State | None, int]]
+    pending = [(-p, next(order), "start", p, state, None, 0) for p, state in task.starts]
     heapq.heapify(pending)
-    names: dict[int, str] = {}
+    names: dict[tuple[int, int], str] = {}
     nodes = ["start [shape=point]"]
     edges: dict[tuple[str, str], float] = {}
     drawn = 0
     while pending:
-        likelihood, _, source, p, state, before = heapq.heappop(pending)
-        number = task.call("search", "locate", "closed", state_term(state))
+        likelihood, _, source, p, state, before, steps = heapq.heappop(pending)
+        number = (task.call("search", "locate", "closed", state_term(state)), steps)
         name = names.get(number)
         if name is None:
-            decision = executor.decision(state)
+            decision = executor.decision(state, steps)
             if decision.action and drawn >= max_states:
                 name = f"beyond_{source}"
                 nodes.append(f'{name} [label="…", style="dashed,rounded", color=gray50, width=0.4, height=0.3]')
@@ -62,9 +62,10 @@ def policy_graph(policy: Policy, *, max_states: int = 25) -> str:
                 drawn += 1
                 lines = _described(state - rigid, None if before is None else before - rigid)
                 nodes.append(_node(name, lines, decision, task.criterion.shown(decision.value)))
+                later = steps + (task.criterion.horizon is not None)
                 following = executor.successors(state, decision.action) if decision.action else {}
                 for after, q in sorted(following.items(), key=lambda item: sorted(item[0])):
-                    heapq.heappush(pending, (likelihood * q, next(order), name, q, after, state))
+                    heapq.heappush(pending, (likelihood * q, next(order), name, q, after, state, later))
         edges[source, name] = edges.get((source, name), 0.0) + p
     arrows = [f'{a} -> {b} [label="{"" if p > 1 - 1e-9 else f" {p:.3g}"}"]' for (a, b), p in edges.items()]
     folded = "; … stands for the rest of the policy" if any(b.startswith("beyond") for _, b in edges) else ""

@@ -45,7 +45,8 @@ class Simulation:
 
     def as_dict(self) -> dict[str, Any]:
         """What ``flucap simulate --json`` prints."""
-        return {part.name: getattr(self, part.name) for part in fields(self) if part.repr}
+        figures = {part.name: getattr(self, part.name) for part in fields(self) if part.repr}
+        return {key: None if figure == math.inf else figure for key, figure in figures.items()}
 
 
 def simulate(policy: Policy, *, runs: int = 30, seed: int = 0, max_steps: int = 100_000) -> Simulation:
@@ -60,7 +61,7 @@ def simulate(policy: Policy, *, runs: int = 30, seed: int = 0, max_steps: int = 
     endings = [ending for _, ending in results]
     return Simulation(
         mean_reward=statistics.fmean(rewards),
-        standard_error=statistics.stdev(rewards) / math.sqrt(runs) if runs > 1 else 0.0,
+        standard_error=_standard_error(rewards),
         goal_rate=endings.count("goal") / runs,
         value=policy.value,
         objective=policy.objective,
@@ -72,18 +73,25 @@ def simulate(policy: Policy, *, runs: int = 30, seed: int = 0, max_steps: int = 
     )
 
 
+def _standard_error(scores: tuple[float, ...]) -> float:
+    """A run that gives up where nobody may has an infinite cost."""
+    if math.inf in scores:
+        return math.inf
+    return statistics.stdev(scores) / math.sqrt(len(scores)) if len(scores) > 1 else 0.0
+
+
 def _run(executor: Executor, rng: random.Random, max_steps: int, trace: list[Step] | None) -> tuple[float, str]:
     task, criterion = executor.task, executor.task.criterion
-    counts_steps = criterion.objective == "steps"
     state = rng.choices(task.starts, [p for p, _ in task.starts])[0][1]
     score, weight, steps = 0.0, 1.0, 0
-    while (decision := executor.decision(state)).action and steps < max_steps and weight > _NEGLIGIBLE:
+    while (decision := executor.decision(state, steps)).action and steps < max_steps and weight > _NEGLIGIBLE:
         after, reward = executor.sample(state, decision.events, rng)
-        gained = weight * (1.0 if counts_steps else reward)
+        gained = weight * {"steps": 1.0, "cost": task.step_reward - reward}.get(criterion.objective, reward)
         if trace is not None:
             trace.append(Step(state, decision.action, gained))
         state, score, weight, steps = after, score + gained, weight * criterion.discount, steps + 1
-    last = weight * criterion.shown(task.goal_reward if decision.is_goal else 0.0)
+    is_negligible = decision.action and weight <= _NEGLIGIBLE and criterion.working_cost
+    last = 0.0 if is_negligible else weight * criterion.shown(task.goal_reward if decision.is_goal else 0.0)
     if trace is not None:
         trace.append(Step(state, None, last))
     return (

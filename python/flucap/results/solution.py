@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
-import json
+import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
+from functools import cached_property
 from typing import Any
 
 from ..core.files import FilePath
@@ -17,11 +18,12 @@ from . import documents
 
 @dataclass(frozen=True, eq=False)
 class Solution:
-    """A policy, its exact value, and proven bounds on the optimum."""
+    """A policy, its value, and proven bounds on the optimum."""
 
     status: str
     """``optimal`` if the bounds are within ε of each other, else ``bounded``."""
     value: float
+    """What the policy is proven to get. It is infinite for a cost if no policy was found that never gives up."""
     lower: float | None
     upper: float | None
     objective: str
@@ -37,6 +39,11 @@ class Solution:
     """How many iterations the ``fovi`` heuristic finished."""
     states: str
     """What was searched: ``closed`` or ``open`` states."""
+    exact: bool
+    """False if the policy may get more than ``value``: from a member of an open start, or because of rounding."""
+    expected_steps: float | None
+    goal_probability: float | None
+    """These two are of the policy, without a discount. None stands for not known, or for runs that never end."""
     history: tuple[Progress, ...] = field(repr=False)
     _policy: TablePolicy = field(repr=False)
     _measures: dict[str, float | bool] = field(repr=False, default_factory=dict)
@@ -45,13 +52,25 @@ class Solution:
     def problem(self) -> Problem:
         return self._policy.task.problem
 
-    def action(self, state: Iterable[Atom]) -> Atom | None:
-        """What to do in a ground state, given as the set of its true atoms. None is `done`."""
-        return self._policy.decide(state)[0]
+    @property
+    def horizon(self) -> int | None:
+        return self._policy.task.criterion.horizon
 
-    def value_of(self, state: Iterable[Atom]) -> float:
+    @cached_property
+    def first_action(self) -> Atom | None:
+        """In the likeliest start state, or the smallest member of an open start."""
+        return self.action(self._policy.task.likeliest_start, self.horizon)
+
+    def action(self, state: Iterable[Atom], steps_left: int | None = None) -> Atom | None:
+        """What to do in a ground state, given as the set of its true atoms. None is `done`.
+
+        With a horizon, ``steps_left`` defaults to the most with which the policy reaches the state.
+        """
+        return self._policy.decide(state, steps_left)[0]
+
+    def value_of(self, state: Iterable[Atom], steps_left: int | None = None) -> float:
         """The expected value of following the policy from a ground state."""
-        return self._policy.task.criterion.shown(self._policy.decide(state)[1])
+        return self._policy.task.criterion.shown(self._policy.decide(state, steps_left)[1])
 
     def save(self, path: FilePath) -> None:
         """Write a self-contained file that ``flucap.load_policy`` opens."""
@@ -59,12 +78,7 @@ class Solution:
 
     def _document(self) -> documents.Document:
         task = self._policy.task
-        self._policy.install()
-        if self._policy.overlaps:
-            atoms, entries = [], task.call("saving", "rules")
-        else:
-            atoms, rows = task.call("saving", "entries", self.states)
-            entries = json.loads(rows)
+        atoms, entries = self._policy.exported()
         return documents.heading("policy", task, self) | {
             "reduces": task.reduces,
             "history": [list(point) for point in self.history],
@@ -74,4 +88,10 @@ class Solution:
 
     def as_dict(self) -> dict[str, Any]:
         """What ``flucap solve --json`` prints."""
-        return {part.name: getattr(self, part.name) for part in fields(self) if part.repr}
+        figures = {part.name: getattr(self, part.name) for part in fields(self) if part.repr}
+        value = self.value if math.isfinite(self.value) else None
+        return figures | {
+            "value": value,
+            "horizon": self.horizon,
+            "first_action": self.first_action and list(self.first_action),
+        }

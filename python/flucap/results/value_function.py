@@ -63,8 +63,8 @@ class ValueFunction:
         task = self._policy.task
         return tuple(Rule(state, task.criterion.shown(v), action) for state, action, v in task.call("fovi", "rules"))
 
-    def action(self, state: Iterable[Atom]) -> Atom | None:
-        """What to do in a ground state, given as the set of its true atoms. None is `done`."""
+    def action(self, state: Iterable[Atom], steps_left: int | None = None) -> Atom | None:
+        """What to do in a ground state, given as the set of its true atoms, whatever steps are left. None is `done`."""
         return self._policy.decide(state)[0]
 
     def value_of(self, state: Iterable[Atom]) -> float:

@@ -1,11 +1,11 @@
-:- module(flucap_relaxed_goal, [relaxed_goal/2]).
+:- module(flucap_relaxed_goal, [relaxed_goal/2, relaxed_form/3]).
 :- use_module(library(apply), [exclude/3, maplist/3]).
 :- use_module(library(lists), [list_to_set/2, member/2, nth1/3]).
 :- use_module(library(varnumbers), [varnumbers/2]).
 :- use_module('../../compiled/conditions', [flattened/4]).
 :- use_module('../../compiled/objects', [rigid_goal/3, type_goal/4]).
-:- use_module('../../compiled/store', [memo/4, store_task/2]).
-:- use_module('../../reader/formulas', [negation/2]).
+:- use_module('../../compiled/store', [memo/4, store_task/2, task_part/3]).
+:- use_module('../../reader/forms', [negation/2]).
 :- use_module('../../reader/task', [is_changing/2]).
 
 /** <module> The goal, relaxed
@@ -17,18 +17,24 @@ choose it anew; that is what keeps a long existential goal from being expanded.
 */
 
 %!  relaxed_goal(+Store, -Goal) is det.
+%!  relaxed_form(+Store, +Condition, -Goal) is det.
+%
+%   The second relaxes any condition, and leaves its variables as they are written.
 
 relaxed_goal(Store, Goal) :-
     memo(Store, relaxed_goal, Goal,
-         ( store_task(Store, Task), get_dict(goal, Task, Condition),
-           goal_form(in(Store, Task), 2, Condition, Ground), varnumbers(Ground, Goal)
-         )).
+         ( task_part(Store, goal, Condition), relaxed_form(Store, Condition, Ground), varnumbers(Ground, Goal) )).
+
+relaxed_form(Store, Condition, Goal) :-
+    store_task(Store, Task),
+    once(goal_form(in(Store, Task), 2, Condition, Goal)).
 
 goal_form(In, Depth, and(Parts), all(Forms)) :- maplist(goal_form(In, Depth), Parts, Forms).
 goal_form(In, Depth, or(Parts), any(Forms)) :- maplist(goal_form(In, Depth), Parts, Forms).
 goal_form(in(Store, Task), _, holds(Fluent), Form) :-
     (   is_changing(Task, Fluent) -> Form = reached(Fluent) ; rigid_goal(Store, Fluent, Goal), Form = test(Goal) ).
 goal_form(_, _, eq(X, Y), test(X = Y)).
+goal_form(_, _, derived(_, _), all([])).
 goal_form(In, Depth, exists(Declared, Body, Source), Form) :-
     flattened(exists(Declared, Body, Source), [], Variables, Conjuncts),
     (   ranging(In, Depth, Variables, and(Conjuncts), Domain, Part)

@@ -1,4 +1,5 @@
-:- module(flucap_reachability, [relaxed_cost/4, relaxed_steps/3, relaxed_plan/4, exploring/5, reaches_goal/2]).
+:- module(flucap_reachability,
+          [relaxed_cost/4, relaxed_steps/3, relaxed_plan/4, exploring/5, may_be_met/2]).
 :- use_module(library(apply), [foldl/4]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module('../../compiled/databases', [db_fluents/2]).
@@ -97,11 +98,11 @@ supporters([Fluent|Fluents], Trie, Actions, Next) :-
     ),
     supporters(Pending, Trie, MoreActions, MoreNext).
 
-%!  reaches_goal(+Store, +Trie) is semidet.
+%!  may_be_met(+Goal, +Trie) is semidet.
+%
+%   The fluents of Trie meet a Goal of goal.pl.
 
-reaches_goal(Store, Trie) :-
-    relaxed_goal(Store, Goal),
-    cheapest(Goal, Trie, _).
+may_be_met(Goal, Trie) :- \+ \+ cheapest(Goal, Trie, _).
 
 % Cost-Fluents for the cheapest way to meet a part of the goal. Binds nothing.
 cheapest(reached(Fluent), Trie, Cost-[Found]) :-

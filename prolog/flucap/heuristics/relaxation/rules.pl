@@ -1,17 +1,18 @@
 :- module(flucap_relaxed_rules, [compile_relaxation/1, rule_fires/5, rule_given/4, is_read/3]).
-:- use_module(library(apply), [foldl/4, partition/4]).
-:- use_module(library(lists), [append/3, member/2, select/3]).
+:- use_module(library(apply), [foldl/4, maplist/3, partition/4]).
+:- use_module(library(lists), [append/3, member/2, select/3, sum_list/2]).
 :- use_module(library(solution_sequences), [limit/2]).
 :- use_module('../../calculus/fluents', [fluent_argument/2, fluent_predicate/2]).
 :- use_module('../../compiled/conditions', [goals_conjunction/2, solve_goal/6, variables_mask/2]).
 :- use_module('../../compiled/objects', [type_goal/4]).
 :- use_module('../../compiled/store', [add_clause/1, declare/2, memo/4, store_task/2]).
-:- use_module('../../reader/formulas', [condition_fluent/2, effect_part/2]).
-:- use_module('../../reader/task', [is_changing/2, most_paid/3]).
+:- use_module('../../reader/forms', [condition_fluent/2, effect_part/2]).
+:- use_module('../../reader/task', [is_changing/2, is_static/2, most_paid/3, range/3]).
 
 /** <module> The schemas as Datalog rules
 
-In the relaxation nothing is deleted, nature does as it is asked, and a negated changing fluent is true.
+In the relaxation nothing is deleted, nature does as it is asked, and a negated changing fluent, like a
+recursive derived atom, is true.
 Each add effect becomes a lifted rule, run against a trie of the fluents reached.
 
 Step is `step(Schema, Cost, Action, Body)`. Cost is a lower bound on the expected cost of repeating the action
@@ -46,10 +47,10 @@ compile_rules(Store) :-
     forall(member(Schema, Schemas), compile_schema(Store, Task, Schema)).
 
 compile_schema(Store, Task, schema(Head, Parameters, Pre, Effect)) :-
-    most_change(Effect, Change),
+    most_change(Task, Effect, Change),
     forall(disjunct(Task, Pre, Parameters-[], Body),
            ( compile_reads(Store, Task, Pre, Effect, Body),
-             forall(adds(Task, Effect, 0, Body, Paid, Full, Added),
+             forall(( Change > 0, adds(Task, Effect, 0, Body, Paid, Full, Added) ),
                     ( Cost is float(max(0, -Paid) / Change), compile_rule(Store, Task, Head, Cost, Full, Added) ))
            )).
 
@@ -67,7 +68,7 @@ relaxed(Task, Or, exists(Declared, Inner, _), Variables0-Literals, Body) :-
     append(Variables0, Declared, Variables),
     relaxed(Task, Or, Inner, Variables-Literals, Body).
 relaxed(Task, _, Condition, Variables-Literals, Variables-[Condition|Literals]) :-
-    (   Condition = holds(_) -> true ; \+ ( condition_fluent(Condition, Fluent), is_changing(Task, Fluent) ) ),
+    (   Condition = holds(_) -> true ; is_static(Task, Condition) ),
     !.
 relaxed(Task, split, or(Parts), Body0, Body) :- !, member(Part, Parts), relaxed(Task, split, Part, Body0, Body).
 relaxed(_, _, _, Body, Body).
@@ -94,14 +95,23 @@ adds(Task, Effect, Paid0, Variables0-Literals, Paid, Body, Fluent) :-
     adds(Task, Inner, 0, Variables-Literals, _, Body, Fluent).
 
 % An upper bound on the probability that an effect changes the state.
-most_change(Effect, 0) :- \+ ( effect_part(Effect, Part), ( Part = add(_) ; Part = del(_) ) ), !.
-most_change(and(Effects), Most) :- !, foldl(add_change(1), Effects, 0, Sum), Most is min(1, Sum).
-most_change(nature(Branches), Most) :- !, foldl(add_branch, Branches, 0, Most).
-most_change(when(_, Then, Else, _), Most) :- !, most_change(Then, A), most_change(Else, B), Most is max(A, B).
-most_change(_, 1).
-
-add_branch(P-Effect, Sum0, Sum) :- add_change(P, Effect, Sum0, Sum).
-add_change(P, Effect, Sum0, Sum) :- most_change(Effect, Own), Sum is Sum0 + P * Own.
+most_change(Task, P-Effect, Most) :-
+    !,
+    range(Task, P, _-Likeliest),
+    most_change(Task, Effect, Own),
+    Most is Likeliest * Own.
+most_change(_, Effect, 0) :- \+ ( effect_part(Effect, Part), ( Part = add(_) ; Part = del(_) ) ), !.
+most_change(Task, Effect, Most) :-
+    ( Effect = and(Parts) ; Effect = nature(Parts) ),
+    !,
+    maplist(most_change(Task), Parts, Shares),
+    sum_list(Shares, Sum),
+    Most is min(1, Sum).
+most_change(Task, when(_, Then, Else, _), Most) :-
+    !,
+    most_change(Task, Then, A), most_change(Task, Else, B),
+    Most is max(A, B).
+most_change(_, _, 1).
 
 compile_rule(Store, Task, Action, Cost, Variables-Literals, Added) :-
     findall(F, ( member(holds(F), Literals), is_changing(Task, F) ), Needs),

@@ -4,7 +4,8 @@
 :- use_module('../../calculus/fluents', [fluent_argument/2]).
 :- use_module('../../compiled/databases', [db_fluents/2]).
 :- use_module('../../spaces/closed', [component_form/3, parts_db/4, reduce_states_by/2]).
-:- use_module(reachability, [exploring/5, reaches_goal/2]).
+:- use_module(goal, [relaxed_goal/2]).
+:- use_module(reachability, [exploring/5, may_be_met/2]).
 :- use_module(rules, [compile_relaxation/1, is_read/3]).
 
 /** <module> Fluents that nothing can read any more
@@ -20,8 +21,9 @@ Only fluents over named objects are dropped, for each of those is a component of
 
 has_spent_fluent(Store, Db) :-
     db_fluents(Db, Fluents),
+    relaxed_goal(Store, Goal),
     exploring(Store, unit, Db, Trie,
-              ( reaches_goal(Store, Trie), member(Fluent, Fluents), is_spent(Store, Trie, Fluent) )).
+              ( may_be_met(Goal, Trie), member(Fluent, Fluents), is_spent(Store, Trie, Fluent) )).
 
 is_spent(Store, Trie, Fluent) :-
     \+ ( fluent_argument(Fluent, Term), \+ atom(Term) ),

@@ -4,12 +4,26 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from fractions import Fraction
 from itertools import product
 from typing import Any
 
 from ...core.errors import FlucapError, UnsupportedError
 from ...core.limits import Limits
-from ...ppddl.tree import Atom, Formula, Junction, Not, Probabilistic, Quantified, Reward, Task, Typed, When
+from ...ppddl.tree import (
+    Amount,
+    Atom,
+    Cost,
+    Formula,
+    Junction,
+    Not,
+    Probabilistic,
+    Quantified,
+    Reward,
+    Task,
+    Typed,
+    When,
+)
 
 States = Any
 """A BDD."""
@@ -45,6 +59,12 @@ def _parts(formula: Formula) -> Iterator[Formula]:
 
 def _name(atom: Atom, binding: Binding) -> str:
     return " ".join([atom.predicate, *(binding.get(term, term) for term in atom.terms)])
+
+
+def _constant(amount: Amount) -> Fraction:
+    if not isinstance(amount, Fraction):
+        raise UnsupportedError("symbolic LAO* here needs a problem without functions")
+    return amount
 
 
 def _together(first: _Outcomes, second: _Outcomes) -> _Outcomes:
@@ -200,12 +220,15 @@ class Grounded:
             case Not(Atom() as atom):
                 return [(always, [(1.0, 0.0, {_name(atom, binding): False})])]
             case Reward(amount):
-                return [(always, [(1.0, float(amount), {})])]
+                return [(always, [(1.0, float(_constant(amount)), {})])]
+            case Cost(amount):
+                return [(always, [(1.0, -float(_constant(amount)), {})])]
             case When(condition, then, _):
                 holds = self._condition(condition, binding, always)
                 cases = [(holds & guard, outcomes) for guard, outcomes in self._effect(then, binding)]
                 return [case for case in [*cases, (~holds, nothing)] if case[0] != self.bdd.false]
-            case Probabilistic(branches):
+            case Probabilistic(written):
+                branches = [(_constant(p), branch) for p, branch in written]
                 missing = float(1 - sum(p for p, _ in branches))
                 mixed = [(always, [(missing, 0.0, Assignment())] if missing else [])]
                 for p, branch in branches:

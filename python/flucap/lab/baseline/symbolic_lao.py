@@ -42,6 +42,8 @@ def symbolic_lao(
     """Solve for total reward without a discount, and run the policy. Every cycle of actions must cost something."""
     if problem._tree is None or problem.objective != "reward":
         raise UnsupportedError("symbolic LAO* here needs a PPDDL problem whose objective is reward")
+    if problem._tree.axioms or problem._tree.functions:
+        raise UnsupportedError("symbolic LAO* here takes no derived predicates and no functions")
     search = _Search(Grounded(problem._tree, limits), float(problem._tree.goal_reward))
     iterations = search.approximate(
         Limits(min(heuristic_time_limit or math.inf, limits.seconds), limits.megabytes, limits.began)

@@ -1,0 +1,11 @@
+:- module(flucap_service_diagnosis, [find/3]).
+:- use_module('../heuristics/relaxation/diagnosis', [obstacles/3]).
+
+/** <module> Service: why a problem cannot be solved as it is written
+*/
+
+%!  find(+Store, +Inferences:integer, -Answer) is det.
+%
+%   The messages of diagnosis.pl.
+
+find(Store, Inferences, data(Messages)) :- obstacles(Store, Inferences, Messages).

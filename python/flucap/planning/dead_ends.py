@@ -1,0 +1,141 @@
+"""From a problem to a result, by one run or by several where giving up is dear or forbidden.
+
+The planner needs a finite dead-end cost, and a huge one would leave no digits for the rest. So it works with a smaller
+one. That only makes giving up cheaper, so its optimum bounds the true one from below; and a policy that never gives up
+costs the same under both. Where the best policy does give up, the working cost is raised.
+"""
+
+from __future__ import annotations
+
+import dataclasses
+import math
+import warnings
+from dataclasses import dataclass
+
+from ..core.errors import FlucapWarning
+from ..core.limits import Limits
+from ..model.objectives import Criterion
+from ..model.problem import Problem
+from ..model.task import Task
+from .graph import ROOT
+from .policy import TablePolicy
+from .search import Options, Run
+
+_PLAIN = 1e6
+"""A dead-end cost of up to so many of the dearest steps is worked with as it is."""
+_FIRST = 500.0
+_HEADROOM = 8.0
+_RAISE = 256.0
+_HIGHEST = 1e15
+_FINEST = 1e-12
+
+
+@dataclass
+class Outcome:
+    """``value`` is what ``policy`` is proven to get, and no policy beats ``best``. Both are in the objective's unit."""
+
+    policy: TablePolicy
+    value: float
+    best: float
+    source: Run
+    """The run that found the policy."""
+    runs: list[Run]
+    """All runs, in order."""
+
+    def is_proven(self, epsilon: float) -> bool:
+        return abs(self.value - self.best) + self.source.unreported_error <= epsilon
+
+
+def plan(problem: Problem, criterion: Criterion, options: Options, limits: Limits) -> Outcome:
+    if criterion.dead_end_cost is None:
+        return _never_giving_up(problem, criterion, options, limits)
+    task = Task(problem, criterion, options.abstraction)
+    if criterion.minimizes and criterion.dead_end_cost > _PLAIN * task.dearest:
+        return _raising(problem, criterion, options, limits, _FIRST * task.dearest)
+    return _outcome(Run(task, options, limits).solve())
+
+
+def _outcome(run: Run) -> Outcome:
+    run.break_ties()
+    value, best = run.bounds()
+    criterion, entries = run.task.criterion, run.incumbent.entries
+    if criterion.working_cost:
+        weight = run.runs.weight_of_done() if run.runs else 1.0
+        value += (criterion.cost_of_done - criterion.working_cost) * weight if weight else 0.0
+        if run.runs and not weight and run.options.algorithm == "fovi":
+            # The values of states that the start does not reach hold only if they never give up either.
+            sure = run.runs.never_giving_up()
+            entries = [entry for entry in entries if entry[0] in sure]
+    return Outcome(run.policy(entries), value, best, run, [run])
+
+
+def _raising(problem: Problem, criterion: Criterion, options: Options, limits: Limits, working: float) -> Outcome:
+    outcomes = []
+    while True:
+        is_last = working >= criterion.cost_of_done
+        own = dataclasses.replace(criterion, working_cost=None if is_last else working)
+        run = Run(Task(problem, own, options.abstraction), options, limits).solve()
+        outcomes.append(_outcome(run))
+        is_settled = is_last or (run.runs and not run.runs.gives_up)
+        if is_settled or run.stopped or working > _HIGHEST * run.task.dearest:
+            break
+        working *= _RAISE
+    cheapest = min(reversed(outcomes), key=lambda outcome: outcome.value)
+    best = max(outcome.best for outcome in outcomes)
+    return dataclasses.replace(cheapest, best=best, runs=[outcome.source for outcome in outcomes])
+
+
+def likeliest(problem: Problem, criterion: Criterion, options: Options, limits: Limits) -> Run:
+    """A search for the highest probability of the goal. It ends early only at a policy that is sure to reach it."""
+    own = Criterion.of(problem, "probability", 1.0, horizon=criterion.horizon, prefers_cheap=True)
+    run = Run(Task(problem, own, options.abstraction), options, limits).solve()
+    if run.incumbent.is_proven and not is_sure(run) and run.incumbent.upper >= 1:
+        finer = Run(Task(problem, own, options.abstraction), options, limits, _FINEST).solve()
+        finer.incumbent.epsilon = run.incumbent.epsilon
+        return finer if finer.incumbent.is_proven or finer.stopped == "interrupt" else run
+    return run
+
+
+def is_sure(run: Run) -> bool:
+    return bool(run.runs and run.runs.is_sure)
+
+
+def warn_of_risk(run: Run) -> None:
+    found = "is" if run.incumbent.upper < 1 else "was found that is"
+    warnings.warn(
+        f"no policy {found} sure to reach the goal, so its probability is maximized in place of the cost. "
+        "With --dead-end-cost D, giving up costs D and the cost is minimized",
+        FlucapWarning,
+        stacklevel=2,
+    )
+
+
+def _never_giving_up(problem: Problem, criterion: Criterion, options: Options, limits: Limits) -> Outcome:
+    first = likeliest(problem, criterion, dataclasses.replace(options, progress=None), limits)
+    if not is_sure(first):
+        warn_of_risk(first)
+        return _outcome(first)
+    costs = _costs(first) if options.states == "closed" and criterion.discount == 1 else None
+    working = max(first.task.dearest, _HEADROOM * max(costs.values())) if costs else _FIRST * first.task.dearest
+    outcome = _raising(problem, criterion, options, limits, working)
+    outcome.runs.insert(0, first)
+    if costs and not outcome.is_proven(options.epsilon):
+        sure = _priced(first, costs, dataclasses.replace(criterion, working_cost=working))
+        if sure.value < outcome.value:
+            return dataclasses.replace(sure, best=outcome.best, runs=outcome.runs)
+    return outcome
+
+
+def _costs(run: Run) -> dict[int, float] | None:
+    """What the policy costs from each state that it reaches, rounded up."""
+    assert run.runs
+    totals = run.runs.totals(run.runs.efforts(), rounded_up=True)
+    return None if totals is None else dict(zip(run.runs.states[: run.runs.reached], totals.tolist(), strict=False))
+
+
+def _priced(run: Run, costs: dict[int, float], criterion: Criterion) -> Outcome:
+    """The sure policy of a search for probability, as a policy for cost."""
+    assert criterion.working_cost
+    entries = [(s, label, criterion.working_cost - costs[s]) for s, label, _ in run.incumbent.entries if s in costs]
+    policy = run.policy(entries).copied_to(Task(run.task.problem, criterion, run.task.abstraction))
+    return Outcome(policy, costs[ROOT], -math.inf, run, [run])

@@ -1,0 +1,96 @@
+"""Warnings for a result that the author of a problem cannot have meant."""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import warnings
+
+from ..core.errors import FlucapWarning, InputError, Stopped
+from ..core.limits import Limits
+from ..model.objectives import Criterion
+from ..model.task import Task
+from .search import Options, Run
+
+_SECONDS = 2.0
+_AFTER_A_SEARCH = 4_000_000
+_ON_REQUEST = 60_000_000
+"""Inferences that the relaxation may take."""
+_MOST_MESSAGES = 6
+
+
+def _warn(message: str) -> None:
+    warnings.warn(message, FlucapWarning, stacklevel=3)
+
+
+def _obstacles(task: Task, inferences: int, limits: Limits | None = None) -> list[str]:
+    messages: list[str] = task.call("diagnosis", "find", inferences, limits=limits)
+    for message in messages[:_MOST_MESSAGES]:
+        _warn(message)
+    if len(messages) > _MOST_MESSAGES:
+        _warn(f"and {len(messages) - _MOST_MESSAGES} more of the kind")
+    return messages
+
+
+def _pays_nothing(task: Task) -> bool:
+    return task.has_goal and task.criterion.objective == "reward" and task.ceiling == 0
+
+
+def _advice(task: Task) -> str:
+    criterion = task.criterion
+    if criterion.minimizes:
+        return (
+            f"giving up costs only {criterion.dead_end_cost:g}: raise --dead-end-cost, or use --objective probability"
+        )
+    if not task.has_amounts:
+        return "nothing pays a reward: use --objective probability or --objective steps"
+    reason = (
+        "it pays no reward" if task.goal_reward == 0 else f"its reward of {task.goal_reward:g} is not worth the cost"
+    )
+    return f"{reason}: use --objective {'steps' if task.most_paid > 0 else 'cost'}, or give a larger goal reward"
+
+
+def explain_task(task: Task) -> None:
+    """What can be seen without a search."""
+    _obstacles(task, _ON_REQUEST)
+    if _pays_nothing(task):
+        _warn(f"stopping at once is best, whether or not the goal can be reached, for {_advice(task)}")
+
+
+def explain_run(run: Run) -> None:
+    """Why the policy does nothing at all, if it does not."""
+    task = run.task
+    if run.stopped == "interrupt" or run.incumbent.value > 0 or not run.runs or not run.runs.gives_up:
+        return
+    with contextlib.suppress(Stopped, InputError):
+        limits = Limits(max(0.5, min(_SECONDS, run.limits.remaining())), run.limits.megabytes)
+        found = _obstacles(task, _AFTER_A_SEARCH, limits)
+        if task.has_goal and run.incumbent.is_proven and not any(text.startswith("the goal") for text in found):
+            _explain_stopping(run, limits)
+
+
+def _explain_stopping(run: Run, limits: Limits) -> None:
+    task, horizon = run.task, run.task.criterion.horizon
+    can_be_reached: bool | None = False
+    if task.criterion.objective != "probability":
+        can_be_reached = _can_be_reached(task, dataclasses.replace(run.options, progress=None), limits)
+    if can_be_reached:
+        _warn(f"stopping at once is best though the goal can be reached, for {_advice(task)}")
+    elif can_be_reached is None:
+        _warn(f"stopping at once is best, whether or not the goal can be reached, for {_advice(task)}")
+    elif task.criterion.objective != "probability" or run.incumbent.upper <= 1e-12:
+        _warn("the goal cannot be reached" + ("" if horizon is None else f" in {horizon} steps"))
+
+
+def _can_be_reached(task: Task, options: Options, limits: Limits) -> bool | None:
+    criterion = Criterion.of(task.problem, "probability", 1.0, horizon=task.criterion.horizon)
+    # Any policy that may reach the goal ends the search.
+    search = Options(states=options.states, epsilon=1 - 1e-9)
+    with warnings.catch_warnings():
+        warnings.simplefilter("ignore", FlucapWarning)
+        run = Run(Task(task.problem, criterion), search, limits).solve()
+        if run.incumbent.lower <= 0 < run.incumbent.upper - 1e-12 and not run.stopped:
+            run = Run(Task(task.problem, criterion), Options(states=options.states, epsilon=1e-12), limits).solve()
+    if run.stopped == "interrupt":
+        raise KeyboardInterrupt
+    return True if run.incumbent.lower > 0 else False if run.incumbent.upper <= 1e-12 else None

@@ -1,0 +1,133 @@
+"""What the runs of a policy are like: how long they take, and how they end."""
+
+from __future__ import annotations
+
+import math
+from functools import cached_property
+
+import numpy as np
+from scipy import sparse
+
+from .chains import Chain, Floats, Unstable
+from .graph import ROOT, Graph, Move
+from .incumbent import Entry
+
+
+class Runs:
+    """The Markov chain of ``entries``, over ``states``: all that the start reaches, then any other with an entry."""
+
+    def __init__(self, graph: Graph, entries: list[Entry]) -> None:
+        self.graph = graph
+        labels = {state: label for state, label, _ in entries}
+        self.states, self.moves = [ROOT], list[Move | None]()
+        self._index = {ROOT: 0}
+        self._follow(labels)
+        self.reached = len(self.states)
+        self.states += [state for state in labels if self._index.setdefault(state, len(self._index)) >= self.reached]
+        self._follow(labels)
+        ends = [state for state, move in zip(self.states, self.moves, strict=True) if not move]
+        graph.find_goals(ends)
+        self._is_goal = np.array([state in graph.goals for state in self.states])
+        self._is_done = np.array([move is None for move in self.moves]) & ~self._is_goal
+
+    def _follow(self, labels: dict[int, int]) -> None:
+        while len(self.moves) < len(self.states):
+            state = self.states[len(self.moves)]
+            label = labels.get(state, 0)
+            move = (
+                next((m for m in self.graph.moves_of(state) if m[2] == label), None) if label or state == ROOT else None
+            )
+            self.moves.append(move)
+            for target, _ in move[1] if move else ():
+                if target not in self._index:
+                    self._index[target] = len(self.states)
+                    self.states.append(target)
+
+    @cached_property
+    def _weights(self) -> sparse.csr_matrix:
+        edges = [move[1] if move else () for move in self.moves]
+        parts = (
+            [weight for own in edges for _, weight in own],
+            [self._index[target] for own in edges for target, _ in own],
+            np.cumsum([0, *map(len, edges)]),
+        )
+        return sparse.csr_matrix(parts, shape=(len(edges), len(edges)), dtype=float)
+
+    @cached_property
+    def _repeats(self) -> Floats:
+        return np.array([self.graph.rows.repeats[move[3]] if move else 0.0 for move in self.moves])
+
+    @cached_property
+    def _undiscounted(self) -> tuple[Chain, bool]:
+        """With the rows of endless runs cut off, and whether the start can reach one."""
+        sums = np.asarray(self._weights.sum(axis=1)).ravel()
+        odds = sparse.diags(1 / np.where(sums > 0, sums, 1)) @ self._weights
+        is_endless = np.isinf(self._repeats)
+        for trap in Chain(odds, False).traps():
+            is_endless[trap] = True
+        cut = sparse.csr_matrix(sparse.diags(1.0 - is_endless) @ odds)
+        cut.eliminate_zeros()
+        return Chain(cut, False), bool(is_endless[: self.reached].any())
+
+    def totals(self, amounts: Floats, rounded_up: bool = False) -> Floats | None:
+        """From each state, without a discount. None if runs may be endless, or too long to tell."""
+        chain, is_endless = self._undiscounted
+        if is_endless:
+            return None
+        try:
+            values, errors = chain.values(np.where(np.isfinite(amounts), amounts, 0.0), self.graph.noise)
+        except Unstable:
+            return None
+        return values + errors if rounded_up else values
+
+    def efforts(self) -> Floats:
+        """Of each state's move."""
+        known = iter(self.graph.space.efforts([move[2] for move in self.moves if move and move[2]]))
+        return np.asarray(self._repeats * [next(known) if move and move[2] else 0.0 for move in self.moves])
+
+    @cached_property
+    def expected_steps(self) -> float | None:
+        totals = self.totals(self._repeats)
+        return None if totals is None else float(totals[0])
+
+    def free_steps(self) -> float:
+        """The expected number of steps that neither pay nor cost."""
+        totals = self.totals(self._repeats * [move is not None and move[0] == 0 for move in self.moves])
+        return 0.0 if totals is None else float(totals[0])
+
+    @cached_property
+    def gives_up(self) -> bool:
+        return bool(self._is_done[: self.reached].any())
+
+    @property
+    def is_sure(self) -> bool:
+        return not self.gives_up and not self._undiscounted[1]
+
+    @cached_property
+    def goal_probability(self) -> float | None:
+        if self.is_sure:
+            return 1.0
+        try:
+            return min(1.0, max(0.0, float(self._undiscounted[0].values(self._is_goal * 1.0)[0][0])))
+        except Unstable:
+            return None
+
+    def weight_of_done(self) -> float:
+        """At least the discounted probability of giving up."""
+        if not self.gives_up:
+            return 0.0
+        try:
+            values, errors = Chain(self._weights, True).values(self._is_done * 1.0, self.graph.noise)
+        except Unstable:
+            return 1.0
+        return min(1.0, math.fsum([values[0], errors[0]]))
+
+    def never_giving_up(self) -> set[int]:
+        """The states from which no run gives up."""
+        from scipy.sparse.csgraph import dijkstra
+
+        done = np.flatnonzero(self._is_done)
+        if not len(done):
+            return set(self.states)
+        distances = dijkstra(self._weights.T, indices=done, unweighted=True, min_only=True)
+        return {state for state, distance in zip(self.states, distances, strict=True) if math.isinf(distance)}

@@ -1,0 +1,105 @@
+"""Among policies of equal value, a short one.
+
+Where actions are free, a search for value alone keeps the first policy that it finds. So a second search, with a small
+charge on each step, scouts for a short way within a budget. Nothing in it is trusted: its states are added to the
+graph, and there the shortest of the best policies is taken.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import math
+from collections.abc import Sequence
+from typing import Any
+
+import numpy as np
+
+from ..core.errors import Stopped
+from ..core.limits import Limits
+from .folao import Folao
+from .graph import ROOT, Graph, Space
+from .heuristics import Heuristic
+from .incumbent import Incumbent
+from .runs import Runs
+
+_MOSTLY = 2 / 3
+_SMALL_GRAPH = 5000
+_RATINGS = {True: 1500, False: 100}
+"""How many states the scout may rate, by whether most steps of the policy are free."""
+_SECONDS = 2.0
+_CHARGE = 1e-4
+"""The share of the value that the effort of the present policy is charged."""
+_LEAST_EFFORT = 1e-6
+_GREED = 1.5
+
+
+class _Charged:
+    """``space``, in which a unit of effort costs ``charge``."""
+
+    def __init__(self, space: Space, charge: float, least: float) -> None:
+        self.space, self.charge, self.least = space, charge, least
+        self.discount, self.goal_reward = space.discount, space.goal_reward
+        self.roots, self.goals, self.efforts = space.roots, space.goals, space.efforts
+
+    def expand(self, states: list[int], limits: Limits) -> Sequence[Any]:
+        expansions = self.space.expand(states, limits)
+        labels = [int(row[0]) for rows in expansions if not isinstance(rows, int) for row in rows]
+        charges = iter([self.charge * (effort + self.least) for effort in self.efforts(labels)])
+        return [
+            rows if isinstance(rows, int) else [[label, paid - next(charges), *rest] for label, paid, *rest in rows]
+            for rows in expansions
+        ]
+
+
+def shorten(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, limits: Limits, total: bool) -> None:
+    """A discount favors short runs by itself, and so do costs on all steps."""
+    if graph.space.discount < 1 or incumbent.value <= 0:
+        return
+    runs = Runs(graph, incumbent.entries)
+    steps, free, efforts = runs.expected_steps, runs.free_steps(), runs.totals(runs.efforts())
+    if not steps or not free or efforts is None:
+        return
+    is_mostly_free = free > _MOSTLY * steps
+    if not is_mostly_free and len(graph) > _SMALL_GRAPH:
+        return
+    step_effort = float(efforts[0]) / steps or 1.0
+    least = _LEAST_EFFORT * step_effort
+    if None in graph.moves and math.isfinite(incumbent.upper):
+        space = _Charged(graph.space, _CHARGE * incumbent.value / (steps * step_effort), least)
+        budget = limits.part(max(_SECONDS, limits.elapsed()))
+        _scout(graph, Graph(space, budget), heuristic, space.charge * step_effort, _RATINGS[is_mostly_free], incumbent)
+    count = graph.rows.sizes[0]
+    labels, repeats = np.array(graph.rows.labels[:count]), np.array(graph.rows.repeats[:count])
+    known = np.zeros(count)
+    known[labels > 0] = graph.space.efforts(labels[labels > 0].tolist())
+    incumbent.shorten(graph, limits, (known + least) * repeats, total)
+
+
+def _scout(graph: Graph, charged: Graph, heuristic: Heuristic, charge: float, ratings: int, best: Incumbent) -> None:
+    def estimate(states: list[int]) -> Sequence[float]:
+        nonlocal ratings
+        ratings -= len(states)
+        bounds = heuristic.bounds(states)
+        return [
+            bound and max(0.0, bound - _GREED * charge * _distance(heuristic, state))
+            for state, bound in zip(states, bounds, strict=True)
+        ]
+
+    top = max([best.upper, *(heuristic.bounds([state])[0] for state, _ in charged.moves_of(ROOT)[0][1])])
+    search = Folao(charged, Incumbent(2 * top + charged.space.goal_reward, charge / 100, lambda: None), estimate, False)
+    with contextlib.suppress(Stopped):
+        while ratings > 0 and search.iterate():
+            pass
+    # The states of the scout's policy, each after one that leads to it.
+    pending, seen = [ROOT], {ROOT}
+    while pending:
+        graph.expand(pending)
+        moves = [move for state in pending if (move := search.policy[state])]
+        targets = {target for move in moves for target, _ in move[1]} - seen
+        seen |= targets
+        pending = sorted(state for state in targets if state < len(graph) and search.G[state])
+
+
+def _distance(heuristic: Heuristic, state: int) -> float:
+    rating = heuristic.guide.distance(state) if heuristic.guide else (0.0,)
+    return rating[0] if rating else math.inf

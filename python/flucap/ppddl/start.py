@@ -1,0 +1,73 @@
+"""The start of a problem: its facts, its chances and the tables of its functions."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from fractions import Fraction
+
+from ..core.errors import UnsupportedError
+from .expressions import Expression, Group
+from .formulas import FormulaReader
+from .numbers import as_number
+from .tree import Atom, Call, Formula, Typed
+from .words import names_function, operands
+
+_NO_VARIABLES: frozenset[str] = frozenset()
+
+
+@dataclass
+class Start:
+    facts: dict[Atom, Expression] = field(default_factory=dict)
+    """Each with the place where it is written."""
+    chances: list[Formula] = field(default_factory=list)
+    values: dict[Call, Fraction] = field(default_factory=dict)
+
+    def read(self, items: list[Expression], reader: FormulaReader) -> None:
+        for item in items:
+            head = item.head if isinstance(item, Group) else None
+            if isinstance(item, Group) and (head == "and" or not item.items):
+                self.read(item.items[1:], reader)
+            elif head in ("probabilistic", "oneof") and head not in reader.vocabulary.predicates:
+                self.chances.append(reader.effect(item, _NO_VARIABLES, in_start=True))
+            elif isinstance(item, Group) and head == "not":
+                reader.vocabulary.atom(operands(item, 1)[0], _NO_VARIABLES)  # what is not listed is false already
+            elif isinstance(item, Group) and head == "=":
+                self._read_value(item, reader)
+            else:
+                self.facts.setdefault(reader.vocabulary.stored_atom(item, _NO_VARIABLES), item)
+
+    def _read_value(self, group: Group, reader: FormulaReader) -> None:
+        fluent, written = operands(group, 2)
+        value = as_number(written)
+        if names_function(fluent, "reward") or names_function(fluent, "total-cost"):
+            if value != 0:
+                raise group.error("reward and total-cost must start at 0", UnsupportedError)
+        elif self.values.setdefault(reader.vocabulary.call(fluent, _NO_VARIABLES), value) != value:
+            raise group.error(f"{fluent} is given two values")
+
+
+def ancestors(types: Typed) -> dict[str, set[str]]:
+    """Each type with itself and all its supertypes."""
+    found: dict[str, set[str]] = {"object": {"object"}}
+    for child, parents in types:
+        for name in (child, *parents):
+            found.setdefault(name, {name, "object"})
+        found[child].update(parents)
+    for middle, above in found.items():
+        for own in found.values():
+            if middle in own:
+                own |= above
+    return found
+
+
+def warn_of_ill_typed_facts(start: Start, types: Typed, objects: Typed, reader: FormulaReader) -> None:
+    """Once for each predicate. The fact is kept, though an action with typed parameters will not see it."""
+    above = ancestors(types)
+    own: dict[str, set[str]] = {}
+    for name, declared in objects:
+        own.setdefault(name, set()).update(*(above[type_] for type_ in declared))
+    for fact, place in start.facts.items():
+        for name, wanted in zip(fact.terms, reader.vocabulary.predicates[fact.predicate], strict=True):
+            if own[name].isdisjoint(wanted):
+                message = f"'{name}' is no {' or '.join(wanted)}, which '{fact.predicate}' is declared to have here"
+                reader.vocabulary.warn_once(f"fact {fact.predicate}", place, message)

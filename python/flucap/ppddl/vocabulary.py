@@ -1,0 +1,124 @@
+"""What a task declares, and the checks of names against it."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+
+from ..core.errors import UnsupportedError, suggestion
+from .expressions import Expression, Group, Located, Word
+from .numbers import NUMERIC
+from .tree import Atom, Call, Typed
+from .words import NAME, typed_words
+
+CONNECTIVES = frozenset(["and", "or", "not", "imply", "exists", "forall", "when", "probabilistic"])
+CHANGES = ("increase", "decrease", "assign", "scale-up", "scale-down")
+
+Types = tuple[str, ...]
+Scope = frozenset[str]
+
+_UNSUPPORTED = {
+    "preference": "preferences are not supported",
+    **dict.fromkeys(["<", ">", "<=", ">=", "assign", "scale-up", "scale-down"], NUMERIC),
+}
+
+
+@dataclass
+class Vocabulary:
+    types: set[str] = field(default_factory=lambda: {"object"})
+    predicates: dict[str, tuple[Types, ...]] = field(default_factory=dict)
+    """The types of the arguments of each. So for ``functions``."""
+    functions: dict[str, tuple[Types, ...]] = field(default_factory=dict)
+    derived: set[str] = field(default_factory=set)
+    objects: set[str] = field(default_factory=set)
+    in_domain: bool = True
+    """While the domain is read, a name or a type that nobody declares is guessed. In a problem it is an error."""
+    is_alone: bool = False
+    """A domain that is checked alone may name objects that its problems declare."""
+    guessed_types: dict[str, Word] = field(default_factory=dict)
+    guessed_objects: dict[str, tuple[Word, Types]] = field(default_factory=dict)
+    _warned: set[str] = field(default_factory=set)
+
+    def warn_once(self, topic: str, place: Located, message: str) -> None:
+        if topic not in self._warned:
+            self._warned.add(topic)
+            place.warn(message)
+
+    def type_names(self, words: list[Word]) -> Types:
+        for word in words:
+            if word.text not in self.types:
+                if not self.in_domain:
+                    raise word.error(f"unknown type {word}{suggestion(word.text, self.types)}")
+                self.guessed_types.setdefault(word.text, word)
+        return tuple(word.text for word in words) or ("object",)
+
+    def variables(self, items: list[Expression], different: bool = True) -> Typed:
+        found: dict[str, Types] = {}
+        for index, (word, types) in enumerate(typed_words(items)):
+            if not word.text.startswith("?") or len(word.text) < 2:
+                raise word.error(f"expected a variable, which starts with '?', found {word}")
+            if different and word.text in found:
+                raise word.error(f"variable {word} is declared twice")
+            found[word.text if different else str(index)] = self.type_names(types)
+        return tuple(found.items())
+
+    def term(self, expression: Expression, scope: Scope, types: Types = ("object",)) -> str:
+        if isinstance(expression, Group):
+            raise expression.error(f"expected an object or a variable, found {expression}")
+        text = expression.text
+        if text.startswith("?"):
+            if text not in scope:
+                advice = suggestion(text, scope)
+                raise expression.error(f"variable {expression} is free: not a parameter, and not quantified{advice}")
+        elif text not in self.objects:
+            # A parameter without its question mark is a slip, and no new name.
+            if not self.in_domain or not NAME.fullmatch(text) or (f"?{text}" in scope and not self.is_alone):
+                advice = suggestion(text, self.objects | scope)
+                raise expression.error(f"unknown object {expression}: it is not declared{advice}")
+            if self.guessed_objects.get(text, (expression, ("object",)))[1] == ("object",):
+                self.guessed_objects[text] = (expression, types[:1])
+        return text
+
+    def atom(self, expression: Expression, scope: Scope) -> Atom:
+        first, rest = _parts(expression, "a predicate")
+        name = first.text
+        if name not in self.predicates:
+            if name in _UNSUPPORTED:
+                raise first.error(_UNSUPPORTED[name], UnsupportedError)
+            if name in CONNECTIVES or name in ("=", "oneof", *CHANGES):
+                raise first.error(f"{first} is not allowed here")
+            raise first.error(f"unknown predicate {first}{suggestion(name, self.predicates.keys() | CONNECTIVES)}")
+        return Atom(name, self._arguments(expression, f"predicate {first}", rest, self.predicates[name], scope))
+
+    def stored_atom(self, expression: Expression, scope: Scope) -> Atom:
+        atom = self.atom(expression, scope)
+        if atom.predicate in self.derived:
+            raise expression.error(
+                f"'{atom.predicate}' is derived, so no start can list it and no action can change it"
+            )
+        return atom
+
+    def call(self, expression: Expression, scope: Scope) -> Call:
+        first, rest = _parts(expression, "a number")
+        if first.text in ("reward", "total-cost"):
+            raise first.error(f"{first} changes, so it cannot be read: {NUMERIC}", UnsupportedError)
+        if first.text not in self.functions:
+            advice = suggestion(first.text, self.functions)
+            raise expression.error(f"expected a number or a declared function, found {expression}{advice}")
+        return Call(
+            first.text, self._arguments(expression, f"function {first}", rest, self.functions[first.text], scope)
+        )
+
+    def _arguments(
+        self, place: Expression, what: str, items: list[Expression], types: tuple[Types, ...], scope: Scope
+    ) -> tuple[str, ...]:
+        if len(items) != len(types):
+            raise place.error(f"{what} takes {len(types)} argument{'s' * (len(types) != 1)}, found {len(items)}")
+        return tuple([self.term(item, scope, own) for item, own in zip(items, types, strict=True)])
+
+
+def _parts(expression: Expression, what: str) -> tuple[Word, list[Expression]]:
+    items: list[Expression] = [expression] if isinstance(expression, Word) else expression.items or [expression]
+    first, *rest = items
+    if not isinstance(first, Word):
+        raise first.error(f"expected {what}, found {first}")
+    return first, rest
