@@ -8,7 +8,7 @@ demo: setup
 	$(BIN)/flucap solve domains/blocksworld.pddl domains/blocksworld-5.pddl
 
 test: setup
-	$(BIN)/pytest -q
+	$(BIN)/pytest -q -n auto --maxprocesses 4 --dist worksteal
 
 lint: setup
 	$(BIN)/ruff check .

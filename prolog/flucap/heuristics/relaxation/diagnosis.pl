@@ -152,6 +152,12 @@ guarded_expression(forall(Declared, Effect, _), Variables0-Conditions, Guards, E
     append(Variables0, Declared, Variables),
     guarded_expression(Effect, Variables-Conditions, Guards, Expression).
 
+written(Head, exists([_-Types], and([]), none), Texts) :-
+    !,
+    atomic_list_concat(Types, ' or ', Names),
+    format(string(Text), "an object of type ~w", [Names]),
+    written(Head, and([]), Shown),
+    (   Shown = Action-_ -> Texts = Action-Text ; Texts = Text ).
 written(Head, Part, Texts) :-
     readable(Part, Form),
     fresh_variables(Head-Form, Action-Term),
