@@ -25,4 +25,5 @@ $(VENV)/installed: pyproject.toml | system
 	@echo "Installing FluCaP and its Python packages into $(VENV)"
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable ".[test,lint,plot,baseline,cluster]"
+	$(BIN)/python -m flucap.core.compiler flucap.planning.kernels.exploration.hmax
 	@touch $@

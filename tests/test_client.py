@@ -11,12 +11,14 @@ import pytest
 import flucap
 from flucap.cli import run
 from ground import World
+from structured_tasks import task
 
 
 class StandIn:
     """``fault`` is one of: unknown (problem), reject (the first action), drop, garble, hurry."""
 
-    def __init__(self, world, fault, piece):
+    def __init__(self, world, fault, piece, turns=2500):
+        self.turns = turns
         self.world, self.fault, self.piece, self.rng = world, fault, piece, random.Random(1)
         self.listener = socket.create_server(("127.0.0.1", 0))
         self.listener.settimeout(30)
@@ -46,7 +48,8 @@ class StandIn:
             if self.fault == "unknown":
                 return self.send("<error>unknown problem</error>")
             self.send(
-                "<session-init><setting><rounds>3</rounds><allowed-time>60000</allowed-time></setting></session-init>"
+                "<session-init><setting><rounds>3</rounds><allowed-time>60000</allowed-time>"
+                f"<allowed-turns>{self.turns}</allowed-turns></setting></session-init>"
             )
             for number in range(3):
                 self.lines.readline()
@@ -115,3 +118,15 @@ def test_a_broken_session_is_reported(session, fault, complaint):
 def test_a_bad_address_is_a_usage_error(capsys):
     assert run(["client", "localhost", "any.pddl"]) == 2
     assert "HOST:PORT" in capsys.readouterr().err
+
+
+def test_it_plans_for_the_limit_on_turns(write, capsys):
+    """The free way takes three turns, and the server allows two."""
+    actions = [("", "", "(holding a)"), ("", "(holding a)", "(holding b)"), ("", "(holding b)", "(on a b)")]
+    actions.append(("", "", "(on a b) (decrease (reward) 7)"))
+    path = write(task("(holding ?x) (on ?x ?y)", actions, "a b", "", "(on a b)", 500))
+    for turns, reward in ((2, 493), (3, 500)):
+        server = StandIn(World(flucap.load(path)), None, 10**6, turns)
+        assert run(["client", server.address, str(path)]) == 0
+        server.thread.join(10)
+        assert server.rewards == [reward] * 3

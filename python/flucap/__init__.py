@@ -10,6 +10,7 @@ from .lab.experiment import Blocksworld, Experiment, Result, load_results
 from .lab.rendering import results_table
 from .model.generator import generate
 from .model.problem import Problem, load, loads
+from .planning.agent import Agent
 from .planning.search import Progress
 from .planning.value_iteration import Iteration
 from .results.loading import load_policy
@@ -22,6 +23,7 @@ from .solving import fovi, solve
 __version__ = "0.1.0"
 
 __all__ = [
+    "Agent",
     "Blocksworld",
     "EngineError",
     "Experiment",

@@ -22,7 +22,7 @@ from .planning.value_iteration import Iteration, iterate
 from .results.solution import Solution
 from .results.value_function import ValueFunction
 
-ALGORITHMS = ("folao", "fovi")
+ALGORITHMS = ("folao", "fovi", "rules")
 STARTS = ("pessimistic", "optimistic")
 
 _SECONDS_TO_LOOK = 10.0
@@ -59,6 +59,8 @@ def solve(
     require_choice("the states", states, SPACES)
     if problem.is_open and states == "closed":
         raise InputError("closed states need a complete start, and this one is open")
+    if algorithm == "rules" and (states == "open" or heuristic != "auto" or horizon is not None):
+        raise InputError("the algorithm 'rules' needs closed states, the heuristic 'auto' and no horizon")
     require_positive("the time limit of the heuristic", heuristic_time_limit)
     require_positive("epsilon", epsilon or 0)
     require_limits(time_limit, memory_limit)
@@ -92,7 +94,7 @@ def _solution(outcome: Outcome, options: Options, limits: Limits) -> Solution:
         heuristic_seconds=sum(run.heuristic_seconds for run in outcome.runs),
         heuristic_iterations=last.heuristic.iterations,
         states=options.states,
-        exact=outcome.source.is_exact and not task.problem.is_open,
+        exact=outcome.source.is_exact and not task.problem.is_open and not outcome.source.incumbent.rules,
         expected_steps=runs.expected_steps if runs else None,
         goal_probability=runs.goal_probability if runs else None,
         history=(*last.history, now),

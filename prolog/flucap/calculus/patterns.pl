@@ -16,8 +16,13 @@ state term with `t(Sort, _)` for each variable, or an unbound variable where it 
 %   first, and the variables stand in the order in which matching binds them.
 
 state_pattern(state(Variables0, P0, Unequal, N)-Extra, Opened) :-
-    ordered(P0, Variables0, P, Variables),
+    partition(has_one_of(Variables0), P0, Open, Unsorted),
+    msort(Unsorted, Fixed),
+    ordered(Open, Variables0, Later, Variables),
+    append(Fixed, Later, P),
     opened(state(Variables, P, Unequal, N)-Extra, Opened).
+
+has_one_of(Variables, Fluent) :- fluent_argument(Fluent, Term), memberchk(Term, Variables), !.
 
 ordered([], Unbound, [], Unbound) :- !.
 ordered(Fluents, Unbound0, [Fluent|Later], Variables) :-

@@ -1,4 +1,7 @@
-:- module(flucap_effects, [effect_goal/6, events_outcomes/3, expected/3, merged_outcomes/2, map_events/3]).
+:- module(flucap_effects,
+          [ effect_goal/6, effective/2, events_outcomes/3, outcome_bound/2, sampled_change/3, expected/3,
+            merged_outcomes/2, map_events/3
+          ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3, maplist/4]).
 :- use_module(library(lists), [append/3, member/2, sum_list/2]).
 :- use_module(library(ordsets), [ord_subtract/3, ord_union/3]).
@@ -63,7 +66,11 @@ branch_goal(Context, Bound, Probability-Effect, Number-Events, Goal) :-
     ;   Goal = ( Odds, ( Number =:= 0 -> Events = [] ; Events = Own, Act ) )
     ).
 
-% Under a quantifier most deletes are of false fluents. Leaving those out keeps outcomes few.
+%!  effective(+Effect0, -Effect) is det.
+%
+%   Effect deletes only what is true. Under a quantifier most deletes are of false fluents, and leaving those out keeps
+%   outcomes few.
+
 effective(del(Fluent), when(holds(Fluent), del(Fluent), and([]), none)) :- !.
 effective(and([Effect0]), Effect) :- !, effective(Effect0, Effect).
 effective(and(Effects0), and(Effects)) :- !, maplist(effective, Effects0, Effects).
@@ -92,6 +99,38 @@ instance_events(_-Own, Events, Rest) :-
 events_outcomes(Events, Reward, Outcomes) :-
     expected(reward, Events, Reward),
     outcomes(Events, Outcomes).
+
+%!  outcome_bound(+Events:list, -Count:integer) is det.
+%
+%   Events have at most Count outcomes.
+
+outcome_bound(Events, Count) :-
+    foldl(times_branches, Events, 1, Count).
+
+times_branches(Event, Count0, Count) :-
+    (   Event = nature(Branches) -> foldl(plus_outcomes, Branches, 0, Own), Count is Count0 * Own ; Count = Count0 ).
+
+plus_outcomes(_-Events, Sum0, Sum) :- outcome_bound(Events, Own), Sum is Sum0 + Own.
+
+%!  sampled_change(+Seed:integer, +Events:list, -Change) is det.
+%
+%   One outcome, drawn by a hash. Under one Seed a lottery falls alike whichever action it is part of, so that
+%   actions can be compared on few samples.
+
+sampled_change(Seed, Events, Change) :-
+    foldl(drawn(Seed), Events, Sure, []),
+    outcomes(Sure, [Change-_]).
+
+drawn(Seed, nature(Branches), Events, Rest) :-
+    !,
+    term_hash(Seed-Branches, Hash),
+    Luck is (Hash mod 1048576) / 1048576.0,
+    branch_at(Branches, Luck, Chosen),
+    foldl(drawn(Seed), Chosen, Events, Rest).
+drawn(_, Event, [Event|Rest], Rest).
+
+branch_at([P-Events|Branches], Luck, Chosen) :-
+    (   ( Luck < P ; Branches == [] ) -> Chosen = Events ; Left is Luck - P, branch_at(Branches, Left, Chosen) ).
 
 %!  expected(+Kind, +Events:list, -Amount:float) is det.
 %

@@ -1,7 +1,7 @@
 :- module(flucap_objects,
           [ index_objects/2, object_code/3, code_class/3, class_pools/2, encoded/3, decoded/3, must_be_fluent/3,
             rigid_goal/3, rigid_fact/2, rigid_facts/2, type_goal/4, one_of_goal/4, changing_fluents/3,
-            has_properties/3, static_facts/2
+            has_properties/3, static_facts/2, code_name/3, code_term/3
           ]).
 :- use_module(library(apply), [exclude/3, maplist/3, partition/4]).
 :- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
@@ -168,9 +168,17 @@ must_be_fluent(Store, Fluent, Coded) :-
     ).
 
 decoded(Store, Coded, Term) :-
-    map_arguments(name_of(Store), Coded, Term).
+    map_arguments(code_name(Store), Coded, Term).
 
-name_of(Store, Code, Name) :- once(Store:object_code(Name, Code)).
+%!  code_name(+Store, +Code, -Name:atom) is det.
+%!  code_term(+Store, ?Code, -Term) is det.
+%
+%   Term is the variable `t(Class, Code)` for an anonymous object, and else Code.
+
+code_name(Store, Code, Name) :- once(Store:object_code(Name, Code)).
+
+code_term(Store, Code, Term) :-
+    (   integer(Code) -> once(Store:code_class(Code, Class)), Term = t(Class, Code) ; Term = Code ).
 
 %!  changing_fluents(+Store, +State:list, -Fluents:list) is det.
 %

@@ -1,7 +1,7 @@
 :- encoding(utf8).
 :- module(flucap_schemas,
           [ compile_task/2, is_goal_db/2, applicable/4, performed/4, start_states/2, named_events/4, ground_succ/3,
-            events_successors/3
+            events_successors/3, applicable_action/3, useful/2
           ]).
 :- use_module(library(apply), [include/3]).
 :- use_module(library(lists), [member/2]).
@@ -28,7 +28,7 @@ of forward/3: they find the θ under which an action applies, and its events the
 %!  compile_task(+Store, +Abstraction:boolean) is det.
 
 compile_task(Store, Abstraction) :-
-    declare(Store, [goal/1, applicable/3, performed/3]),
+    declare(Store, [goal/1, applicable/3, applicable_action/2, performed/3]),
     index_objects(Store, Abstraction),
     index_functions(Store),
     compile_axioms(Store),
@@ -48,6 +48,7 @@ compile_schema(Context, Schema) :-
     useful(Effect, Needed),
     solve_goal(Context, Parameters, and([Pre, Needed]), 0, _, Match),
     add_clause(Store:(applicable(Db, Head, Events) :- Match, Act)),
+    add_clause(Store:(applicable_action(Db, Head) :- Match)),
     given_action_test(Context, Parameters, Pre, Test),
     add_clause(Store:(performed(Head, Db, Events) :- Test, Act)).
 
@@ -58,8 +59,11 @@ given_action_test(Context, Parameters, Pre, ( Typed, Test )) :-
     variables_mask(Parameters, Bound),
     test_goal(Context, Pre, Bound, Test).
 
-% Without Needed the action changes nothing and pays nothing, so no policy gains by it. The copy of
-% the condition has no quantifier, whose variables would then be shared with the original.
+%!  useful(+Effect, -Needed) is det.
+%
+%   Without Needed the action changes nothing and pays nothing, so no policy gains by it. The copy of the condition has
+%   no quantifier, whose variables would then be shared with the original.
+
 useful(Effect, Needed) :-
     findall(Part, ( top_effect(Effect, Part), \+ idle(Part) ), [when(If, _, Else, _)]),
     idle(Else),
@@ -83,12 +87,14 @@ idle(Effect) :-
 
 %!  is_goal_db(+Store, +Db) is semidet.
 %!  applicable(+Store, +Db, -Action, -Events:list) is nondet.
+%!  applicable_action(+Store, +Db, -Action) is nondet.
 %!  performed(+Store, +Db, +Action, -Events:list) is semidet.
 %
-%   Over codes. applicable/4 may repeat an action, and may leave out one that does nothing and gains nothing.
+%   Over codes. The two that enumerate may repeat an action, and may leave out one that does and gains nothing.
 
 is_goal_db(Store, Db) :- Store:goal(Db), !.
 applicable(Store, Db, Action, Events) :- Store:applicable(Db, Action, Events).
+applicable_action(Store, Db, Action) :- Store:applicable_action(Db, Action).
 performed(Store, Db, Action, Events) :- Store:performed(Action, Db, Events), !.
 
 %!  named_events(+Store, +Db, +Action, -Events:list) is semidet.

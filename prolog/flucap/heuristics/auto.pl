@@ -1,12 +1,12 @@
-:- module(flucap_auto, [choose_bounds/3]).
+:- module(flucap_auto, [choose_bounds/3, start_plan/2]).
 :- use_module(library(lists), [append/3, member/2, sum_list/2]).
 :- use_module(library(pairs), [map_list_to_pairs/3]).
 :- use_module('../compiled/store', [task_part/3]).
 :- use_module('../spaces/moves', [filter_goals_by/2]).
-:- use_module(bounds, [bound_value/4, total_cost/3, use_bound/2]).
+:- use_module(bounds, [bound_value/4, total_cost/3, use_bound/2, use_costs/2]).
 :- use_module(effort, [affordable/2, sample_db/4, start_db/2]).
 :- use_module('goal_order/goal_order', [goal_order/2]).
-:- use_module(guide, [use_guide/3]).
+:- use_module(guide, [use_guide/2]).
 :- use_module('relaxation/hmax', [hmax_cost/3, hmax_steps/2]).
 :- use_module('relaxation/reachability', [relaxed_cost/4, relaxed_plan/4]).
 :- use_module('relaxation/rules', [compile_relaxation/1]).
@@ -20,23 +20,27 @@ is sound; it decides only how fast the search goes.
 */
 
 inferences(fixed_point, 150000).
+inferences(samples, 3000000).
 inferences(relaxed_plan, 3750000).
 
-%!  choose_bounds(+Store, +MayReduce:boolean, -Choice) is det.
+%!  choose_bounds(+Store, +MayReduce:boolean, -Choice:dict) is det.
 %
-%   Call this before any state is interned. Choice is `choice(Bounds, Guides, Reduces)`: whether there is
-%   a bound below the ceiling, whether there is a guide, and whether states will lose their spent fluents.
+%   Call this before any state is interned. Choice says whether there are `bounds` below the ceiling, whether that
+%   `relaxes`, whether the goal order `guides` and relaxed `plans` do, and whether it `reduces` states by their spent
+%   fluents. `counted` are the schemas whose costs the goal order counts.
 
-choose_bounds(Store, MayReduce, choice(Bounds, Guides, Reduces)) :-
+choose_bounds(Store, MayReduce, choice{bounds: Bounds, relaxes: Relaxes, guides: Guides, plans: Plans,
+                                       reduces: Reduces, counted: Counted}) :-
     goal_order(Store, Order),
     compile_relaxation(Store),
-    get_dict(costs, Order, Costs),
+    _{costs: Costs, counted: Counted} :< Order,
     best_bound(Store, Order, Bound),
     truth(Bound \== costs(Costs), Relaxes),
     truth(( MayReduce == true, Relaxes == true, reduces(Store) ), Reduces),
     install_bound(Store, Order, Relaxes, Bound),
     truth(Bound \== costs([]), Bounds),
-    install_guide(Store, Order, Relaxes, Guides).
+    truth(needs_plan(Store, Order, Relaxes), Plans),
+    install_guide(Store, Order, Plans, Guides).
 
 :- meta_predicate truth(0, -), tried(+, 0).
 
@@ -51,10 +55,10 @@ best_bound(Store, Order, Best) :-
     get_dict(costs, Order, Costs),
     start_db(Store, Start),
     findall(Bound, relaxed_candidate(Store, Order, Bound), Relaxed),
-    (   Relaxed \== [], tried(fixed_point, relaxed_cost(Store, [], Start, _))
-    ->  findall(Db, sample_db(Store, 3, 2, Db), Others),
-        map_list_to_pairs(rating(Store, [Start|Others]), [costs(Costs)|Relaxed], Rated),
-        keysort(Rated, [_-Best|_])
+    (   Relaxed \== [], tried(fixed_point, relaxed_cost(Store, [], Start, _)),
+        findall(Db, sample_db(Store, 3, 2, Db), Others),
+        tried(samples, map_list_to_pairs(rating(Store, [Start|Others]), [costs(Costs)|Relaxed], Rated))
+    ->  keysort(Rated, [_-Best|_])
     ;   Best = costs(Costs)
     ).
 
@@ -73,28 +77,40 @@ rating(Store, Samples, Bound, Rating) :-
     Rating is round(Sum / max(Reward, 1.0e-9) * 1.0e9).
 
 reduces(Store) :-
-    sample_db(Store, 10, 1, Db),
-    has_spent_fluent(Store, Db),
-    !,
+    tried(samples, ( sample_db(Store, 10, 1, Db), has_spent_fluent(Store, Db) )),
+    nonvar(Db),
     drop_spent_fluents(Store).
 
 install_bound(Store, Order, Relaxes, Bound) :-
-    _{features: Features, goal_filter: Filter} :< Order,
+    _{features: Features, goal_filter: Filter, costs: Costs} :< Order,
+    use_costs(Store, Costs),
     (   Features \== none, Relaxes == false -> use_bound(Store, tabled(Features, Bound)) ; use_bound(Store, Bound) ),
     (   Filter == none -> true ; filter_goals_by(Store, Filter) ).
 
-install_guide(Store, Order, Relaxes, HasGuide) :-
-    get_dict(guides, Order, Guides),
-    truth(needs_plan(Store, Order, Relaxes), Planned),
-    use_guide(Store, Guides, Planned),
-    truth(( Guides \== [] ; Planned == true ), HasGuide).
+% Beside relaxed plans, a goal order that leaves schemas out says too little for its time.
+install_guide(Store, Order, Plans, Guides) :-
+    (   Plans == true, get_dict(is_complete, Order, false) -> Distances = [] ; get_dict(guides, Order, Distances) ),
+    use_guide(Store, Distances),
+    truth(Distances \== [], Guides).
 
 % Relaxed plans guide the first policy unless the goal order does so better, with no dead ends to see.
 needs_plan(Store, Order, Relaxes) :-
     \+ task_part(Store, goal, or([])),
-    _{guides: Guides, is_ordered: IsOrdered} :< Order,
-    \+ ( Relaxes == false, IsOrdered == true ),
+    \+ ( Relaxes == false, get_dict(is_complete, Order, true), order_guides_better(Store, Order) ).
+
+order_guides_better(_, Order) :-
+    get_dict(is_ordered, Order, true).
+order_guides_better(Store, Order) :-
+    (   start_plan(Store, Length)
+    ->  get_dict(guides, Order, Guides), start_db(Store, Start), total_cost(Guides, Start, Cost-_),
+        number(Length), Length =< Cost
+    ;   true
+    ).
+
+%!  start_plan(+Store, -Length) is semidet.
+%
+%   A lifted relaxed plan from the start is affordable. Length stays unbound if there is none.
+
+start_plan(Store, Length) :-
     start_db(Store, Start),
-    tried(relaxed_plan, relaxed_plan(Store, Start, Length, _)),
-    total_cost(Guides, Start, Cost-_),
-    \+ ( Relaxes == false, number(Length), Length =< Cost ).
+    tried(relaxed_plan, relaxed_plan(Store, Start, Length, _)).

@@ -1,5 +1,5 @@
 :- encoding(utf8).
-:- module(flucap_bounds, [use_bound/2, state_bound/3, bound_value/4, total_cost/3]).
+:- module(flucap_bounds, [use_bound/2, state_bound/3, bound_value/4, total_cost/3, use_costs/2, order_cost/3]).
 :- use_module(library(apply), [foldl/4, maplist/3]).
 :- use_module(library(lists), [min_list/2]).
 :- use_module('../compiled/store', [declare/2, memo/4, task_part/3]).
@@ -76,3 +76,16 @@ add_cost(Db, Goal, Cost0-Credit0, Cost-Credit) :-
     call(Goal, Db, OwnCost-OwnCredit),
     Cost is Cost0 + OwnCost,
     Credit is Credit0 + OwnCredit.
+
+%!  use_costs(+Store, +Goals:list) is det.
+%!  order_cost(+Store, +Parts:list, -Cost-Credit) is semidet.
+%
+%   The goal order's part alone, for a bound over instances to add to.
+
+use_costs(Store, Goals) :-
+    declare(Store, [costs/1]),
+    assertz(Store:costs(Goals)).
+
+order_cost(Store, Parts, Total) :-
+    once(Store:costs(Goals)),
+    (   Goals == [] -> Total = 0-0 ; parts_db(Store, Parts, Db, _), total_cost(Goals, Db, Total) ).

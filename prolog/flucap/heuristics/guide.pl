@@ -1,52 +1,33 @@
-:- module(flucap_guide, [use_guide/3, state_guide/3]).
-:- use_module(library(lists), [member/2]).
-:- use_module('../compiled/schemas', [applicable/4]).
+:- module(flucap_guide, [use_guide/2, order_distance/3, lifted_plan/4]).
+:- use_module(library(apply), [maplist/3]).
 :- use_module('../compiled/store', [declare/2]).
-:- use_module('../spaces/closed', [id_parts/3, parts_db/4]).
-:- use_module('../spaces/moves', [events_move/4]).
+:- use_module('../spaces/partial/witnesses', [action_id/3]).
 :- use_module(bounds, [total_cost/3]).
 :- use_module('relaxation/reachability', [relaxed_plan/4]).
 
-/** <module> Guidance for the first policy
+/** <module> Guidance for finding plans
 
-Nothing here is a bound. It only decides which states get expanded.
+Nothing here is a bound. It only decides which states get looked at.
 */
 
-%!  use_guide(+Store, +Costs:list, +Planned:boolean) is det.
+%!  use_guide(+Store, +Costs:list) is det.
+%!  order_distance(+Store, +Db, -Distance:float) is semidet.
 %
-%   The distance to the goal is the total of Costs, as in bounds.pl, and if Planned the length of a relaxed plan.
+%   Distance is the total of Costs, which are the goal order's and count steps. Fails in a dead end.
 
-use_guide(Store, Costs, Planned) :-
-    declare(Store, [guide/2]),
-    assertz(Store:guide(Costs, Planned)).
+use_guide(Store, Costs) :-
+    declare(Store, [guide/1]),
+    assertz(Store:guide(Costs)).
 
-%!  state_guide(+Store, +Id:integer, -Guide:list) is det.
-%
-%   Guide is `[Distance|Moves]`: an estimate of the steps to the goal, and the moves that a relaxed plan
-%   would begin with. It is `[]` in a dead end.
-
-state_guide(Store, Id, Guide) :-
-    once(Store:guide(Costs, Planned)),
-    id_parts(Store, Id, Parts),
-    parts_db(Store, Parts, Db, Owners),
+order_distance(Store, Db, Distance) :-
+    once(Store:guide(Costs)),
     total_cost(Costs, Db, Cost-Credit),
-    (   Planned == false
-    ->  Distance is Cost - Credit, Guide = [Distance]
-    ;   relaxed_plan(Store, Db, Length, Next)
-    ->  Distance is Length + Cost - Credit,
-        helpful_moves(Store, Db, Owners, Next, Moves),
-        Guide = [Distance|Moves]
-    ;   Guide = []
-    ).
+    Distance is Cost - Credit.
 
-helpful_moves(Store, Db, Owners, Wanted, Moves) :-
-    findall(Move,
-            ( applicable(Store, Db, _, Events),
-              once(( event_adds(Events, Fluent), memberchk(Fluent, Wanted) )),
-              events_move(Store, Owners, Events, Move)
-            ),
-            Moves).
+%!  lifted_plan(+Store, +Db, -Length:integer, -Actions:list) is semidet.
+%
+%   relaxed_plan/4 with the ids of its first actions, for a task that is too large to instantiate.
 
-event_adds(Events, Fluent) :-
-    member(Event, Events),
-    (   Event = add(Fluent) ; Event = nature(Branches), member(_-Inner, Branches), event_adds(Inner, Fluent) ).
+lifted_plan(Store, Db, Length, Actions) :-
+    relaxed_plan(Store, Db, Length, Next),
+    maplist(action_id(Store), Next, Actions).

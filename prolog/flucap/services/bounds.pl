@@ -1,11 +1,19 @@
-:- module(flucap_service_bounds, [choose/3, use_values/2, bounds/3, guides/3, differences/4]).
+:- module(flucap_service_bounds,
+          [ choose/3, can_plan/2, use_values/2, instances/3, bounds/3, facts/3, guide/3, plan/3, moves/4,
+            differences/4
+          ]).
 :- use_module(library(apply), [maplist/3]).
+:- use_module(library(lists), [member/2]).
 :- use_module(library(ordsets), [ord_symdiff/3]).
-:- use_module('../heuristics/auto', [choose_bounds/3]).
-:- use_module('../heuristics/bounds', [state_bound/3, use_bound/2]).
-:- use_module('../heuristics/guide', [state_guide/3]).
+:- use_module('../compiled/schemas', [performed/4]).
+:- use_module('../heuristics/auto', [choose_bounds/3, start_plan/2]).
+:- use_module('../heuristics/bounds', [order_cost/3, state_bound/3, use_bound/2]).
+:- use_module('../heuristics/guide', [lifted_plan/4, order_distance/3]).
+:- use_module('../heuristics/relaxation/instances', [instantiate/3, parts_facts/3]).
 :- use_module('../heuristics/value_iteration/fovi_bound', [fovi_bound/2]).
-:- use_module('../spaces/closed', [id_parts/3]).
+:- use_module('../spaces/closed', [id_parts/3, parts_db/4]).
+:- use_module('../spaces/moves', [events_move/4]).
+:- use_module('../spaces/partial/witnesses', [id_action/3]).
 
 /** <module> Service: admissible bounds and guidance for closed states
 
@@ -15,15 +23,72 @@ The last argument of each predicate is the answer, as bridge.pl describes it.
 %!  choose(+Store, +MayReduce:boolean, -Answer) is det.
 %!  use_values(+Store, -Answer) is det.
 %!  bounds(+Store, +Ids:list, -Answer) is det.
-%!  guides(+Store, +Ids:list, -Answer) is det.
 %
 %   The first two choose the bound that the third gives: by auto.pl, or the last iteration of FOVI.
 
-choose(Store, MayReduce, data([literal(Bounds), literal(Guides), literal(Reduces)])) :-
-    choose_bounds(Store, MayReduce, choice(Bounds, Guides, Reduces)).
+choose(Store, MayReduce, data(Answer)) :-
+    choose_bounds(Store, MayReduce, Choice),
+    del_dict(counted, Choice, Schemas, Flags),
+    findall([Name, Arity], member(Name/Arity, Schemas), Counted),
+    findall(Key-literal(Truth), get_dict(Key, Flags, Truth), Pairs),
+    dict_pairs(Answer, _, [counted-Counted|Pairs]).
+
 use_values(Store, numbers([])) :- fovi_bound(Store, Bound), use_bound(Store, Bound).
+
 bounds(Store, Ids, numbers(Values)) :- maplist(state_bound(Store), Ids, Values).
-guides(Store, Ids, numbers(Guides)) :- maplist(state_guide(Store), Ids, Guides).
+
+%!  can_plan(+Store, -Answer) is det.
+%
+%   Whether a lifted relaxed plan is cheap enough to guide.
+
+can_plan(Store, data(literal(Truth))) :- ( start_plan(Store, _) -> Truth = true ; Truth = false ).
+
+%!  instances(+Store, +Schemas:list, -Answer) is det.
+%!  facts(+Store, +Ids:list, -Answer) is det.
+%
+%   What instantiate/3 gives for Schemas of the form `[Name, Arity]`, or `[]`. Then `[Cost, Credit|Facts]` for each
+%   state, with the goal order's cost and credit, or `[]` in a dead end.
+
+instances(Store, Pairs, numbers(Instances)) :-
+    findall(Name/Arity, member([Name, Arity], Pairs), Schemas),
+    (   instantiate(Store, Schemas, Found) -> Instances = Found ; Instances = [] ).
+
+facts(Store, Ids, numbers(Rows)) :- maplist(state_facts(Store), Ids, Rows).
+
+state_facts(Store, Id, Row) :-
+    id_parts(Store, Id, Parts),
+    (   order_cost(Store, Parts, Cost-Credit)
+    ->  parts_facts(Store, Parts, Facts), Row = [Cost, Credit|Facts]
+    ;   Row = []
+    ).
+
+id_db(Store, Id, Db) :-
+    id_parts(Store, Id, Parts),
+    parts_db(Store, Parts, Db, _).
+
+%!  guide(+Store, +Id:integer, -Answer) is det.
+%!  plan(+Store, +Id:integer, -Answer) is det.
+%!  moves(+Store, +Id:integer, +Actions:list, -Answer) is det.
+%
+%   `[Distance]` by the goal order, and `[Length|Actions]` of a lifted relaxed plan; `[]` in a dead end. Then the moves
+%   that some actions make.
+
+guide(Store, Id, numbers(Guide)) :-
+    id_db(Store, Id, Db),
+    (   order_distance(Store, Db, Distance) -> Guide = [Distance] ; Guide = [] ).
+
+plan(Store, Id, numbers(Plan)) :-
+    id_db(Store, Id, Db),
+    (   lifted_plan(Store, Db, Length, Actions) -> Plan = [Length|Actions] ; Plan = [] ).
+
+moves(Store, Id, Actions, numbers(Moves)) :-
+    id_parts(Store, Id, Parts),
+    parts_db(Store, Parts, Db, Owners),
+    findall(Move,
+            ( member(Action, Actions), id_action(Store, Action, Head), performed(Store, Db, Head, Events),
+              events_move(Store, Owners, Events, Move)
+            ),
+            Moves).
 
 %!  differences(+Store, +Target:integer, +Ids:list, -Answer) is det.
 %

@@ -1,26 +1,28 @@
-:- module(flucap_bridge, [serve/3, abandon/1]).
+:- module(flucap_bridge, [serve/2, abandon/1]).
 :- use_module(library(apply), [maplist/3]).
 :- autoload(library(http/json), [json_write_dict/3]).
 
 /** <module> The one entrance for a driver in another language
 
-A request is `Service:Term`, where Service names a file beside this one. Its reply is one atom of JSON,
-because an atom crosses the boundary far faster than a term. A service answers `numbers(Lists)` for
+A request is `Service:Term`, where Service names a file beside this one. Its reply is one string of JSON,
+because text crosses the boundary far faster than a term. A service answers `numbers(Lists)` for
 nested lists of numbers, which take a short cut, or `data(Term)`, in which a dict is an object, an atom
 or a string is a string, and `term(T)` is the list of T's name and arguments.
 */
 
-%!  serve(+Job:integer, +Request, -Reply:atom) is det.
+%!  serve(+Text:string, -Reply:string) is det.
 %
-%   Reply is a JSON list: `["ok", Answer]`, `["abandoned"]`, `["memory"]`, `["bug", Text]`, or
-%   `[Kind, Message, Position]` for an error in the input.
+%   Text has `Job-Request`, with a number for the job. Reply is a JSON list: `["ok", Answer, Inferences]`,
+%   `["abandoned"]`, `["memory"]`, `["bug", Text]`, or `[Kind, Message, Position]` for an error in the input.
 
-serve(Job, Request, Reply) :-
-    catch(setup_call_cleanup(set_flag(flucap_job, Job),
-                             ( answer(Request, Answer) -> reply(Answer, Reply) ; throw(failed) ),
-                             set_flag(flucap_job, 0)),
-          Error,
-          ( failure(Error, Data), json_atom(Data, Reply) )).
+serve(Text, Reply) :-
+    catch(served(Text, Reply), Error, ( failure(Error, Data), json_text(Data, Reply) )).
+
+served(Text, Reply) :-
+    term_string(Job-Request, Text, [double_quotes(string)]),
+    setup_call_cleanup(set_flag(flucap_job, Job),
+                       ( answer(Request, Answer, Count) -> reply(Answer, Count, Reply) ; throw(failed) ),
+                       set_flag(flucap_job, 0)).
 
 %!  abandon(+Job:integer) is det.
 %
@@ -29,7 +31,7 @@ serve(Job, Request, Reply) :-
 abandon(Job) :-
     (   get_flag(flucap_job, Job) -> throw(flucap_abandoned) ; true ).
 
-answer(Service:Term, Answer) :-
+answer(Service:Term, Answer, Inferences) :-
     atom_concat(flucap_service_, Service, Module),
     (   module_property(Module, file(_))
     ->  true
@@ -38,12 +40,15 @@ answer(Service:Term, Answer) :-
         atomic_list_concat([Folder, Service], /, File),
         sig_atomic(use_module(File, []))
     ),
-    call(Module:Term, Answer).
+    statistics(inferences, Before),
+    call(Module:Term, Answer),
+    statistics(inferences, After),
+    Inferences is After - Before.
 
-reply(numbers(Lists), Reply) :-
-    format(atom(Reply), '["ok",~w]', [Lists]).
-reply(data(Term), Reply) :-
-    json_atom([ok, Term], Reply).
+reply(numbers(Lists), Inferences, Reply) :-
+    format(string(Reply), '["ok",~w,~d]', [Lists, Inferences]).
+reply(data(Term), Inferences, Reply) :-
+    json_text([ok, Term, Inferences], Reply).
 
 failure(flucap_abandoned, [abandoned]) :- !.
 failure(error(resource_error(_), _), [memory]) :- !.
@@ -53,9 +58,9 @@ failure(error(flucap(Kind, Message, Position), _), [Kind, Message, Place]) :-
 failure(Error, [bug, Text]) :-
     format(string(Text), '~W', [Error, [max_depth(12), quoted(true)]]).
 
-json_atom(Term, Atom) :-
+json_text(Term, Text) :-
     json(Term, Json),
-    with_output_to(atom(Atom), json_write_dict(current_output, Json, [width(0)])).
+    with_output_to(string(Text), json_write_dict(current_output, Json, [width(0)])).
 
 json(List, Items) :- is_list(List), !, maplist(json, List, Items).
 json(Dict, Object) :-

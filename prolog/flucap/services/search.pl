@@ -1,10 +1,10 @@
-:- module(flucap_service_search, [roots/3, locate/4, expand/4, goals/4, efforts/3, keep/4, decide/5]).
+:- module(flucap_service_search, [roots/3, locate/4, expand/4, goals/4, efforts/3, keep/4, decide/5, act/4]).
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module('../heuristics/relaxation/diagnosis', [must_have_values/1]).
 :- use_module('../spaces/moves', [expansion/3, is_goal/2, move_effort/3]).
 :- use_module('../spaces/open', [is_open_goal/2, open_expansion/3]).
-:- use_module('../spaces/policies', [keep_entries/3, located/5, policy_decision/6, space_roots/3]).
+:- use_module('../spaces/policies', [keep_entries/3, located/5, member_action/5, policy_decision/6, space_roots/3]).
 
 /** <module> Service: the graph of abstract states, by ids
 
@@ -61,3 +61,9 @@ keep(Store, Space, Entries, numbers([])) :-
 decide(Store, Space, Fluents, Given, data([term(Action), Value])) :-
     (   Given == [] -> true ; Left = Given ),
     policy_decision(Store, Space, Fluents, Left, Action, Value).
+
+%!  act(+Store, +Fluents:list, +Move:integer, -Answer) is det.
+%
+%   The action that makes a closed Move in a ground state.
+
+act(Store, Fluents, Move, data(term(Action))) :- member_action(Store, closed, Fluents, Move, Action).

@@ -1,7 +1,8 @@
 :- encoding(utf8).
 :- module(flucap_closed,
           [ new_closed_space/1, reduce_states_by/2, fluents_parts/4, interned/3, component_id/3, component_form/3,
-            parts_id/3, id_parts/3, parts_db/4, closed_id/4, representative/3
+            parts_id/3, successor_id/3, defer_reduction/1, pending_state/3, settle_state/4, id_parts/3,
+            parts_db/4, closed_id/4, representative/3
           ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3]).
 :- use_module(library(lists), [append/2, append/3, member/2, nth1/3, same_length/2]).
@@ -11,7 +12,8 @@
 :- use_module('../compiled/canonical', [canonical_form/4, components/2, templates/4]).
 :- use_module('../compiled/conditions', [goals_conjunction/2]).
 :- use_module('../compiled/databases', [blank_db/2, db_fluents/2, fluent_list/3]).
-:- use_module('../compiled/objects', [changing_fluents/3, class_pools/2, code_class/3, decoded/3, must_be_fluent/3]).
+:- use_module('../compiled/objects',
+              [ changing_fluents/3, class_pools/2, code_class/3, code_term/3, decoded/3, must_be_fluent/3 ]).
 :- use_module('../compiled/store', [declare/2, memo/4, next_number/3, store_trie/3, task_part/3]).
 
 :- set_prolog_flag(optimise, true).
@@ -32,7 +34,7 @@ pools in the order of the parts.
 %   Store must hold a compiled task.
 
 new_closed_space(Store) :-
-    declare(Store, [form/2, component/7, state/3, alias/3, reduction/1, blank/3]),
+    declare(Store, [form/2, component/7, state/3, alias/3, reduction/1, defers/0, pending/3, blank/3]),
     blank(Store, Pools, Empty, Owners),
     assertz(Store:blank(Pools, Empty, Owners)).
 
@@ -51,14 +53,11 @@ reduce_states_by(Store, Reduction) :-
 %   the order in which the representative would use them.
 
 fluents_parts(Store, Fluents, Parts, Codes) :-
-    maplist(map_arguments(anonymous(Store)), Fluents, Tagged),
+    maplist(map_arguments(code_term(Store)), Fluents, Tagged),
     interned(Store, Tagged, Pairs),
     pairs_keys_values(Pairs, Parts, Lists),
     append(Lists, Objects),
     maplist(arg(2), Objects, Codes).
-
-anonymous(Store, Code, Term) :-
-    (   integer(Code) -> once(code_class(Store, Code, Class)), Term = t(Class, Code) ; Term = Code ).
 
 %!  interned(+Store, +Fluents:list, -Components:list) is det.
 %!  component_id(+Store, +Fluents:list, -Component) is det.
@@ -147,14 +146,48 @@ owner_goal(Owners, Slot, Id, Object, arg(Object, Owners, l(Slot, Id, K)), K, Nex
 
 parts_id(Store, Parts, Id) :-
     term_hash(Parts, Hash),
-    (   Store:state(Hash, Parts, Known) -> Id = Known
-    ;   Store:alias(Hash, Parts, Known) -> Id = Known
-    ;   Store:reduction(Reduction), call(Reduction, Parts, Fewer), Fewer \== Parts
-    ->  parts_id(Store, Fewer, Id),
-        assertz(Store:alias(Hash, Parts, Id))
-    ;   next_number(Store, state, Id),
-        assertz(Store:state(Hash, Parts, Id))
+    (   known_id(Store, Hash, Parts, Known) -> Id = Known
+    ;   Store:reduction(Reduction), call(Reduction, Parts, Fewer) -> reduced_id(Store, Hash-Parts, Fewer, Id)
+    ;   new_id(Store, Hash, Parts, Id)
     ).
+
+known_id(Store, Hash, Parts, Id) :- ( Store:state(Hash, Parts, Id) -> true ; Store:alias(Hash, Parts, Id) ).
+
+new_id(Store, Hash, Parts, Id) :-
+    next_number(Store, state, Id),
+    assertz(Store:state(Hash, Parts, Id)).
+
+reduced_id(Store, Hash-Parts, Fewer, Id) :-
+    term_hash(Fewer, Own),
+    (   known_id(Store, Own, Fewer, Known) -> Id = Known ; new_id(Store, Own, Fewer, Id) ),
+    (   Fewer == Parts -> true ; assertz(Store:alias(Hash, Parts, Id)) ).
+
+%!  defer_reduction(+Store) is det.
+%!  successor_id(+Store, +Parts:list, -Id:integer) is det.
+%!  pending_state(+Store, -Id:integer, -Parts:list) is nondet.
+%!  settle_state(+Store, +Pending:integer, +Dropped:list, -Id:integer) is det.
+%
+%   The second is parts_id/3, until the first is called. Then a new successor is *pending*, under a negative id, until
+%   the caller has found the parts that the reduction drops, for many states at once.
+
+defer_reduction(Store) :- assertz(Store:defers).
+
+successor_id(Store, Parts, Id) :-
+    (   \+ Store:defers
+    ->  parts_id(Store, Parts, Id)
+    ;   term_hash(Parts, Hash),
+        (   ( known_id(Store, Hash, Parts, Known) ; Store:pending(Hash, Parts, Known) )
+        ->  Id = Known
+        ;   next_number(Store, pending, Number), Id is -Number, assertz(Store:pending(Hash, Parts, Id))
+        )
+    ).
+
+pending_state(Store, Id, Parts) :- Store:pending(_, Parts, Id).
+
+settle_state(Store, Pending, Dropped, Id) :-
+    once(retract(Store:pending(Hash, Parts, Pending))),
+    ord_subtract(Parts, Dropped, Fewer),
+    reduced_id(Store, Hash-Parts, Fewer, Id).
 
 %!  id_parts(+Store, +Id:integer, -Parts:list) is det.
 %!  parts_db(+Store, +Parts:list, -Db, -Owners) is det.

@@ -11,7 +11,7 @@
 :- use_module('../compiled/objects', [code_class/3, decoded/3, encoded/3]).
 :- use_module('../compiled/schemas', [applicable/4, ground_succ/3, is_goal_db/2, performed/4]).
 :- use_module('../compiled/store', [declare/2, next_number/3, store_trie/3]).
-:- use_module(closed, [component_form/3, component_id/3, id_parts/3, interned/3, parts_db/4, parts_id/3]).
+:- use_module(closed, [component_form/3, component_id/3, id_parts/3, interned/3, parts_db/4, successor_id/3]).
 
 :- set_prolog_flag(optimise, true).
 
@@ -73,7 +73,7 @@ successors([], _, _, []).
 successors([outcome(P, Leaving, Coming)|Outcomes], Store, Parts0, [Id, P|Successors]) :-
     replaced(Leaving, Parts0, Coming, Unsorted),
     msort(Unsorted, Parts),
-    parts_id(Store, Parts, Id),
+    successor_id(Store, Parts, Id),
     successors(Outcomes, Store, Parts0, Successors).
 
 replaced([], Parts, Coming, All) :-

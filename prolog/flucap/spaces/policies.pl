@@ -1,6 +1,6 @@
 :- module(flucap_policies,
           [ new_policy/1, space_roots/3, located/5, keep_entries/3, add_ground_entry/3, ground_entry/3,
-            policy_decision/6
+            policy_decision/6, member_action/5
           ]).
 :- use_module(library(lists), [max_member/2, member/2, nth1/3]).
 :- use_module(library(pairs), [transpose_pairs/2]).
@@ -10,6 +10,7 @@
 :- use_module('../calculus/states', [ground_world/4]).
 :- use_module('../calculus/subsumption', [subsumes/3]).
 :- use_module('../compiled/databases', [state_db/3]).
+:- use_module('../compiled/objects', [decoded/3]).
 :- use_module('../compiled/schemas', [is_goal_db/2, start_states/2]).
 :- use_module('../compiled/store', [declare/2, task_part/3]).
 :- use_module('../reader/errors', [refuse/3]).
@@ -18,13 +19,15 @@
 :- use_module(moves, [action_move/4, move_action/4]).
 :- use_module(open, [open_action/4, open_id/4, open_member/3, open_roots/2, open_state/3, open_steps/3]).
 :- use_module(open_starts, [has_open_start/1, open_knowledge/2]).
+:- use_module('partial/rule_policy', [has_rule_policy/1, rule_policy_decision/4]).
 :- use_module(rules, [add_rule/5, first_rule/6]).
 
 /** <module> The policy of a search, and what it does in a ground state
 
 Space is `closed` or `open`. From a complete start a policy is a table from state ids to moves: a ground state is
 brought to its canonical form, and the action of the representative is renamed to the state's own objects. The
-states of an open start overlap, so its policy is a normalized decision list. The action `[]`, like move 0, stands
+states of an open start overlap, so its policy is a normalized decision list, and partial/ has policies of rules.
+The action `[]`, like move 0, stands
 for `done`. Each entry is for a number of steps that are Left, or for `none` if there is no horizon.
 */
 
@@ -107,6 +110,18 @@ ground_entry(Store, Space, entry(Fluents, Left, Action, Value)) :-
 renamed(Pairs, Name0, Name) :-
     (   memberchk(Name0-Other, Pairs) -> Name = Other ; Name = Name0 ).
 
+%!  member_action(+Store, +Space, +State:list, +Move:integer, -Action) is det.
+%
+%   Action, by name, makes the Move of its abstract state in the ground State.
+
+member_action(Store, Space, State, Move, Action) :-
+    located(Store, Space, State, Id, Renaming),
+    renamed_action(Space, Store, Id-Renaming, Move, Action).
+
+renamed_action(Space, Store, Id-Renaming, Move, Action) :-
+    action_of(Space, Store, Id, Move, Own),
+    map_arguments(renamed(Renaming), Own, Action).
+
 %!  policy_decision(+Store, +Space, +State:list, ?Left, -Action, -Value:float) is det.
 %
 %   Where the policy has no entry it is done, and Value is 0 unless the state is a goal. An unbound Left takes the
@@ -118,13 +133,21 @@ policy_decision(Store, Space, Fluents, Left, Action, Value) :-
     task_constants(Store, Constants),
     ground_world(Constants, Fluents, Knowledge, State),
     first_rule(Store, Left, Knowledge, State, Action, Value).
+policy_decision(Store, _, State, _, Action, Value) :-
+    has_rule_policy(Store),
+    !,
+    state_db(Store, State, Db),
+    (   \+ is_goal_db(Store, Db), rule_policy_decision(Store, Db, Coded, Value)
+    ->  decoded(Store, Coded, Action)
+    ;   Action = [], end_value(Store, Db, Value)
+    ).
 policy_decision(Store, Space, State, Left, Action, Value) :-
     located(Store, Space, State, Id, Renaming),
     findall(Left-(Move-Worth), Store:chosen(Id, Space, Left, Move, Worth), Entries),
     (   max_member(_-(Move-Value), Entries)
-    ->  action_of(Space, Store, Id, Move, Own),
-        map_arguments(renamed(Renaming), Own, Action)
-    ;   Action = [],
-        state_db(Store, State, Db),
-        (   is_goal_db(Store, Db) -> task_part(Store, goal_reward, Reward), Value is float(Reward) ; Value = 0.0 )
+    ->  renamed_action(Space, Store, Id-Renaming, Move, Action)
+    ;   Action = [], state_db(Store, State, Db), end_value(Store, Db, Value)
     ).
+
+end_value(Store, Db, Value) :-
+    (   is_goal_db(Store, Db) -> task_part(Store, goal_reward, Reward), Value is float(Reward) ; Value = 0.0 ).

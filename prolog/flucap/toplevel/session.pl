@@ -8,6 +8,7 @@
 :- use_module('../fovi/exchange', [import_rules/3]).
 :- use_module('../heuristics/relaxation/spent', [drop_spent_fluents/1]).
 :- use_module('../reader/errors', [refuse/3]).
+:- use_module('../spaces/partial/rule_policy', [add_rule_rows/3]).
 :- use_module('../spaces/saved', [add_table_rows/4, add_written_rules/2]).
 :- use_module('../spaces/tasks', [sources_store/3]).
 
@@ -67,4 +68,5 @@ load_session(File) :-
 restore(reduce, Store) :- drop_spent_fluents(Store).
 restore(add_table(Space, Atoms, Rows), Store) :- add_table_rows(Store, Space, Atoms, Rows).
 restore(add_rules(Rules), Store) :- add_written_rules(Store, Rules).
+restore(add_partial_rules(Objects, Rows), Store) :- add_rule_rows(Store, Objects, Rows).
 restore(adopt(Scope, Exported), Store) :- import_rules(Store, Scope, Exported).

@@ -20,6 +20,7 @@
 :- use_module('../heuristics/relaxation/diagnosis', [must_have_values/1]).
 :- use_module('../reader/errors', [refuse/3]).
 :- use_module('../spaces/open_starts', [has_open_start/1]).
+:- use_module('../spaces/partial/rule_policy', [has_rule_policy/1, rule_policy_notation/4]).
 :- use_module('../spaces/policies', [policy_decision/6]).
 :- use_module('../spaces/tasks', [sources_store/3]).
 :- use_module(domain, [domain_choice/3, domain_cost/3, domain_eff/3, domain_goal/2, domain_pre/3, domain_prob/5]).
@@ -68,7 +69,7 @@ query('predecessor(Z, Action, Before)', 'regression').
 query('conjunction(Z1, Z2, Z)', 'the states that are in both').
 query('solve, solve(Options)', 'search from the start; time_limit(S), states(open)').
 query('fovi(K), fovi(K, Options)', 'K iterations; any_size(true), discount(G)').
-query('value_function', 'print the normalized value function').
+query('value_function', 'print it, or a policy of rules').
 query('value(Z, Value), action(Z, Action)', 'ask it, or the policy').
 query('halt', 'leave').
 
@@ -189,8 +190,11 @@ must_be_option(Option) :-
 
 value_function :-
     current_policy(Kind, Store),
-    (   Kind == rules -> true ; refuse(nowhere, "this policy has no decision list: ask value/2, or run fovi(K)", []) ),
-    forall(( rule_notation(Store, State, Action, Inner), shown(Store, Inner, Value) ),
+    (   Kind == rules -> Rules = rule_notation(Store, State, Action, Inner)
+    ;   has_rule_policy(Store) -> Rules = rule_policy_notation(Store, State, Action, Inner)
+    ;   refuse(nowhere, "this policy has no decision list: ask value/2, or run fovi(K)", [])
+    ),
+    forall(( call(Rules), shown(Store, Inner, Value) ),
            ( notation_texts([State, Action], [StateText, ActionText]),
              format("~t~4f~10|  ~w~t~36| ~w~n", [Value, ActionText, StateText])
            )).

@@ -6,13 +6,15 @@ import argparse
 import dataclasses
 import json
 import sys
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from ..core.errors import InputError
-from ..core.options import require_limits
+from ..core.limits import Limits
+from ..core.options import require_limits, require_positive
 from ..model.objectives import Criterion
 from ..model.problem import Problem
-from ..results.execution import Policy
+from ..planning.agent import Agent
+from ..results.execution import agent_for
 from ..solving import solve
 from . import common
 from .common import number_text
@@ -28,6 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_criterion(parser)
     common.add_horizon(parser)
     common.add_limits(parser)
+    common.add_seconds_per_step(parser)
     common.add_json(parser)
 
 
@@ -42,19 +45,26 @@ def run(options: argparse.Namespace) -> int:
     criterion = common.picked(options, "objective", "discount", "dead_end_cost", "horizon")
     Criterion.of(problem, **criterion)
     require_limits(options.time_limit, options.memory_limit)
+    require_positive("the seconds for a step", options.seconds_per_step)
+    seconds_per_step = options.seconds_per_step or 1.0
 
-    def plan(seconds: float) -> Policy:
+    def plan(seconds: float, turns: int | None) -> Agent:
+        clock = Limits(min(seconds, options.time_limit or seconds))
+        own = criterion["horizon"] if isinstance(given, Problem) else given._policy.task.criterion.horizon
+        horizon = min((steps for steps in (own, turns) if steps is not None), default=None)
         if not isinstance(given, Problem):
-            return given
-        limit = min(seconds, options.time_limit or seconds)
-        solution = solve(given, **criterion, time_limit=limit, memory_limit=options.memory_limit)
-        if solution.stopped == "interrupt":
-            raise KeyboardInterrupt
-        print(
-            f"planned in {solution.seconds:.2f} s: {solution.status}, value {number_text(solution.value)}",
-            file=sys.stderr,
-        )
-        return solution
+            return agent_for(given, seconds_per_step, horizon)
+        if given.is_open:
+            solution = solve(given, **criterion, time_limit=clock.seconds, memory_limit=options.memory_limit)
+            if solution.stopped == "interrupt":
+                raise KeyboardInterrupt
+            agent, status = agent_for(solution, seconds_per_step, horizon), solution.status
+        else:
+            settings: dict[str, Any] = criterion | {"horizon": horizon, "memory_limit": options.memory_limit}
+            agent = Agent(given, seconds_per_step=seconds_per_step, **settings)
+            status = "optimal" if agent.plan(max(clock.remaining(), 1e-3)) else "not proven optimal"
+        print(f"planned in {clock.elapsed():.2f} s: {status}", file=sys.stderr)
+        return agent
 
     def report(result: Round) -> None:
         ending = "goal" if result.reached_goal else f"server error: {result.error}" if result.error else "no goal"

@@ -74,6 +74,10 @@ def add_horizon(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--horizon", type=int, metavar="H", help="allow at most H actions")
 
 
+def add_seconds_per_step(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--seconds-per-step", type=float, metavar="S", help="for planning again (default: 1)")
+
+
 def add_limits(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then return the best result so far")
     parser.add_argument("--memory-limit", type=float, metavar="MB", help="likewise, for the memory of the process")

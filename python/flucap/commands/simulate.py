@@ -7,7 +7,9 @@ import json
 from itertools import pairwise
 
 from ..core.errors import InputError
+from ..core.options import require_count
 from ..model.problem import load
+from ..results.execution import agent_for
 from ..results.loading import load_policy
 from ..results.simulation import Simulation, simulate
 from ..results.value_function import ValueFunction
@@ -24,6 +26,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument(
         "--problem", nargs="+", metavar="FILE", help="run an --any-size value function on this domain and problem"
     )
+    parser.add_argument("--replan", action="store_true", help="plan again where the policy has no action")
+    common.add_seconds_per_step(parser)
     common.add_json(parser)
 
 
@@ -33,7 +37,12 @@ def run(options: argparse.Namespace) -> int:
         if not isinstance(policy, ValueFunction):
             raise InputError("--problem needs a value function from `flucap fovi --any-size`, and this is a policy")
         policy = policy.for_problem(load(*options.problem))
-    result = simulate(policy, **common.picked(options, "runs", "seed", "max_steps"))
+    if options.seconds_per_step is not None and not options.replan:
+        raise InputError("--seconds-per-step needs --replan")
+    require_count("the seed", options.seed, least=0)
+    seconds = 1.0 if options.seconds_per_step is None else options.seconds_per_step
+    player = agent_for(policy, seconds, seed=options.seed) if options.replan else policy
+    result = simulate(player, **common.picked(options, "runs", "seed", "max_steps"))
     if options.json:
         steps = [{"state": sorted(step.state), "action": step.action, "reward": step.reward} for step in result.trace]
         print(json.dumps(result.as_dict() | ({"trace": steps} if options.trace else {})))
@@ -46,11 +55,16 @@ def run(options: argparse.Namespace) -> int:
         f"mean {result.objective if result.objective in ('steps', 'cost') else 'reward'}": (
             f"{number_text(result.mean_reward)} ± {result.standard_error:.3g} (standard error)"
         ),
-        promise: number_text(result.value),
+        **(_estimate(result) if options.replan else {promise: number_text(result.value)}),
         "goal rate": f"{result.goal_rate:.1%}",
     }
     print(common.aligned(rows))
     return 0
+
+
+def _estimate(result: Simulation) -> dict[str, str]:
+    ends = ", ".join(map(number_text, result.confidence_interval or (None, None)))
+    return {"estimate": f"[{ends}] (95% confidence interval; replanning has no proven value)"}
 
 
 def _trace(result: Simulation, rigid: frozenset[tuple[str, ...]]) -> str:

@@ -24,7 +24,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--algorithm",
         choices=ALGORITHMS,
         default="folao",
-        help="fovi enumerates all reachable states",
+        help="fovi enumerates all reachable states, and rules only builds a policy of rules",
     )
     parser.add_argument("--heuristic", choices=HEURISTICS, default="auto", help="the upper bound that guides folao")
     parser.add_argument("--heuristic-time-limit", type=float, metavar="SECONDS", help="the budget of --heuristic fovi")
@@ -88,7 +88,7 @@ def summary(solution: Solution) -> str:
 
 
 def _prospects(solution: Solution) -> str:
-    parts = []
+    parts = [] if solution.rule_count is None else [f"{solution.rule_count:,} rules"]
     if solution.goal_probability is not None and solution._policy.task.has_goal:
         parts.append(f"reaches the goal with probability {number_text(solution.goal_probability)}")
     if solution.expected_steps is not None:

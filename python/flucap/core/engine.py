@@ -7,6 +7,7 @@ notice Ctrl-C and its limits. A second thread exists only to tell the first to a
 from __future__ import annotations
 
 import atexit
+import ctypes
 import itertools
 import json
 import os
@@ -87,15 +88,31 @@ class _Engine:
         # The C library must convert the path's characters, whatever the locale of the process.
         self._query("ignore(catch(setlocale(ctype, _, 'C.UTF-8'), _, fail)), Reply = 0")
         self._query(f"{compound('use_module', str(bundled('prolog') / 'flucap/services/bridge'), [])}, Reply = 0")
+        self._entrance = pyswip.core.PL_predicate("serve", 2, "flucap_bridge")
 
     def _query(self, goal: str) -> Any:
         try:
             (answer,) = self._pyswip.Prolog.query(goal, maxresult=1)
         except self._pyswip.prolog.PrologError as error:
-            if "flucap_abandoned" in str(error)[-100:]:
-                return '["abandoned"]'
             raise EngineError(f"SWI-Prolog failed: {str(error)[-300:]}") from None
         return answer["Reply"]
+
+    def _serve(self, number: int, request: str) -> str:
+        """The one call that is made often. It passes two texts, which spares pyswip's conversion of terms."""
+        core = self._pyswip.core
+        frame = core.PL_open_foreign_frame()
+        try:
+            arguments, reply = core.PL_new_term_refs(2), ctypes.c_char_p()
+            core.PL_put_chars(arguments, core.PL_STRING | core.REP_UTF8, -1, f"{number}-({request})".encode())
+            query = core.PL_open_query(None, core.PL_Q_NODEBUG | core.PL_Q_CATCH_EXCEPTION, self._entrance, arguments)
+            try:
+                if core.PL_next_solution(query):
+                    core.PL_get_chars(arguments + 1, ctypes.byref(reply), core.CVT_STRING | core.REP_UTF8)
+                return '["abandoned"]' if reply.value is None else reply.value.decode()
+            finally:
+                core.PL_cut_query(query)
+        finally:
+            core.PL_discard_foreign_frame(frame)
 
     def _abandon(self, number: int) -> None:
         core = self._pyswip.core
@@ -112,7 +129,7 @@ class _Engine:
 
         def job() -> str:
             self._started.result()
-            return str(self._query(f"flucap_bridge:serve({number}, {request}, Reply)"))
+            return self._serve(number, request)
 
         return number, self._main.submit(job)
 
@@ -157,9 +174,16 @@ def call(
     service: str, name: str, *arguments: object, limits: Limits | None = None, sources: Sequence[Source] = ()
 ) -> Any:
     """The answer of a predicate in ``prolog/flucap/services``. Errors quote their line from ``sources``."""
+    return counted(service, name, *arguments, limits=limits, sources=sources)[0]
+
+
+def counted(
+    service: str, name: str, *arguments: object, limits: Limits | None = None, sources: Sequence[Source] = ()
+) -> tuple[Any, int]:
+    """The same, and the inferences that it took."""
     kind, *details = json.loads(start().ask(f"{service}:{compound(name, *arguments)}", limits))
     if kind == "ok":
-        return details[0]
+        return details[0], details[1]
     if kind == "memory":
         raise Stopped("memory")
     if kind in _REFUSALS:

@@ -25,6 +25,7 @@ class Limits:
         self.megabytes = megabytes
         self.reserve = 0.0
         """Seconds before the deadline at which to stop, so that the result can still be put together."""
+        self._held: dict[str, float] = {}
         self._next_memory_check = 0.0
 
     def elapsed(self) -> float:
@@ -32,6 +33,15 @@ class Limits:
 
     def remaining(self) -> float:
         return self.seconds - self.elapsed()
+
+    def hold(self, purpose: str, seconds: float) -> None:
+        """Set what one purpose adds to the reserve."""
+        self._held[purpose] = seconds
+        self.reserve = min(self.seconds / 5, sum(self._held.values()))
+
+    def restart(self, seconds: float) -> None:
+        self.began, self.seconds, self.reserve, self._next_memory_check = time.monotonic(), seconds, 0.0, 0.0
+        self._held.clear()
 
     def part(self, seconds: float) -> Limits:
         """Limits for a stage that starts now and may take ``seconds`` of what is left."""

@@ -14,12 +14,18 @@ from xml.sax.saxutils import escape
 
 from ..core.errors import FlucapError
 from ..core.terms import Atom
-from ..results.execution import Policy
+from ..planning.agent import Agent
 
 _CONNECT_SECONDS = 10
 _REPLY_SECONDS = 120
 _LONGEST_MESSAGE = 64 * 2**20
 _PLANNING_SHARE = 0.6
+_NO_LIMIT = 2**31 - 1
+_STEP_SHARE = 0.05
+
+
+Planner = Callable[[float, int | None], Agent]
+"""Takes the seconds that it may use, and the turns of a round if they are limited."""
 
 
 class ServerError(FlucapError):
@@ -87,6 +93,20 @@ class _Connection:
                 self._open[0].remove(element)
 
 
+class _Pace:
+    """Each round gets an equal part of the time that is left, and a step a small share of what is left of that."""
+
+    def __init__(self, agent: Agent, deadline: float) -> None:
+        self._agent, self._most, self._deadline, self._end = agent, agent.seconds_per_step, deadline, deadline
+
+    def begin_round(self, rounds_left: int) -> None:
+        now = time.monotonic()
+        self._end = now + (self._deadline - now) / max(1, rounds_left)
+
+    def before_step(self) -> None:
+        self._agent.seconds_per_step = max(1e-3, min(self._most, _STEP_SHARE * (self._end - time.monotonic())))
+
+
 def _text(element: Element) -> str:
     return "".join(c for c in "".join(element.itertext()).strip()[:300] if c.isprintable())
 
@@ -100,10 +120,8 @@ def _number(message: Element, path: str) -> float | None:
     return number if math.isfinite(number) else None
 
 
-def play(
-    host: str, port: int, problem: str, plan: Callable[[float], Policy], name: str, report: Callable[[Round], None]
-) -> Session:
-    """Play a session. ``plan`` gets the seconds that it may take, once the server has said what it allows."""
+def play(host: str, port: int, problem: str, plan: Planner, name: str, report: Callable[[Round], None]) -> Session:
+    """Play a session. ``plan`` is called once the server has said what it allows."""
     rounds: list[Round] = []
     try:
         with socket.create_connection((host, port), _CONNECT_SECONDS) as link:
@@ -118,14 +136,19 @@ def play(
             count, allowed = _number(opening, ".//rounds"), _number(opening, ".//allowed-time")
             if count is None or allowed is None:
                 raise ServerError("the server did not say how many rounds and how much time it allows")
-            policy = plan(max(allowed / 1000 * _PLANNING_SHARE, 1e-3))
+            turns = _number(opening, ".//allowed-turns")
+            agent = plan(
+                max(allowed / 1000 * _PLANNING_SHARE, 1e-3), int(turns) if turns and 0 < turns < _NO_LIMIT else None
+            )
+            pace = _Pace(agent, began + allowed / 1000)
             planning = time.monotonic() - began
             link.settimeout(min(max(allowed / 1000, _REPLY_SECONDS), 10**6))
             ending = None
             while ending is None and len(rounds) < count:
                 server.send("<round-request/>")
                 message = server.receive("round-init", "end-session")
-                result = _round(server, policy) if message.tag == "round-init" else message
+                pace.begin_round(int(count) - len(rounds))
+                result = _round(server, agent, pace) if message.tag == "round-init" else message
                 if isinstance(result, Round):
                     rounds.append(result)
                     report(result)
@@ -138,10 +161,10 @@ def play(
         raise ServerError(f"{host}:{port}: {getattr(error, 'strerror', None) or error}{progress}") from None
 
 
-def _round(server: _Connection, policy: Policy) -> Round | Element:
+def _round(server: _Connection, agent: Agent, pace: _Pace) -> Round | Element:
     """The finished round, or the end of the session if that comes first."""
-    rigid = policy._policy.task.rigid_facts  # the server leaves these out
-    turns, error, horizon = 0, None, policy._policy.task.criterion.horizon
+    rigid = agent._task.rigid_facts  # the server leaves these out
+    turns, error, horizon = 0, None, agent.horizon
     while (message := server.receive("state", "end-round", "error", "end-session")).tag != "end-round":
         if message.tag == "end-session":
             return message
@@ -149,7 +172,8 @@ def _round(server: _Connection, policy: Policy) -> Round | Element:
             error = _text(message)
             continue
         left = None if horizon is None else max(0, horizon - turns)
-        action = policy.action(rigid | {_atom(atom) for atom in message.iter("atom")}, left)
+        pace.before_step()
+        action = agent.action(rigid | {_atom(atom) for atom in message.iter("atom")}, left)
         turns += action is not None
         terms = "".join(f"<term>{escape(term)}</term>" for term in (action or ())[1:])
         server.send(f"<act><action><name>{escape(action[0])}</name>{terms}</action></act>" if action else "<done/>")

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 import weakref
+from collections.abc import Callable
 from functools import cached_property
 from typing import Any
 
@@ -14,6 +15,8 @@ from .objectives import Criterion
 from .problem import Problem, sources_term
 
 State = frozenset[Atom]
+
+_INFERENCES = 2000
 
 
 class Task:
@@ -43,6 +46,10 @@ class Task:
         """No state is worth more, however many steps are left."""
         self.reduces = False
         """Whether states lose the fluents that nothing can read any more."""
+        self.reduction: Callable[[Task, list[Any], Limits], None] | None = None
+        """What finishes that for a batch of expansions, if the core has been told to leave it."""
+        self.effort = 0.0
+        """What the core has done for this task so far, in about the cost of an expansion, and by no clock."""
 
     def ceiling_within(self, steps: int | None) -> float:
         if steps is None:
@@ -52,7 +59,11 @@ class Task:
         return min(self.ceiling, (self.goal_reward + paid) * (1 + 1e-12))
 
     def call(self, service: str, name: str, *arguments: object, limits: Limits | None = None) -> Any:
-        return engine.call(service, name, self.store, *arguments, limits=limits, sources=self.problem._files)
+        answer, inferences = engine.counted(
+            service, name, self.store, *arguments, limits=limits, sources=self.problem._files
+        )
+        self.effort += 0.3 + inferences / _INFERENCES
+        return answer
 
     @cached_property
     def _start(self) -> Any:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from functools import cached_property
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,7 @@ class Chain:
 
     def __init__(self, weights: Any, discounted: bool) -> None:
         self.weights = sparse.csr_matrix(weights)
+        self.weights.sum_duplicates()
         self.discounted = discounted
         self._count, self._labels = connected_components(self.weights, connection="strong")
         self.steps: Floats = np.zeros(0)
@@ -52,27 +54,34 @@ class Chain:
         The errors solve the same system, with the residual of each equation for its reward. ``noise`` is how wrong
         an equation, or the residual worked out for it, may be relative to its terms.
         """
-        size = len(rewards)
-        # In the order of its components the system is block triangular, so only cycles cause fill-in.
-        order = np.argsort(self._labels, kind="stable")
-        system = (sparse.identity(size, format="csr") - self.weights[order][:, order]).T
-        ordering = "NATURAL" if np.bincount(self._labels).max() <= _SMALL_CYCLE else "COLAMD"
-        try:
-            factors = splu(system, permc_spec=ordering)
-        except RuntimeError as error:
-            raise Unstable from error
-
-        def solved(gains: Floats) -> Floats:
-            found = np.empty(size)
-            found[order] = factors.solve(gains[order], "T")
-            return found
-
-        values, self.steps = solved(rewards), solved(np.ones(size))
+        values, self.steps = self.solved(rewards), self.solved(np.ones(len(rewards)))
         if not (np.isfinite(values).all() and self.steps.min() > 0.5 and self.steps.max() < _LONGEST_RUN):
             raise Unstable
         residuals = np.abs(rewards + self.weights @ values - values)
         terms = np.abs(rewards) + self.weights @ np.abs(values)
-        return values, _MARGIN * np.abs(solved(residuals + noise * terms))
+        return values, _MARGIN * np.abs(self.solved(residuals + noise * terms))
+
+    @cached_property
+    def _factors(self) -> tuple[Any, Indices]:
+        # In the order of its components the system is block triangular, so only cycles cause fill-in.
+        order = np.argsort(self._labels, kind="stable")
+        system = (sparse.identity(len(order), format="csr") - self.weights[order][:, order]).T
+        ordering = "NATURAL" if np.bincount(self._labels).max() <= _SMALL_CYCLE else "COLAMD"
+        try:
+            return splu(system, permc_spec=ordering), order
+        except RuntimeError as error:
+            raise Unstable from error
+
+    def solved(self, gains: Floats, direction: str = "T") -> Floats:
+        """The expected total of ``gains`` from each state, unchecked."""
+        factors, order = self._factors
+        found = np.empty(len(order))
+        found[order] = factors.solve(gains[order], direction)
+        return found
+
+    def visits(self, entering: Floats) -> Floats:
+        """How often a run is expected to be in each state, given the odds with which it starts there."""
+        return self.solved(entering, "N")
 
     def reachable(self, start: int) -> Indices:
         return np.asarray(breadth_first_order(self.weights, start, return_predecessors=False), dtype=np.intp)

@@ -11,6 +11,7 @@ import dataclasses
 import math
 import warnings
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 from ..core.errors import FlucapWarning
 from ..core.limits import Limits
@@ -18,8 +19,11 @@ from ..model.objectives import Criterion
 from ..model.problem import Problem
 from ..model.task import Task
 from .graph import ROOT
-from .policy import TablePolicy
+from .policy import SearchPolicy, TablePolicy
 from .search import Options, Run
+
+if TYPE_CHECKING:
+    from .runs import Runs
 
 _PLAIN = 1e6
 """A dead-end cost of up to so many of the dearest steps is worked with as it is."""
@@ -34,7 +38,7 @@ _FINEST = 1e-12
 class Outcome:
     """``value`` is what ``policy`` is proven to get, and no policy beats ``best``. Both are in the objective's unit."""
 
-    policy: TablePolicy
+    policy: SearchPolicy
     value: float
     best: float
     source: Run
@@ -62,9 +66,9 @@ def _outcome(run: Run) -> Outcome:
     if criterion.working_cost:
         weight = run.runs.weight_of_done() if run.runs else 1.0
         value += (criterion.cost_of_done - criterion.working_cost) * weight if weight else 0.0
-        if run.runs and not weight and run.options.algorithm == "fovi":
+        if not weight and run.options.algorithm == "fovi":
             # The values of states that the start does not reach hold only if they never give up either.
-            sure = run.runs.never_giving_up()
+            sure = _table_runs(run).never_giving_up()
             entries = [entry for entry in entries if entry[0] in sure]
     return Outcome(run.policy(entries), value, best, run, [run])
 
@@ -115,7 +119,9 @@ def _never_giving_up(problem: Problem, criterion: Criterion, options: Options, l
     if not is_sure(first):
         warn_of_risk(first)
         return _outcome(first)
-    costs = _costs(first) if options.states == "closed" and criterion.discount == 1 else None
+    costs = (
+        _costs(first) if options.states == "closed" and criterion.discount == 1 and first.incumbent.entries else None
+    )
     working = max(first.task.dearest, _HEADROOM * max(costs.values())) if costs else _FIRST * first.task.dearest
     outcome = _raising(problem, criterion, options, limits, working)
     outcome.runs.insert(0, first)
@@ -126,16 +132,25 @@ def _never_giving_up(problem: Problem, criterion: Criterion, options: Options, l
     return outcome
 
 
+def _table_runs(run: Run) -> Runs:
+    from .runs import Runs
+
+    assert isinstance(run.runs, Runs)
+    return run.runs
+
+
 def _costs(run: Run) -> dict[int, float] | None:
     """What the policy costs from each state that it reaches, rounded up."""
-    assert run.runs
-    totals = run.runs.totals(run.runs.efforts(), rounded_up=True)
-    return None if totals is None else dict(zip(run.runs.states[: run.runs.reached], totals.tolist(), strict=False))
+    runs = _table_runs(run)
+    totals = runs.totals(runs.efforts(), rounded_up=True)
+    return None if totals is None else dict(zip(runs.states[: runs.reached], totals.tolist(), strict=False))
 
 
 def _priced(run: Run, costs: dict[int, float], criterion: Criterion) -> Outcome:
     """The sure policy of a search for probability, as a policy for cost."""
     assert criterion.working_cost
     entries = [(s, label, criterion.working_cost - costs[s]) for s, label, _ in run.incumbent.entries if s in costs]
-    policy = run.policy(entries).copied_to(Task(run.task.problem, criterion, run.task.abstraction))
+    table = run.policy(entries)
+    assert isinstance(table, TablePolicy)
+    policy = table.copied_to(Task(run.task.problem, criterion, run.task.abstraction))
     return Outcome(policy, costs[ROOT], -math.inf, run, [run])

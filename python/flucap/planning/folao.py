@@ -190,6 +190,7 @@ class Folao:
         self.V[first] = min(self.V[state] for state in trap)
         self.G[first], self.policy[first] = exits, None
         self._has_collapsed = True
+        self.work += len(exits) / 20
         self._is_evaluated = False
         self.fovi([first, *trap[1:]])
 

@@ -46,8 +46,12 @@ class Space(Protocol):
         """For each move, what counts when ties are broken: 1 for its step, or its cost."""
 
 
+class EndlessRewardError(InputError):
+    """A cycle of actions pays for ever."""
+
+
 def endless_reward() -> InputError:
-    return InputError(
+    return EndlessRewardError(
         "the total reward is unbounded: a cycle of actions pays for ever. Give a discount below 1, as in --discount 0.9"
     )
 
@@ -124,7 +128,7 @@ class Graph:
     def expand(self, states: Iterable[int]) -> None:
         new = [state for state in states if self.moves[state] is None]
         for first in range(0, len(new), _BATCH):
-            self.limits.reserve = min(self.limits.seconds / 5, self.rows.sizes[1] * _SECONDS_TO_SOLVE_AN_EDGE)
+            self.limits.hold("graph", self.rows.sizes[1] * _SECONDS_TO_SOLVE_AN_EDGE)
             self.limits.check()
             batch = new[first : first + _BATCH]
             for state, expansion in zip(batch, self.space.expand(batch, self.limits), strict=True):

@@ -1,4 +1,4 @@
-"""The upper bounds that guide FOLAO*. The Prolog core computes them; this chooses and budgets."""
+"""The upper bounds that guide FOLAO*. This chooses among them, and gives them budgets."""
 
 from __future__ import annotations
 
@@ -7,13 +7,19 @@ import math
 import warnings
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from ..core.errors import FlucapWarning, Stopped, UnsupportedError
 from ..core.limits import Limits
 from ..model.task import Task
 from .first_policy import Guide
 from .folao import Estimate
+from .graph import ULP
 from .value_iteration import Iteration, iterate, table_measures
+
+if TYPE_CHECKING:
+    from .bounds.relaxation import Relaxation
+    from .rules.guide import RelaxedGuide
 
 HEURISTIC_ITERATIONS = 20
 """The paper's number, for FOVI and for symbolic LAO*."""
@@ -35,19 +41,39 @@ class Heuristic:
     """For the FOVI heuristic, how many it finished."""
     measures: dict[str, float | bool] = field(default_factory=dict)
     """Figures for the paper's tables."""
+    plans: RelaxedGuide | None = None
+    prefers_rules: bool = False
+    """Whether the first policy is to be one of rules, and not a table that ``guide`` leads to."""
 
 
-def _asking(task: Task, limits: Limits, error: float) -> Estimate:
+def _cached(task: Task, error: float, compute: Estimate) -> Estimate:
     """A bound is raised by the ``error`` that it may have, relative to the ceiling. That of a dead end is exact."""
     known: dict[int, float] = {}
     slack = error * task.ceiling
 
     def bounds(states: list[int]) -> Sequence[float]:
         if new := [state for state in states if state not in known]:
-            known.update(zip(new, task.call("bounds", "bounds", new, limits=limits), strict=True))
+            known.update(zip(new, compute(new), strict=True))
         return [min(task.ceiling, known[state] and known[state] + slack) for state in states]
 
     return bounds
+
+
+def _asking(task: Task, limits: Limits, error: float) -> Estimate:
+    return _cached(task, error, lambda states: task.call("bounds", "bounds", states, limits=limits))
+
+
+def _over_instances(task: Task, limits: Limits, relaxation: Relaxation) -> Estimate:
+    from .bounds.hmax import hmax_value
+
+    def compute(states: list[int]) -> Sequence[float]:
+        values = []
+        for row in task.call("bounds", "facts", states, limits=limits):
+            limits.check()
+            values.append(hmax_value(task, relaxation, row))
+        return values
+
+    return _cached(task, _BOUND_ERROR + relaxation.instances.nodes * ULP, compute)
 
 
 def trivial(task: Task, limits: Limits, seconds: float | None = None) -> Heuristic:
@@ -55,28 +81,66 @@ def trivial(task: Task, limits: Limits, seconds: float | None = None) -> Heurist
     return Heuristic(lambda states: [task.ceiling] * len(states))
 
 
-class _CoreGuide:
-    def __init__(self, task: Task, limits: Limits) -> None:
-        self._task, self._limits = task, limits
+class _ClosedGuide:
+    """The goal order's distance, and the price of a relaxed plan if those are a guide."""
+
+    def __init__(self, task: Task, limits: Limits, plans: RelaxedGuide | None) -> None:
+        self._task, self._limits, self._plans = task, limits, plans
         self._known: dict[int, Sequence[float]] = {}
+
+    def _call(self, name: str, *arguments: object) -> Any:
+        return self._task.call("bounds", name, *arguments, limits=self._limits)
 
     def distance(self, state: int) -> Sequence[float]:
         self._limits.check()
         if state not in self._known:
-            (self._known[state],) = self._task.call("bounds", "guides", [state], limits=self._limits)
+            rating = self._call("guide", state)
+            if rating and self._plans:
+                price, *actions = self._plan(state, self._plans.relaxation) or [math.inf]
+                rating = [] if price == math.inf else [rating[0] + price, *self._call("moves", state, actions)]
+            self._known[state] = rating
         return self._known[state]
 
+    def _plan(self, state: int, relaxation: Relaxation | None) -> list[float]:
+        if not relaxation:
+            return list(self._call("plan", state))
+        from .bounds.relaxation import PRICES
+
+        (row,) = self._call("facts", [state])
+        price, _, actions = relaxation.plan(row[2:], PRICES)
+        return [price, *actions]
+
     def differences(self, target: int, states: list[int]) -> Sequence[int]:
-        return list(self._task.call("bounds", "differences", target, states, limits=self._limits))
+        return list(self._call("differences", target, states))
 
 
-def automatic(task: Task, limits: Limits, seconds: float | None = None) -> Heuristic:
-    """The goal-order bound and relaxed reachability, as far as the domain rewards them."""
-    has_bound, has_guide, task.reduces = task.call("bounds", "choose", task.abstraction, limits=limits)
+def automatic(task: Task, limits: Limits, seconds: float | None = None, must_plan: bool = False) -> Heuristic:
+    """The goal-order bound and the relaxation, as far as the domain rewards them."""
+    choice = task.call("bounds", "choose", task.abstraction, limits=limits)
+    task.reduces, has_bound = choice["reduces"], choice["bounds"]
+    bounds = _asking(task, limits, _BOUND_ERROR) if has_bound else trivial(task, limits).bounds
+    plans = None
+    if choice["plans"] or choice["relaxes"] or must_plan:
+        from .bounds.operators import instantiate
+        from .bounds.relaxation import Relaxation
+        from .bounds.spent import Reduction
+        from .rules.guide import RelaxedGuide
+
+        instances = instantiate(task, limits, choice["counted"])
+        relaxation = instances and Relaxation(instances)
+        if relaxation and not task.most_paid:
+            bounds, has_bound = _over_instances(task, limits, relaxation), True
+        if instances and task.reduces:
+            task.reduction = Reduction(task, instances.facts)
+        plans = RelaxedGuide(task, limits, relaxation)
+        choice["plans"] = choice["plans"] and (relaxation is not None or task.call("bounds", "can_plan", limits=limits))
+    guiding = plans if choice["plans"] else None
     return Heuristic(
-        _asking(task, limits, _BOUND_ERROR) if has_bound else trivial(task, limits).bounds,
-        _CoreGuide(task, limits) if has_guide else None,
+        bounds,
+        _ClosedGuide(task, limits, guiding) if guiding or choice["guides"] else None,
         has_bound and task.criterion.objective != "probability",
+        plans=plans,
+        prefers_rules=choice["plans"],
     )
 
 

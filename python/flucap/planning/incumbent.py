@@ -5,10 +5,11 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from ..core.errors import EngineError
 from ..core.limits import Limits
+from ..model.task import Task
 from .graph import ROOT, Graph
 
 if TYPE_CHECKING:
@@ -19,15 +20,31 @@ Entry = tuple[int, int, float]
 """A state, the label of its action (0 for none) and its value."""
 
 
-class Incumbent:
-    """``entries`` starts as the policy `done`. Its value is within ``error`` of ``value``.
+class Rules(NamedTuple):
+    """A policy of rules, which the core keeps under the number ``snapshot``."""
 
-    ``lower`` and ``upper`` are bounds with all rounding in them.
+    snapshot: int
+    classes: list[int]
+    ranked: list[list[float]]
+    """Each rule with its value, best first."""
+    gives_up: bool
+    steps: float
+    """About how many a run takes."""
+
+    def install(self, task: Task) -> None:
+        """Make it the store's policy. No rule can be built after that."""
+        task.call("rules", "use", self.snapshot, self.classes, self.ranked)
+
+
+class Incumbent:
+    """The policy is a table of ``entries`` or ``rules``, and `done` at first.
+
+    It gets at least ``value`` less ``error``. ``lower`` and ``upper`` are bounds with all rounding in them.
     """
 
     def __init__(self, upper: float, epsilon: float, changed: Callable[[], None]) -> None:
-        self.best: tuple[float, float, list[Entry]] = (0.0, 0.0, [])
-        """Value, error and entries, which are replaced in one step."""
+        self.best: tuple[float, float, list[Entry] | Rules] = (0.0, 0.0, [])
+        """Value, error and policy, which are replaced in one step."""
         self.upper, self.epsilon = upper, epsilon
         self._changed = changed
         self._choice: Indices | None = None
@@ -42,7 +59,11 @@ class Incumbent:
 
     @property
     def entries(self) -> list[Entry]:
-        return self.best[2]
+        return [] if isinstance(self.best[2], Rules) else self.best[2]
+
+    @property
+    def rules(self) -> Rules | None:
+        return self.best[2] if isinstance(self.best[2], Rules) else None
 
     @property
     def lower(self) -> float:
@@ -52,16 +73,18 @@ class Incumbent:
     def is_proven(self) -> bool:
         return self.upper - self.lower <= self.epsilon
 
-    def offer(self, value: float, error: float, entries: Callable[[], list[Entry]], replace: bool = False) -> None:
+    def offer(
+        self, value: float, error: float, policy: Callable[[], list[Entry] | Rules], replace: bool = False
+    ) -> None:
         """With ``replace``, a policy that is as good as far as rounding shows is taken too."""
         if replace:
             is_as_good = value + error >= self.lower and (
                 not self.is_proven or self.upper - value + error <= self.epsilon
             )
         else:
-            is_as_good = value - error == self.lower and not self.entries
+            is_as_good = value - error == self.lower and not self.best[2]
         if value - error > self.lower or is_as_good:
-            self.best = (value, error, entries())
+            self.best = (value, error, policy())
             self._check()
 
     def bound(self, upper: float) -> None:
@@ -93,7 +116,7 @@ class Incumbent:
         except Unstable:
             return
         self._choice = solved.choice
-        self._offer_solved(table, solved, total, replace=total)
+        self._offer_solved(table, solved, total, replace=total or self.rules is not None)
         self.bound(float(solved.values[ROOT]) + shortfall)
 
     def shorten(self, graph: Graph, limits: Limits, efforts: Floats, total: bool) -> None:

@@ -11,6 +11,7 @@ from ..core.errors import InputError
 from ..core.options import require_count
 from ..core.terms import Atom, state_term
 from ..model.task import Task
+from .incumbent import Rules
 
 TimedEntry = tuple[int, int | None, int, float]
 """A state, the steps that are left in it if there is a horizon, the label of its action (0 for none) and its value."""
@@ -76,6 +77,43 @@ class TablePolicy:
             task.reduces = True
         task.call("saving", "add_table", self.states, [tuple(atom) for atom in atoms], rows)
         return TablePolicy(task, self.states, [])
+
+
+class PartialPolicy:
+    """Rules over partial states. Without ``rules`` they are in the task's store already."""
+
+    states = "closed"
+
+    def __init__(self, task: Task, rules: Rules | None, count: int = 0) -> None:
+        self.task, self._rules = task, rules
+        self.count = len(rules.ranked) if rules else count
+        self._lock = threading.Lock()
+
+    def install(self) -> None:
+        with self._lock:
+            if self._rules:
+                self._rules.install(self.task)
+                self._rules = None
+
+    def decide(self, state: Iterable[Atom], steps_left: int | None = None) -> tuple[Atom | None, float]:
+        _require_steps(self.task, steps_left)
+        self.install()
+        action, value = self.task.call("search", "decide", self.states, state_term(state), None)
+        return action and tuple(action), value
+
+    def exported(self) -> tuple[list[str], list[list[Any]]]:
+        """The interchangeable objects and the rules, as docs/formats.md has them."""
+        self.install()
+        objects, rows = self.task.call("saving", "partial_rules")
+        return objects, rows
+
+    def written(self) -> list[tuple[str, str, float]]:
+        """Each state, action and inner value, best first."""
+        self.install()
+        return list(map(tuple, self.task.call("rules", "notation")))
+
+
+SearchPolicy = TablePolicy | PartialPolicy
 
 
 class RulePolicy:

@@ -11,23 +11,27 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import TYPE_CHECKING, NamedTuple
 
-from ..core.errors import FlucapWarning, Stopped
+from ..core.errors import FlucapWarning, LimitError, Stopped
 from ..core.limits import Limits
-from ..model.task import Task
+from ..core.terms import state_term
+from ..model.task import State, Task
 from . import strategies
 from .graph import ROOT, ULP, Graph, Space
-from .heuristics import HEURISTICS, Heuristic, over_open_states, trivial
+from .heuristics import HEURISTICS, Heuristic, automatic, over_open_states, trivial
 from .horizon import TimedSpace, timed_heuristic
 from .incumbent import Entry, Incumbent
-from .policy import TablePolicy
+from .policy import PartialPolicy, SearchPolicy, TablePolicy
 from .space import CoreSpace
 
 if TYPE_CHECKING:
+    from .rules.builder import Builder, Starts
+    from .rules.walks import Walk
     from .runs import Runs
 
 _GRACE_SECONDS = 0.5
 _TICK_SECONDS = 0.1
 _SECONDS_TO_EXPLAIN = 10.0
+_SECONDS_TO_WALK = 2.0
 _UNSEEN = 1e-9
 """A value whose error is smaller is reported as it was computed."""
 
@@ -54,10 +58,22 @@ class Options:
     progress: Callable[[Progress], None] | None = None
 
 
+class Origin(NamedTuple):
+    """Where a run plans from: a ground state, or None for the start, with the steps that are left."""
+
+    state: State | None
+    horizon: int | None
+
+
 class Run:
-    def __init__(self, task: Task, options: Options, limits: Limits, epsilon: float | None = None) -> None:
+    def __init__(
+        self, task: Task, options: Options, limits: Limits, epsilon: float | None = None, origin: Origin | None = None
+    ) -> None:
         self.task, self.options, self.limits = task, options, limits
-        ceiling = task.ceiling_within(task.criterion.horizon)
+        self.origin = origin or Origin(None, task.criterion.horizon)
+        self._grace = 0.0 if origin else _GRACE_SECONDS
+        self.builder: Builder | None = None
+        ceiling = task.ceiling_within(self.origin.horizon)
         # Putting a value into the objective's unit rounds it once more.
         self._last_error = 2 * ULP * task.goal_reward if task.criterion.minimizes else 0.0
         gap = (epsilon or options.epsilon) - 2 * self._last_error
@@ -69,13 +85,17 @@ class Run:
         self.history: list[Progress] = []
         self._ceiling, self._guidance = ceiling, self.heuristic
         self._next_tick = 0.0
+        self._walked: Walk | None = None
         self._record()
 
     def solve(self) -> Run:
         options, is_open, began = self.options, self.task.problem.is_open, self.limits.elapsed()
         name = "trivial" if options.algorithm == "fovi" and not is_open else options.heuristic
         with self._stoppable():
-            self.heuristic = HEURISTICS[name](self.task, self.limits, options.heuristic_seconds)
+            if options.algorithm == "rules":
+                self.heuristic = automatic(self.task, self.limits, must_plan=True)
+            else:
+                self.heuristic = HEURISTICS[name](self.task, self.limits, options.heuristic_seconds)
         self.heuristic_seconds = self.limits.elapsed() - began
         guidance = self.heuristic
         if options.states == "open" and name != "trivial":
@@ -86,41 +106,75 @@ class Run:
             self._search(options.algorithm, options.states, guidance)
         return self
 
+    def solve_with(self, heuristic: Heuristic, builder: Builder | None) -> Run:
+        """Over closed states, with what earlier runs on this task have built."""
+        self.heuristic, self.builder = heuristic, builder
+        self._search(self.options.algorithm, "closed", heuristic)
+        return self
+
+    @cached_property
+    def _starts(self) -> Starts:
+        starts = self.task.starts if self.origin.state is None else [(1.0, self.origin.state)]
+        return [(p, self.task.call("rules", "witness", state_term(state), True)) for p, state in starts]
+
+    def _worker(self, algorithm: str, graph: Graph, heuristic: Heuristic) -> strategies.Worker:
+        if algorithm == "fovi":
+            return strategies.exhaust(graph, self.incumbent, total=True)
+        if not heuristic.plans or self.task.problem.is_open or not (heuristic.prefers_rules or algorithm == "rules"):
+            return strategies.search(graph, self.incumbent, heuristic, None)
+        from .rules.builder import Builder
+
+        self.builder = self.builder or Builder(heuristic.plans)
+        if algorithm == "rules":
+            return strategies.rules_alone(graph, self.incumbent, heuristic, self.builder, self._starts)
+        return strategies.search(graph, self.incumbent, heuristic, (self.builder, self._starts))
+
     def _search(self, algorithm: str, states: str, heuristic: Heuristic) -> None:
         total = algorithm == "fovi"
-        space: Space = CoreSpace(self.task, states)
-        if self.task.criterion.horizon is not None:
-            space = timed = TimedSpace(space, self.task.criterion.horizon)
+        space: Space = CoreSpace(self.task, states, self.origin.state)
+        if self.origin.horizon is not None:
+            space = timed = TimedSpace(space, self.origin.horizon)
             heuristic = timed_heuristic(heuristic, timed, self.task)
         self._guidance = heuristic
         with self._stoppable():
             # Start states that are goals pay, so they get a look even if time is up already.
-            grace = Limits(max(self.limits.remaining(), _GRACE_SECONDS))
+            grace = Limits(max(self.limits.remaining(), self._grace))
             self.graph = graph = Graph(space, grace)
             graph.expand([target for target, _ in graph.moves_of(ROOT)[0][1]])
             graph.limits = self.limits
             if self.stopped is None:
-                guidance = (heuristic.bounds, heuristic.guide, heuristic.has_costs)
-                worker = (
-                    strategies.exhaust(graph, self.incumbent, total)
-                    if total
-                    else strategies.search(graph, self.incumbent, *guidance)
-                )
-                strategies.run(worker, self.incumbent, self._tick, total)
-        if self.graph and not (self.incumbent.is_proven and self.incumbent.entries):
+                self._until_too_wide(self._worker(algorithm, graph, heuristic), total)
+        is_settled = self.incumbent.is_proven and self.incumbent.best[2]
+        if self.graph and not is_settled and not (algorithm == "rules" and self.incumbent.rules):
             self.stopped = self.stopped or ("time" if self.limits.remaining() <= self.limits.reserve else None)
             spare = max(0.0, min(self.limits.reserve, self.limits.remaining()))
             with self._stoppable():
-                self.incumbent.improve(self.graph, Limits(_GRACE_SECONDS + spare / 2), total)
+                self.incumbent.improve(self.graph, Limits(self._grace + spare / 2), total)
 
-    def break_ties(self) -> None:
-        """Toward a short policy, once its value is proven. The states of an open start overlap, and are left alone."""
-        if self.graph and self.incumbent.is_proven and not self.stopped and not self.task.problem.is_open:
-            from .ties import shorten
+    def _until_too_wide(self, worker: strategies.Worker, total: bool) -> None:
+        try:
+            strategies.run(worker, self.incumbent, self._tick, total)
+        except LimitError as error:
+            warnings.warn(f"the search ends early: {error}", FlucapWarning, stacklevel=2)
+            raise Stopped("memory") from None
 
-            with self._stoppable():
+    def break_ties(self, keeps_building: bool = False) -> None:
+        """Toward a short policy, once its value is proven. The states of an open start overlap, and are left alone.
+
+        A policy of rules that reaches few states becomes a table first, unless the builder ``keeps_building``.
+        """
+        if not self.graph or not self.incumbent.is_proven or self.stopped or self.task.problem.is_open:
+            return
+        from .ties import polish, shorten, unfold
+
+        self.__dict__.pop("runs", None)
+        with self._stoppable():
+            if self.builder and self.incumbent.rules:
+                polish(self.builder, self._starts, self.incumbent)
+                if not keeps_building and self.options.algorithm != "rules":
+                    unfold(self.task, self._walk(), self.graph, self.incumbent)
+            if not self.incumbent.rules:
                 shorten(self.graph, self.incumbent, self._guidance, self.limits, self.options.algorithm == "fovi")
-            self.__dict__.pop("runs", None)
 
     @contextlib.contextmanager
     def _stoppable(self) -> Iterator[None]:
@@ -147,8 +201,8 @@ class Run:
         every.stopped = "interrupt" if member.stopped == "interrupt" else self.stopped
         every._search(self.options.algorithm, "open", guidance)
         self.graph, self.stopped = every.graph, every.stopped or member.stopped
-        value, error, entries = every.incumbent.best
-        self.incumbent.offer(value, error, lambda: _best_first(entries, every.graph))
+        found = every.incumbent
+        self.incumbent.offer(found.value, found.error, lambda: _best_first(found.entries, every.graph))
         self.incumbent.bound(member.incumbent.upper)
         is_worth_more = member.incumbent.lower > every.incumbent.upper
         if is_worth_more and every.incumbent.is_proven and not self.incumbent.is_proven:
@@ -163,13 +217,27 @@ class Run:
         warnings.warn(f"{message}: {reason}" if reason else message, FlucapWarning, stacklevel=2)
 
     @cached_property
-    def runs(self) -> Runs | None:
+    def runs(self) -> Runs | Walk | None:
         """Those of the policy, once the search has ended."""
         from .runs import Runs
 
+        if self.incumbent.rules:
+            return self._walk()
         return Runs(self.graph, self.incumbent.entries) if self.graph else None
 
-    def policy(self, entries: list[Entry] | None = None) -> TablePolicy:
+    def _walk(self) -> Walk:
+        from .rules.walks import Walk
+
+        rules = self.incumbent.rules
+        assert rules
+        if self._walked is None:
+            self._walked = Walk(self.task, rules)
+            self._walked.follow(self._starts, self.limits.part(_SECONDS_TO_WALK))
+        return self._walked
+
+    def policy(self, entries: list[Entry] | None = None) -> SearchPolicy:
+        if self.incumbent.rules:
+            return PartialPolicy(self.task, self.incumbent.rules)
         entries = self.incumbent.entries if entries is None else entries
         space = self.graph and self.graph.space
         if isinstance(space, TimedSpace):
@@ -199,7 +267,8 @@ class Run:
         proven, best = self.bounds()
         if self.task.criterion.working_cost:
             entries = self.incumbent.entries
-            if not entries or any(not label and value <= 0 for _, label, value in entries):
+            gives_up = not entries or any(not label and value <= 0 for _, label, value in entries)
+            if self.incumbent.rules.gives_up if self.incumbent.rules else gives_up:
                 proven = math.inf  # giving up costs more than it does here
         ends = [end if math.isfinite(end) else None for end in (proven, best)]
         lower, upper = ends[::-1] if self.task.criterion.minimizes else ends

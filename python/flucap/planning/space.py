@@ -6,7 +6,8 @@ from collections.abc import Sequence
 from typing import Any
 
 from ..core.limits import Limits
-from ..model.task import Task
+from ..core.terms import state_term
+from ..model.task import State, Task
 
 SPACES = ("closed", "open")
 
@@ -17,17 +18,22 @@ def own_space(is_open: bool) -> str:
 
 
 class CoreSpace:
-    """``states`` is one of SPACES."""
+    """``states`` is one of SPACES. ``start`` is a ground state to begin at, in place of the task's own."""
 
-    def __init__(self, task: Task, states: str) -> None:
-        self.task, self.states = task, states
+    def __init__(self, task: Task, states: str, start: State | None = None) -> None:
+        self.task, self.states, self.start = task, states, start
         self.discount, self.goal_reward = task.criterion.discount, task.goal_reward
 
     def roots(self) -> Sequence[float]:
+        if self.start is not None:
+            return [self.task.call("search", "locate", self.states, state_term(self.start)), 1.0]
         return list(self.task.call("search", "roots", self.states))
 
     def expand(self, states: list[int], limits: Limits) -> Sequence[Any]:
-        return list(self.task.call("search", "expand", self.states, states, limits=limits))
+        expansions: list[Any] = self.task.call("search", "expand", self.states, states, limits=limits)
+        if self.task.reduction and self.states == "closed":
+            self.task.reduction(self.task, expansions, limits)
+        return expansions
 
     def goals(self, states: list[int]) -> Sequence[int]:
         return list(self.task.call("search", "goals", self.states, states))

@@ -6,13 +6,21 @@ ends within its limits always gives the same result.
 
 from __future__ import annotations
 
+import heapq
+import itertools
 import math
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING
 
+from ..model.task import Task
 from .first_policy import FirstPolicy, Guide
 from .folao import Estimate, Folao
 from .graph import Graph
+from .heuristics import Heuristic
 from .incumbent import Incumbent
+
+if TYPE_CHECKING:
+    from .rules.builder import Builder, Starts
 
 Worker = Iterator[float]
 """Does a little work at each step and yields how much, in about the cost of an expansion."""
@@ -22,6 +30,8 @@ _WEIGHTS = (2.0, 1.4, 1.2, 1.1, 1.05, 1.02)
 _HEAD_START = 60.0
 _FIRST_POLICY_STEPS = 10_000
 """For so long the first policy has nearly all the turns."""
+_PATIENCE = 2000.0
+_MOST_IDLE = 10.0
 
 
 def exhaust(graph: Graph, incumbent: Incumbent, total: bool) -> Worker:
@@ -45,43 +55,113 @@ def _steps(search: Folao) -> Worker:
         done = search.work
 
 
-def _policies(graph: Graph, incumbent: Incumbent, guide: Guide, estimate: Estimate | None) -> Worker:
-    """Raises the lower bound: complete policies, and then FOLAO* with the bound's costs weighted less and less."""
+def _first_policies(graph: Graph, incumbent: Incumbent, guide: Guide, first_work: float) -> Worker:
+    """Complete tables, each of which avoids the dead ends that the one before has met."""
     builder = FirstPolicy(graph, guide)
     known, is_first = -1, True
     while known < len(builder.dead):
         known = len(builder.dead)
         for count, _ in enumerate(builder.round()):
-            yield 0.05 if is_first and count < _FIRST_POLICY_STEPS else 2.0
+            yield first_work if is_first and count < _FIRST_POLICY_STEPS else 2.0
         incumbent.improve(graph, graph.limits)
         is_first = False
         yield 5 + len(graph) / 100
+
+
+def _weighted(graph: Graph, incumbent: Incumbent, estimate: Estimate) -> Worker:
+    """FOLAO* with the bound's costs weighted less and less."""
     top = graph.space.goal_reward
-    for weight in _WEIGHTS if estimate else ():
+    for weight in _WEIGHTS:
         yield 300.0
 
         def weighted(states: list[int], weight: float = weight) -> list[float]:
-            assert estimate
             return [max(0.0, top - weight * (top - bound)) for bound in estimate(states)]
 
         for work in _steps(Folao(graph, incumbent, weighted, is_admissible=False)):
             yield 3 * work
 
 
-def search(graph: Graph, incumbent: Incumbent, estimate: Estimate, guide: Guide | None, has_costs: bool) -> Worker:
-    """FOLAO* until the bounds meet. Where no bound is known, nothing can be pruned and all is expanded."""
+def _rules(builder: Builder, starts: Starts, incumbent: Incumbent) -> Worker:
+    """A policy is worth little until most of its outcomes have rules, so that comes cheap."""
+    spent = 0.0
+    for work in _measured(builder.task, builder.run(starts, incumbent)):
+        spent += work
+        yield work / 5 if (builder.is_open and spent < 2 * _FIRST_POLICY_STEPS) or incumbent.value <= 0 else work
+
+
+def _measured(task: Task, worker: Worker) -> Worker:
+    """An expansion may have a thousand successors, and a rule a long way to be regressed. The core counts all that."""
+    while True:
+        before, work = task.effort, next(worker, None)
+        if work is None:
+            return
+        yield work / 2 + task.effort - before
+
+
+def _harvested(graph: Graph, incumbent: Incumbent, worker: Worker) -> Worker:
+    """Solve the graph whenever it has doubled."""
+    edges = 4 * _SLICE
+    for work in worker:
+        if graph.rows.sizes[1] > edges:
+            edges = 2 * graph.rows.sizes[1]
+            incumbent.improve(graph, graph.limits)
+        yield work
+
+
+def _while_it_gains(worker: Worker, incumbent: Incumbent) -> Worker:
+    """Its work counts for more and more once the incumbent has stopped gaining by it."""
+    spent = at_last_gain = 0.0
+    while True:
+        before, work = incumbent.value, next(worker, None)
+        if work is None:
+            return
+        spent += work
+        if incumbent.value - before > 0.01 * min(incumbent.upper - before, incumbent.value):
+            at_last_gain = spent
+        yield work * min(_MOST_IDLE, max(1.0, spent / (at_last_gain + _PATIENCE)))
+
+
+def _in_turns(proof: Worker, *helpers: tuple[float, Worker]) -> Worker:
+    """The one that has done least goes on, and a helper begins with some work to its name. It ends with the proof."""
+    queue = [(done, number, worker) for number, (done, worker) in enumerate([(0.0, proof), *helpers])]
+    while True:
+        done, number, worker = heapq.heappop(queue)
+        work = next(worker, None)
+        if work is not None:
+            heapq.heappush(queue, (done + work, number, worker))
+        elif worker is proof:
+            return
+        yield work or 0.0
+
+
+def search(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, rules: tuple[Builder, Starts] | None) -> Worker:
+    """FOLAO* until the bounds meet, beside what raises the lower one. Where no bound is known, all is expanded."""
     if math.isinf(incumbent.upper):
         proof = exhaust(graph, incumbent, total=False)
     else:
-        proof = _steps(Folao(graph, incumbent, estimate))
-    helper = _policies(graph, incumbent, guide, estimate if has_costs else None) if guide else iter(())
-    lead = -_HEAD_START
-    for work in proof:
-        lead += work
+        proof = _steps(Folao(graph, incumbent, heuristic.bounds))
+    if not heuristic.guide:
+        return proof
+    first = _first_policies(graph, incumbent, heuristic.guide, 1.0 if rules else 0.05)
+    tables = itertools.chain(first, _weighted(graph, incumbent, heuristic.bounds) if heuristic.has_costs else ())
+    if not rules:
+        return _in_turns(proof, (_HEAD_START, tables))
+    task = rules[0].task
+    return _in_turns(
+        _measured(task, proof),
+        (_HEAD_START, _while_it_gains(_rules(*rules, incumbent), incumbent)),
+        (4 * _HEAD_START, _while_it_gains(_measured(task, _harvested(graph, incumbent, tables)), incumbent)),
+    )
+
+
+def rules_alone(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, builder: Builder, starts: Starts) -> Worker:
+    """The upper bound is the heuristic's. It ends once the policy has not gained for long."""
+    if math.isfinite(incumbent.upper):
+        Folao(graph, incumbent, heuristic.bounds).iterate()
+    for work in builder.run(starts, incumbent):
         yield work
-        while lead > 0 and not incumbent.is_proven:
-            lead -= next(helper, math.inf)
-            yield 0
+        if builder.work > 4 * builder.work_at_last_gain + _PATIENCE / 4:
+            return
 
 
 def run(worker: Worker, incumbent: Incumbent, tick: Callable[[], None], total: bool) -> None:

@@ -10,17 +10,22 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Sequence
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from ..core.errors import Stopped
 from ..core.limits import Limits
+from ..model.task import Task
 from .folao import Folao
 from .graph import ROOT, Graph, Space
 from .heuristics import Heuristic
 from .incumbent import Incumbent
 from .runs import Runs
+
+if TYPE_CHECKING:
+    from .rules.builder import Builder, Starts
+    from .rules.walks import Walk
 
 _MOSTLY = 2 / 3
 _SMALL_GRAPH = 5000
@@ -31,6 +36,8 @@ _CHARGE = 1e-4
 """The share of the value that the effort of the present policy is charged."""
 _LEAST_EFFORT = 1e-6
 _GREED = 1.5
+_POLISH = 1000.0
+_FEW_EDGES = 10_000
 
 
 class _Charged:
@@ -49,6 +56,30 @@ class _Charged:
             rows if isinstance(rows, int) else [[label, paid - next(charges), *rest] for label, paid, *rest in rows]
             for rows in expansions
         ]
+
+
+def polish(builder: Builder, starts: Starts, incumbent: Incumbent) -> None:
+    """Let the builder go on for a while. Of two rules of one value it prefers the one nearer the end."""
+    end = builder.work + min(builder.work, _POLISH)
+    for _ in builder.run(starts, incumbent):
+        if builder.work > end:
+            return
+
+
+def unfold(task: Task, walk: Walk, graph: Graph, incumbent: Incumbent) -> None:
+    """Put a table in the place of a policy of rules, if the states that it reaches are cheap to expand."""
+    width = graph.rows.sizes[1] / max(1, graph.expanded)
+    if walk.witnesses and len(walk.witnesses) * width <= _FEW_EDGES:
+        states = set(task.call("rules", "locate", walk.witnesses))
+        # The graph has a place for a state only once it has met it.
+        while ready := sorted(state for state in states if state < len(graph)):
+            graph.expand(ready)
+            states.difference_update(ready)
+        try:
+            incumbent.improve(graph, graph.limits)
+        finally:
+            if not incumbent.rules:
+                task.call("rules", "use", 0, [], [])
 
 
 def shorten(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, limits: Limits, total: bool) -> None:

@@ -36,6 +36,8 @@ _SHAPES: dict[str, Any] = {
         "reduces": bool,
         "atoms": [[str]],
         "entries": [[(int, float, str)]],
+        "objects": [str],
+        "rules": [{0: NUMBER, 1: [str], 2: [[str]], 3: [[[(str, int)]]]}],
         "result": {
             **dict.fromkeys(("seconds", "heuristic_seconds"), NUMBER),
             **dict.fromkeys(("value", "lower", "upper", "expected_steps", "goal_probability"), (*NUMBER, _NONE)),
@@ -126,6 +128,7 @@ def read(path: FilePath) -> Document:
     if version not in range(1, VERSION + 1) or not shape:
         raise InputError(f"{path}: the file is damaged: it has no known version and kind")
     if version == 1:
+        shape = {k: v for k, v in shape.items() if document["kind"] != "policy" or k not in ("objects", "rules")}
         shape = shape | {
             name: {k: v for k, v in shape[name].items() if k not in new} for name, new in _NEW_IN_2.items()
         }

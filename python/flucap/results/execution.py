@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import random
 from functools import lru_cache
 from typing import Any, NamedTuple
@@ -9,6 +10,7 @@ from typing import Any, NamedTuple
 from ..core.errors import InputError
 from ..core.terms import Atom, state_term
 from ..model.task import State
+from ..planning.agent import Agent
 from .solution import Solution
 from .value_function import ValueFunction
 
@@ -25,11 +27,13 @@ class Decision(NamedTuple):
 
 
 class Executor:
-    def __init__(self, policy: Policy) -> None:
-        if not isinstance(policy, Policy):
-            raise InputError(f"expected the result of solve, fovi or load_policy, not {policy!r}")
-        self.policy, self.task = policy, policy._policy.task
-        self._decisions = lru_cache(maxsize=4096)(self._decision)
+    def __init__(self, policy: Policy | Agent) -> None:
+        if not isinstance(policy, Policy | Agent):
+            raise InputError(f"expected an agent, or the result of solve, fovi or load_policy, not {policy!r}")
+        self.policy = policy
+        self.task = policy._task if isinstance(policy, Agent) else policy._policy.task
+        # An agent may know better the next time.
+        self._decisions = lru_cache(maxsize=0 if isinstance(policy, Agent) else 4096)(self._decision)
         self._changed = lru_cache(maxsize=4096)(self._succ)
 
     def decision(self, state: State, steps_taken: int) -> Decision:
@@ -37,7 +41,10 @@ class Executor:
         return self._decisions(state, None if horizon is None else horizon - steps_taken)
 
     def _decision(self, state: State, steps_left: int | None) -> Decision:
-        action, value = self.policy._policy.decide(state, steps_left)
+        if isinstance(self.policy, Agent):
+            action, value = self.policy.action(state, steps_left), math.nan
+        else:
+            action, value = self.policy._policy.decide(state, steps_left)
         events = self.task.call("tasks", "step", state_term(state), action)
         if events == "goal":
             return Decision(True, None, self.task.goal_reward, [])
@@ -73,3 +80,18 @@ class Executor:
             after = frozenset(map(tuple, atoms))
             found[after] = found.get(after, 0.0) + p
         return found
+
+
+def agent_for(policy: Policy, seconds_per_step: float, horizon: int | None = None, seed: int = 0) -> Agent:
+    """One that follows ``policy``, under its criterion. A ``horizon`` takes the place of the policy's own."""
+    criterion = policy._policy.task.criterion
+    return Agent(
+        policy.problem,
+        criterion.horizon if horizon is None else horizon,
+        seconds_per_step,
+        objective=criterion.objective,
+        discount=criterion.discount,
+        dead_end_cost=criterion.dead_end_cost,
+        policy=policy,
+        seed=seed,
+    )

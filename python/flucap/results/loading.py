@@ -12,7 +12,7 @@ from ..core.terms import string
 from ..model.objectives import Criterion
 from ..model.problem import from_pfc
 from ..model.task import Task
-from ..planning.policy import RulePolicy, TablePolicy
+from ..planning.policy import PartialPolicy, RulePolicy, TablePolicy
 from ..planning.search import Progress
 from ..planning.space import SPACES, own_space
 from ..planning.value_iteration import Iteration
@@ -40,6 +40,10 @@ def requests(document: Document, is_open: bool) -> list[Request]:
     if document["kind"] == "value function":
         scope = "any_size" if document["result"]["any_size"] else "problem"
         return [("adopt", scope, [document[key] for key in RULE_KEYS])]
+    if rules := document.get("rules"):
+        if is_open or not all(all(fluents) and all(map(all, negatives)) for _, _, fluents, negatives in rules):
+            raise InputError("a rule is malformed")
+        return [("add_partial_rules", document["objects"], rules)]
     entries, atoms, states = document["entries"], document["atoms"], document["result"]["states"]
     timed = int(document["criterion"].get("horizon") is not None)
     rows = [entry[timed:] for entry in entries]
@@ -71,7 +75,7 @@ def _restore(document: Document) -> Solution | ValueFunction:
     if document["kind"] == "value function":
         iterations = tuple(Iteration(*row) for row in document["iterations"])
         return ValueFunction(iterations, **document["result"], _policy=RulePolicy(task))
-    task.reduces = document["reduces"]
+    task.reduces, count = document["reduces"], len(document.get("rules", ()))
     if document["result"]["value"] is None:
         document["result"]["value"] = math.inf
     return Solution(
@@ -79,5 +83,5 @@ def _restore(document: Document) -> Solution | ValueFunction:
         objective=task.criterion.objective,
         discount=task.criterion.discount,
         history=tuple(Progress(*point) for point in document["history"]),
-        _policy=TablePolicy(task, document["result"]["states"], []),
+        _policy=PartialPolicy(task, None, count) if count else TablePolicy(task, document["result"]["states"], []),
     )

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple
 from ..core.options import require_count
 from ..core.terms import Atom
 from ..model.task import State
+from ..planning.agent import Agent
 from .execution import Executor, Policy
 
 _NEGLIGIBLE = 1e-7
@@ -32,8 +33,8 @@ class Simulation:
     mean_reward: float
     standard_error: float
     goal_rate: float
-    value: float
-    """What the policy promises: the exact value of a solution, or V_k of a value function."""
+    value: float | None
+    """What the policy promises: the value of a solution, or V_k of a value function. An agent promises nothing."""
     objective: str
     runs: int
     seed: int
@@ -43,14 +44,25 @@ class Simulation:
     trace: tuple[Step, ...] = field(repr=False)
     """The first run."""
 
+    @property
+    def confidence_interval(self) -> tuple[float, float] | None:
+        """For the expected score, at 95% by Student's t. It is an estimate, and needs two runs with finite scores."""
+        from scipy.special import stdtrit
+
+        if self.runs < 2 or math.isinf(self.standard_error):
+            return None
+        margin = float(stdtrit(self.runs - 1, 0.975)) * self.standard_error
+        return self.mean_reward - margin, self.mean_reward + margin
+
     def as_dict(self) -> dict[str, Any]:
         """What ``flucap simulate --json`` prints."""
         figures = {part.name: getattr(self, part.name) for part in fields(self) if part.repr}
+        figures["confidence_interval"] = (interval := self.confidence_interval) and list(interval)
         return {key: None if figure == math.inf else figure for key, figure in figures.items()}
 
 
-def simulate(policy: Policy, *, runs: int = 30, seed: int = 0, max_steps: int = 100_000) -> Simulation:
-    """Run a solution or a value function from its problem's start. An open start runs its smallest member."""
+def simulate(policy: Policy | Agent, *, runs: int = 30, seed: int = 0, max_steps: int = 100_000) -> Simulation:
+    """Run a solution, a value function or an agent from its problem's start. An open start runs its smallest member."""
     require_count("the number of runs", runs)
     require_count("the seed", seed, least=0)
     require_count("the most steps", max_steps)
@@ -63,8 +75,8 @@ def simulate(policy: Policy, *, runs: int = 30, seed: int = 0, max_steps: int = 
         mean_reward=statistics.fmean(rewards),
         standard_error=_standard_error(rewards),
         goal_rate=endings.count("goal") / runs,
-        value=policy.value,
-        objective=policy.objective,
+        value=None if isinstance(policy, Agent) else policy.value,
+        objective=executor.task.criterion.objective,
         runs=runs,
         seed=seed,
         truncated=endings.count("truncated"),

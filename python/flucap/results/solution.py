@@ -11,9 +11,10 @@ from typing import Any
 from ..core.files import FilePath
 from ..core.terms import Atom
 from ..model.problem import Problem
-from ..planning.policy import TablePolicy
+from ..planning.policy import PartialPolicy, SearchPolicy
 from ..planning.search import Progress
 from . import documents
+from .value_function import Rule
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,12 +41,12 @@ class Solution:
     states: str
     """What was searched: ``closed`` or ``open`` states."""
     exact: bool
-    """False if the policy may get more than ``value``: from a member of an open start, or because of rounding."""
+    """False if the policy may get more than ``value``: one of rules, one for an open start, or because of rounding."""
     expected_steps: float | None
     goal_probability: float | None
     """These two are of the policy, without a discount. None stands for not known, or for runs that never end."""
     history: tuple[Progress, ...] = field(repr=False)
-    _policy: TablePolicy = field(repr=False)
+    _policy: SearchPolicy = field(repr=False)
     _measures: dict[str, float | bool] = field(repr=False, default_factory=dict)
 
     @property
@@ -55,6 +56,17 @@ class Solution:
     @property
     def horizon(self) -> int | None:
         return self._policy.task.criterion.horizon
+
+    @property
+    def rule_count(self) -> int | None:
+        """None if the policy is a table."""
+        return self._policy.count if isinstance(self._policy, PartialPolicy) else None
+
+    @cached_property
+    def rules(self) -> tuple[Rule, ...]:
+        """Best first: the first that covers a state decides. There are none if the policy is a table."""
+        written = self._policy.written() if isinstance(self._policy, PartialPolicy) else []
+        return tuple(Rule(state, self._policy.task.criterion.shown(value), action) for state, action, value in written)
 
     @cached_property
     def first_action(self) -> Atom | None:
@@ -77,13 +89,13 @@ class Solution:
         documents.write(self._document(), path)
 
     def _document(self) -> documents.Document:
-        task = self._policy.task
-        atoms, entries = self._policy.exported()
+        task, policy = self._policy.task, self._policy
+        keys = ("objects", "rules") if isinstance(policy, PartialPolicy) else ("atoms", "entries")
         return documents.heading("policy", task, self) | {
             "reduces": task.reduces,
             "history": [list(point) for point in self.history],
-            "atoms": atoms,
-            "entries": entries,
+            **{key: [] for key in ("atoms", "entries", "objects", "rules")},
+            **dict(zip(keys, policy.exported(), strict=True)),
         }
 
     def as_dict(self) -> dict[str, Any]:
@@ -93,5 +105,6 @@ class Solution:
         return figures | {
             "value": value,
             "horizon": self.horizon,
+            "rule_count": self.rule_count,
             "first_action": self.first_action and list(self.first_action),
         }

@@ -1,6 +1,7 @@
 :- module(flucap_goal_order, [goal_order/2]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [append/2, member/2]).
+:- use_module('../../calculus/fluents', [has_predicate/2]).
 :- use_module('../../compiled/store', [declare/2, holds_once/3, task_part/3]).
 :- use_module(analysis, [goal_orderings/2]).
 :- use_module(estimates, [new_estimator/4]).
@@ -20,19 +21,25 @@ estimates.pl puts these together for the orderings that analysis.pl finds.
 %
 %   | `costs`, `counted` | goals for a bound of the kind `costs`, and the schemas that they count |
 %   | `guides` | the same in steps, and no bound |
-%   | `is_ordered` | whether some subgoal comes after another |
+%   | `is_ordered`, `is_complete` | whether some subgoal comes after another, and whether every schema is counted |
 %   | `features` | `none`, or a goal for a key under which `costs` can be tabled |
 %   | `goal_filter` | `none`, or a goal that sees quickly that a state is no goal |
 
-goal_order(Store, order{costs: Costs, counted: Counted, guides: Guides, is_ordered: IsOrdered, features: Features,
-                        goal_filter: Filter}) :-
+goal_order(Store, order{costs: Costs, counted: Counted, guides: Guides, is_ordered: IsOrdered,
+                        is_complete: IsComplete, features: Features, goal_filter: Filter}) :-
     (   task_part(Store, goal, or([])) -> Orderings = [] ; goal_orderings(Store, Orderings) ),
     maplist(new_estimator(Store, unit), Orderings, InSteps),
     maplist(estimate_goal(Store, guide), InSteps, Guides),
     cost_goals(Store, Orderings, InSteps, Costs, Counted),
     (   member(Ordering, Orderings), \+ get_dict(depth, Ordering, 0) -> IsOrdered = true ; IsOrdered = false ),
+    (   is_complete(Store, Orderings) -> IsComplete = true ; IsComplete = false ),
     (   new_features(Store, Orderings, Found) -> Features = Found ; Features = none ),
     goal_filter(Store, Orderings, Features, Filter).
+
+is_complete(Store, Orderings) :-
+    task_part(Store, schemas, Schemas),
+    forall(member(schema(Head, _, _, _), Schemas),
+           ( member(Ordering, Orderings), get_dict(schemas, Ordering, Counted), has_predicate(Counted, Head) )).
 
 cost_goals(Store, Orderings, InSteps, Goals, Counted) :-
     (   costs_add_up(Store)

@@ -6,20 +6,17 @@
 :- use_module('../../calculus/fluents', [fluent_argument/2]).
 :- use_module('../../calculus/writing', [notation_texts/2]).
 :- use_module('../../compiled/conditions', [flattened/4, free_mask/2, solve_goal/6]).
-:- use_module('../../compiled/databases', [fluents_db/3]).
 :- use_module('../../compiled/functions', [expression_goal/4]).
-:- use_module('../../compiled/objects', [decoded/3, encoded/3]).
-:- use_module('../../compiled/schemas', [start_states/2]).
+:- use_module('../../compiled/objects', [decoded/3]).
 :- use_module('../../compiled/store', [store_task/2, task_part/3]).
 :- use_module('../../reader/arithmetic', [expression_call/2]).
 :- use_module('../../reader/forms', [effect_expression/2, effect_part/2, general_form/2, negation/2]).
 :- use_module('../../reader/operators', [fresh_variables/2]).
-:- use_module('../../reader/task', [is_static/2]).
 :- use_module('../../spaces/open_starts', [has_open_start/1]).
 :- use_module('../effort', [affordable/2]).
 :- use_module(goal, [relaxed_form/3]).
-:- use_module(reachability, [exploring/5, may_be_met/2]).
-:- use_module(rules, [compile_relaxation/1]).
+:- use_module(reachability, [from_the_starts/3, may_be_met/2]).
+:- use_module(rules, [is_matched/2]).
 
 /** <module> What the relaxation shows to be impossible
 
@@ -48,16 +45,6 @@ must_have_values(Store) :-
     ->  true
     ;   from_the_starts(Store, Trie, forall(needed_value(in(Store, Trie), Goal), Goal))
     ).
-
-:- meta_predicate from_the_starts(+, -, 0).
-
-from_the_starts(Store, Trie, Goal) :-
-    compile_relaxation(Store),
-    start_states(Store, Starts),
-    findall(Coded, ( member(Fluents-_, Starts), member(Fluent, Fluents), encoded(Store, Fluent, Coded) ), All),
-    sort(All, Set),
-    fluents_db(Store, Set, Db),
-    exploring(Store, unit, Db, Trie, Goal).
 
 obstacle(In, Message) :-
     In = in(Store, _),
@@ -103,9 +90,6 @@ instance_goal(in(Store, Trie), Variables, Conjuncts, ( Match, Test )) :-
     relaxed_form(Store, and(Others), Form),
     findall(Fluent, member(not(holds(Fluent)), Others), Denied),
     Test = flucap_diagnosis:passes(Store, Trie, Form, Denied).
-
-is_matched(_, holds(_)) :- !.
-is_matched(Task, Condition) :- is_static(Task, Condition).
 
 add_mask(Condition, Mask0, Mask) :- free_mask(Condition, Own), Mask is Mask0 \/ Own.
 

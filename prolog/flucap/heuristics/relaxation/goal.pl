@@ -2,18 +2,20 @@
 :- use_module(library(apply), [exclude/3, maplist/3]).
 :- use_module(library(lists), [list_to_set/2, member/2, nth1/3]).
 :- use_module(library(varnumbers), [varnumbers/2]).
-:- use_module('../../compiled/conditions', [flattened/4]).
+:- use_module('../../compiled/conditions', [flattened/4, goals_conjunction/2]).
 :- use_module('../../compiled/objects', [rigid_goal/3, type_goal/4]).
 :- use_module('../../compiled/store', [memo/4, store_task/2, task_part/3]).
-:- use_module('../../reader/forms', [negation/2]).
+:- use_module('../../reader/forms', [conjuncts/2, negation/2]).
 :- use_module('../../reader/task', [is_changing/2]).
 
 /** <module> The goal, relaxed
 
-    Goal ::= all(Goals) | any(Goals) | each(Domain, Goal) | some(Domain, Goal) | reached(Fluent) | test(Test)
+    Goal ::= all(Goals) | any(Goals) | each(Domain, Goal) | some(Domain, Goal) | reached(Fluent) | denied(Fluent)
+           | test(Test) | unknown
 
 A lone variable ranges over its objects, two levels deep at most. Any other is left unbound, so that each fluent may
-choose it anew; that is what keeps a long existential goal from being expanded.
+choose it anew; that is what keeps a long existential goal from being expanded. What is left out is `unknown`, and taken
+as true. A Goal without that is exact.
 */
 
 %!  relaxed_goal(+Store, -Goal) is det.
@@ -34,26 +36,29 @@ goal_form(In, Depth, or(Parts), any(Forms)) :- maplist(goal_form(In, Depth), Par
 goal_form(in(Store, Task), _, holds(Fluent), Form) :-
     (   is_changing(Task, Fluent) -> Form = reached(Fluent) ; rigid_goal(Store, Fluent, Goal), Form = test(Goal) ).
 goal_form(_, _, eq(X, Y), test(X = Y)).
-goal_form(_, _, derived(_, _), all([])).
+goal_form(_, _, derived(_, _), unknown).
 goal_form(In, Depth, exists(Declared, Body, Source), Form) :-
     flattened(exists(Declared, Body, Source), [], Variables, Conjuncts),
-    (   ranging(In, Depth, Variables, and(Conjuncts), Domain, Part)
-    ->  Form = some(Domain, Part)
+    (   Variables = [_], ranging(In, Depth, Variables, and(Conjuncts), Objects, Part)
+    ->  narrowed(In, Conjuncts, Objects, Domain), Form = some(Domain, Part)
     ;   exclude(is_negation, Conjuncts, Positive),
         maplist(renamed_alike(Variables), Positive, Renamed),
         sort(Renamed, Different),
-        goal_form(In, 0, and(Different), Form)
+        goal_form(In, 0, and(Different), Part),
+        Form = all([unknown, Part])
     ).
 goal_form(In, Depth, not(Test), Form) :-
     In = in(Store, Task),
     (   Test = exists(Variables, Body, _), negation(Body, Required),
-        ranging(In, Depth, Variables, Required, Domain, Part)
-    ->  Form = each(Domain, Part)
+        ranging(In, Depth, Variables, Required, Objects, Part)
+    ->  conjuncts(Body, Conjuncts), narrowed(In, Conjuncts, Objects, Domain), Form = each(Domain, Part)
     ;   Test = eq(X, Y)
     ->  Form = test(X \== Y)
     ;   Test = holds(Fluent), \+ is_changing(Task, Fluent)
     ->  rigid_goal(Store, Fluent, Goal), Form = test(\+ ( ground(Fluent), Goal ))
-    ;   Form = all([])
+    ;   Test = holds(Fluent)
+    ->  Form = denied(Fluent)
+    ;   Form = unknown
     ).
 
 is_negation(not(_)).
@@ -71,9 +76,17 @@ renamed_alike(_, Condition, Condition).
 renamed(Own, Variables, Term0, Term) :-
     (   nth1(I, Own, Term0) -> nth1(I, Variables, Term-_) ; Term = Term0 ).
 
-ranging(In, Depth, [Variable-Types], Body, Domain, Part) :-
-    Depth > 0,
-    Less is Depth - 1,
+ranging(In, Depth, Variables, Body, Domain, Part) :-
+    length(Variables, Count),
+    Less is Depth - Count, Less >= 0,
     In = in(Store, _),
-    type_goal(Store, Types, Variable, Domain),
+    findall(Goal, ( member(Variable-Types, Variables), type_goal(Store, Types, Variable, Goal) ), Goals),
+    goals_conjunction(Goals, Domain),
     goal_form(In, Less, Body, Part).
+
+% Only the objects of a rigid conjunct matter.
+narrowed(in(Store, Task), Conjuncts, Objects, Domain) :-
+    (   member(holds(Fluent), Conjuncts), \+ is_changing(Task, Fluent)
+    ->  rigid_goal(Store, Fluent, Goal), Domain = ( Goal, Objects )
+    ;   Domain = Objects
+    ).

@@ -1,10 +1,12 @@
 :- module(flucap_reachability,
-          [relaxed_cost/4, relaxed_steps/3, relaxed_plan/4, exploring/5, may_be_met/2]).
+          [relaxed_cost/4, relaxed_steps/3, relaxed_plan/4, exploring/5, from_the_starts/3, may_be_met/2]).
 :- use_module(library(apply), [foldl/4]).
 :- use_module(library(lists), [append/3, member/2]).
-:- use_module('../../compiled/databases', [db_fluents/2]).
+:- use_module('../../compiled/databases', [db_fluents/2, fluents_db/3]).
+:- use_module('../../compiled/objects', [encoded/3]).
+:- use_module('../../compiled/schemas', [start_states/2]).
 :- use_module(goal, [relaxed_goal/2]).
-:- use_module(rules, [rule_fires/5, rule_given/4]).
+:- use_module(rules, [compile_relaxation/1, rule_fires/5, rule_given/4]).
 
 :- set_prolog_flag(optimise, true).
 
@@ -14,7 +16,7 @@ The rules of rules.pl are run to their fixed point, cheapest fluents first. That
 on the cost of the goal (h-max), dead ends, and a relaxed plan to guide the search for a first policy.
 */
 
-:- meta_predicate exploring(+, +, +, -, 0).
+:- meta_predicate exploring(+, +, +, -, 0), from_the_starts(+, -, 0).
 
 %!  exploring(+Store, +Costs, +Db, -Trie, :Goal) is semidet.
 %
@@ -33,6 +35,18 @@ exploring(Store, Costs, Db, Trie, Goal) :-
           once(Goal)
         ),
         trie_destroy(Trie)).
+
+%!  from_the_starts(+Store, -Trie, :Goal) is semidet.
+%
+%   The same from all the start states at once. Trie then has every fluent that is ever true.
+
+from_the_starts(Store, Trie, Goal) :-
+    compile_relaxation(Store),
+    start_states(Store, Starts),
+    findall(Coded, ( member(Fluents-_, Starts), member(Fluent, Fluents), encoded(Store, Fluent, Coded) ), All),
+    sort(All, Set),
+    fluents_db(Store, Set, Db),
+    exploring(Store, unit, Db, Trie, Goal).
 
 step_cost(unit, _, 1).
 step_cost(free(Schemas), step(Schema, Own, _, _), Cost) :-
@@ -77,12 +91,13 @@ relaxed_steps(Store, Db, Steps) :-
 
 %!  relaxed_plan(+Store, +Db, -Length:integer, -Next:list) is semidet.
 %
-%   A relaxed plan has Length actions, and Next are the fluents that its first ones add. Fails in a dead end.
+%   A relaxed plan has Length actions, and Next are its first ones. Fails in a dead end.
 
 relaxed_plan(Store, Db, Length, Next) :-
     relaxed_goal(Store, Goal),
     exploring(Store, unit, Db, Trie,
-              ( cheapest(Goal, Trie, _-Needed), supporters(Needed, Trie, Actions0, Next) )),
+              ( cheapest(Goal, Trie, _-Needed), supporters(Needed, Trie, Actions0, First) )),
+    sort(First, Next),
     sort(Actions0, Actions),
     length(Actions, Length).
 
@@ -92,7 +107,7 @@ supporters([Fluent|Fluents], Trie, Actions, Next) :-
     (   Step = step(_, _, Action, Body)
     ->  trie_update(Trie, Fluent, Cost-planned),
         Actions = [Action|MoreActions],
-        (   Cost =:= 1 -> Next = [Fluent|MoreNext] ; Next = MoreNext ),
+        (   Cost =:= 1 -> Next = [Action|MoreNext] ; Next = MoreNext ),
         append(Body, Fluents, Pending)
     ;   Actions = MoreActions, Next = MoreNext, Pending = Fluents
     ),
@@ -110,6 +125,8 @@ cheapest(reached(Fluent), Trie, Cost-[Found]) :-
     ->  trie_lookup(Trie, Fluent, Cost-_), Found = Fluent
     ;   findall(Own-Fluent, trie_gen(Trie, Fluent, Own-_), Options), keysort(Options, [Cost-Found|_])
     ).
+cheapest(denied(_), _, 0-[]).
+cheapest(unknown, _, 0-[]).
 cheapest(test(Goal), _, 0-[]) :- \+ \+ call(Goal).
 cheapest(all(Parts), Trie, Result) :- foldl(also(Trie), Parts, 0-[], Result).
 cheapest(any(Parts), Trie, Result) :-

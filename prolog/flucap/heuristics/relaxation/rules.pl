@@ -1,4 +1,4 @@
-:- module(flucap_relaxed_rules, [compile_relaxation/1, rule_fires/5, rule_given/4, is_read/3]).
+:- module(flucap_relaxed_rules, [compile_relaxation/1, rule_fires/5, rule_given/4, is_read/4, is_matched/2]).
 :- use_module(library(apply), [foldl/4, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, member/2, select/3, sum_list/2]).
 :- use_module(library(solution_sequences), [limit/2]).
@@ -30,20 +30,28 @@ compile_relaxation(Store) :-
 
 %!  rule_fires(+Store, +Fluent, +Trie, -Head, -Step) is nondet.
 %!  rule_given(+Store, +Trie, -Head, -Step) is nondet.
-%!  is_read(+Store, +Fluent, +Trie) is nondet.
+%!  is_read(+Store, +Fluent, +Trie, -Needs:list) is nondet.
 %
 %   A rule with Fluent in its body derives Head; or one with no changing fluent in its body does. The last holds if
-%   the goal, or an action that is applicable in the relaxation, reads Fluent.
+%   the goal, or an action that the fluents Needs make applicable in the relaxation, reads Fluent.
 
 rule_fires(Store, Fluent, Trie, Head, Step) :- Store:fires(Fluent, Trie, Head, Step).
 rule_given(Store, Trie, Head, Step) :- Store:given(Trie, Head, Step).
-is_read(Store, Fluent, Trie) :- Store:relevant(Fluent, Trie).
+is_read(Store, Fluent, Trie, Needs) :- Store:relevant(Fluent, Trie, Needs).
+
+%!  is_matched(+Task:dict, +Condition) is semidet.
+%
+%   The fluents reached decide whether Condition can hold.
+
+is_matched(_, holds(_)) :- !.
+is_matched(Task, Condition) :- is_static(Task, Condition).
 
 compile_rules(Store) :-
-    declare(Store, [fires/4, given/3, relevant/2]),
+    declare(Store, [fires/4, given/3, relevant/3]),
     store_task(Store, Task),
     _{schemas: Schemas, goal: Goal} :< Task,
-    forall(( condition_fluent(Goal, Fluent), is_changing(Task, Fluent) ), add_clause(Store:relevant(Fluent, _))),
+    forall(( condition_fluent(Goal, Fluent), is_changing(Task, Fluent) ),
+           add_clause(Store:relevant(Fluent, _, []))),
     forall(member(Schema, Schemas), compile_schema(Store, Task, Schema)).
 
 compile_schema(Store, Task, schema(Head, Parameters, Pre, Effect)) :-
@@ -68,7 +76,7 @@ relaxed(Task, Or, exists(Declared, Inner, _), Variables0-Literals, Body) :-
     append(Variables0, Declared, Variables),
     relaxed(Task, Or, Inner, Variables-Literals, Body).
 relaxed(Task, _, Condition, Variables-Literals, Variables-[Condition|Literals]) :-
-    (   Condition = holds(_) -> true ; is_static(Task, Condition) ),
+    is_matched(Task, Condition),
     !.
 relaxed(Task, split, or(Parts), Body0, Body) :- !, member(Part, Parts), relaxed(Task, split, Part, Body0, Body).
 relaxed(_, _, _, Body, Body).
@@ -114,9 +122,12 @@ most_change(Task, when(_, Then, Else, _), Most) :-
 most_change(_, _, 1).
 
 compile_rule(Store, Task, Action, Cost, Variables-Literals, Added) :-
-    findall(F, ( member(holds(F), Literals), is_changing(Task, F) ), Needs),
+    needs(Task, Literals, Needs),
     fluent_predicate(Action, Schema),
     compile_triggers(Store, Variables-Literals, Added, step(Schema, Cost, Action, Needs)).
+
+needs(Task, Literals, Needs) :-
+    findall(F, ( member(holds(F), Literals), is_changing(Task, F) ), Needs).
 
 compile_triggers(Store, Variables-Literals, Added, Step) :-
     Context = context(Store, trie(Trie)),
@@ -144,7 +155,8 @@ compile_reads(Store, Task, Pre, Effect, Variables-Literals) :-
     findall(F, ( ( Condition = Pre ; effect_part(Effect, when(Condition, _, _, _)) ),
                  condition_fluent(Condition, F), is_changing(Task, F) ), Reads0),
     sort(Reads0, Reads),
+    needs(Task, Literals, Needs),
     forall(member(Read, Reads),
            ( triggered(context(Store, trie(Trie)), Read, Variables, Literals, Goal),
-             add_clause(Store:(relevant(Read, Trie) :- Goal))
+             add_clause(Store:(relevant(Read, Trie, Needs) :- Goal))
            )).

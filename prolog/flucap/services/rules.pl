@@ -1,0 +1,217 @@
+:- module(flucap_service_rules,
+          [ begin/2, witness/4, release/2, look/3, actions/3, try/4, plan/3, add_goal/3, add/6, link/5, action/4,
+            nodes/4, dead_end/3, snapshot/5, use/5, follow/3, sample/5, named/3, locate/3, notation/2
+          ]).
+:- use_module(library(apply), [foldl/5, maplist/3]).
+:- use_module(library(lists), [member/2]).
+:- use_module(library(pairs), [pairs_keys_values/3]).
+:- use_module('../calculus/writing', [notation_texts/2]).
+:- use_module('../compiled/databases', [fluents_db/3]).
+:- use_module('../compiled/effects', [expected/3, sampled_change/3]).
+:- use_module('../compiled/objects', [decoded/3]).
+:- use_module('../compiled/schemas', [is_goal_db/2, performed/4]).
+:- use_module('../compiled/store', [task_part/3]).
+:- use_module('../heuristics/guide', [lifted_plan/4, order_distance/3]).
+:- use_module('../heuristics/relaxation/instances', [fact_fluent/3, fluent_facts/3]).
+:- use_module('../spaces/closed', [fluents_parts/4, parts_id/3]).
+:- use_module('../spaces/partial/lookup', [candidates/4, open_classes/2, witness_features/3]).
+:- use_module('../spaces/partial/network',
+              [ add_action_rule/5, add_dead_end/2, add_goal_rule/3, covering_action/4, is_dead_end/3, link_rules/5,
+                linked_state/4, new_network/1, take_snapshot/3
+              ]).
+:- use_module('../spaces/partial/partial_states', [state_literals/2]).
+:- use_module('../spaces/partial/rule_policy', [rule_policy_decision/4, rule_policy_notation/4, use_snapshot/4]).
+:- use_module('../spaces/partial/witnesses',
+              [ action_id/3, id_action/3, keep_witness/2, named_witness/3, release_witnesses/1, step_witnesses/4,
+                witness_actions/3, witness_db/3, witness_fluents/3, witness_step/4
+              ]).
+
+/** <module> Service: plans on witnesses, and policies of rules
+
+Witnesses, actions and rules are ids. The last argument of each predicate is the answer, as bridge.pl describes it.
+*/
+
+%!  begin(+Store, -Answer) is det.
+%!  witness(+Store, +State:list, +IsKept:boolean, -Answer) is det.
+%!  release(+Store, -Answer) is det.
+%
+%   The second gives the witness of a ground State. The last forgets all but those that are kept, or are of rules.
+
+begin(Store, numbers([])) :- new_network(Store).
+
+witness(Store, State, IsKept, numbers(Id)) :-
+    named_witness(Store, State, Id),
+    (   IsKept == true -> keep_witness(Store, Id) ; true ).
+
+release(Store, numbers([])) :- release_witnesses(Store).
+
+%!  look(+Store, +Witnesses:list, -Answer) is det.
+%!  try(+Store, +Witness:integer, +Actions:list, -Answer) is det.
+%
+%   A look is `[Witness, Kind, Rules, Distance, Facts]`. Kind is 1 for a goal, 2 for a known dead end, and else 0. Rules
+%   may cover it, and Distance is the goal order's. The second has `[Action, Reward, P, Look, P, Look, ...]` for each of
+%   Actions that applies, without the outcomes that change nothing.
+
+look(Store, Witnesses, numbers(Looks)) :-
+    maplist(witness_fluents(Store), Witnesses, Lists),
+    pairs_keys_values(Pairs, Witnesses, Lists),
+    maplist(look_at(Store), Pairs, Looks).
+
+look_at(Store, Id-Fluents, [Id, Kind, Rules, Distance, Facts]) :-
+    fluents_db(Store, Fluents, Db),
+    witness_features(Store, Fluents, Features),
+    candidates(Store, network, Features, Rules),
+    (   is_goal_db(Store, Db)
+    ->  Kind = 1, Distance = 0, Facts = []
+    ;   \+ is_dead_end(Store, Fluents, Features), order_distance(Store, Db, Distance)
+    ->  Kind = 0, fluent_facts(Store, Fluents, Facts)
+    ;   Kind = 2, Distance = 0, Facts = []
+    ).
+
+try(Store, Witness, Actions, numbers(Rows)) :-
+    witness_fluents(Store, Witness, Fluents),
+    fluents_db(Store, Fluents, Db),
+    findall([Action, Reward|Looks],
+            ( member(Action, Actions), id_action(Store, Action, Head), witness_step(Store, Db, Head, Step),
+              step_witnesses(Store, Fluents, Step, Successors),
+              Step = step(_, Reward, Outcomes),
+              foldl(outcome_look(Store, Witness), Outcomes, Successors, Looks, [])
+            ),
+            Rows).
+
+outcome_look(_, Witness, _, Witness-_, Rest, Rest) :- !.
+outcome_look(Store, _, _-P, Successor, [P, Look|Rest], Rest) :- look_at(Store, Successor, Look).
+
+%!  actions(+Store, +Witness:integer, -Answer) is det.
+%!  plan(+Store, +Witness:integer, -Answer) is det.
+%
+%   All the actions that apply, and `[Length|Actions]` of a lifted relaxed plan, or `[]`.
+
+actions(Store, Witness, numbers(Actions)) :- witness_actions(Store, Witness, Actions).
+
+plan(Store, Witness, numbers(Plan)) :-
+    witness_db(Store, Witness, Db),
+    (   lifted_plan(Store, Db, Length, Actions) -> Plan = [Length|Actions] ; Plan = [] ).
+
+%!  add_goal(+Store, +Witness:integer, -Answer) is det.
+%!  add(+Store, +Witness:integer, +Action:integer, +Next:integer, +To:integer, -Answer) is det.
+%!  link(+Store, +From:integer, +Outcome:integer, +To:integer, -Answer) is det.
+%
+%   As in network.pl: `[Rule, Cuts, Reward, Outcomes]` for a new rule, and `[Cuts]` for a link, or `[]`.
+
+add_goal(Store, Witness, numbers([Id, Cuts, Reward, []])) :-
+    add_goal_rule(Store, Witness, Id-Cuts),
+    task_part(Store, goal_reward, Exact),
+    Reward is float(Exact).
+
+add(Store, Witness, Action, Next, To, numbers([Id, Cuts, Reward, Outcomes])) :-
+    id_action(Store, Action, Head),
+    add_action_rule(Store, step(Witness, Head, Next), To, Id-Cuts, Reward-Outcomes).
+
+link(Store, From, K, To, numbers(Answer)) :-
+    (   link_rules(Store, From, K, To, Cuts) -> Answer = [Cuts] ; Answer = [] ).
+
+%!  action(+Store, +Rules:list, +Witness:integer, -Answer) is det.
+%
+%   `[Rule, Action]` for the first of Rules that covers Witness, with action 0 in a goal, or `[]`.
+
+action(Store, Rules, Witness, numbers(Answer)) :-
+    (   member(Rule, Rules), covering_action(Store, Rule, Witness, Head)
+    ->  ( Head == [goal] -> Action = 0 ; action_id(Store, Head, Action) ),
+        Answer = [Rule, Action]
+    ;   Answer = []
+    ).
+
+%!  nodes(+Store, +Rule:integer, +Outcome:integer, -Answer) is det.
+%!  dead_end(+Store, +Nodes:list, -Answer) is det.
+%
+%   In the nodes of instances.pl: what a link asks of the witness, and a dead end in which none of Nodes holds.
+
+nodes(Store, Rule, K, numbers(Nodes)) :-
+    linked_state(Store, Rule, K, State),
+    state_literals(State, Literals),
+    findall(Node, ( member(Literal, Literals), literal_node(Store, Literal, Node) ), Nodes).
+
+literal_node(Store, Literal, Node) :-
+    (   Literal = true(Fluent) -> Sign = 0 ; Literal = n([], [Fluent], []), Sign = 1 ),
+    fluent_facts(Store, [Fluent], [Fact]),
+    Node is 2 * Fact + Sign.
+
+dead_end(Store, Nodes, numbers([])) :-
+    findall(Literal,
+            ( member(Node, Nodes), Fact is Node // 2, fact_fluent(Store, Fact, Fluent),
+              ( Node mod 2 =:= 0 -> Literal = n([], [Fluent], []) ; Literal = true(Fluent) )
+            ),
+            Literals),
+    add_dead_end(Store, Literals).
+
+%!  snapshot(+Store, +Rules:list, +Kept:integer, +New:integer, -Answer) is det.
+%!  use(+Store, +Snapshot:integer, +Classes:list, +Rules:list, -Answer) is det.
+%!  notation(+Store, -Answer) is det.
+%
+%   The first answers with the classes that are open. The second makes a snapshot the store's policy, and the last
+%   has `[State, Action, Value]` for each rule of that, as text.
+
+snapshot(Store, Rules, Kept, New, numbers(Classes)) :-
+    take_snapshot(Store, Rules, Kept-New),
+    open_classes(Store, Classes).
+
+use(Store, Snapshot, Classes, Rules, numbers([])) :- use_snapshot(Store, Snapshot, Classes, Rules).
+
+notation(Store, data(Rows)) :-
+    findall([StateText, ActionText, Value],
+            ( rule_policy_notation(Store, State, Action, Value),
+              notation_texts([State, Action], [StateText, ActionText])
+            ),
+            Rows).
+
+%!  follow(+Store, +Witnesses:list, -Answer) is det.
+%
+%   What the store's policy of rules does in each: 1 in a goal, 0 where it is done, and else `[Witness, P, ...]`.
+
+follow(Store, Witnesses, numbers(Rows)) :- maplist(followed(Store), Witnesses, Rows).
+
+followed(Store, Witness, Row) :-
+    witness_fluents(Store, Witness, Fluents),
+    fluents_db(Store, Fluents, Db),
+    (   is_goal_db(Store, Db)
+    ->  Row = 1
+    ;   rule_policy_decision(Store, Db, Action, _), witness_step(Store, Db, Action, Step)
+    ->  step_witnesses(Store, Fluents, Step, Successors),
+        Step = step(_, _, Outcomes),
+        foldl(weighted, Successors, Outcomes, Row, [])
+    ;   Row = 0
+    ).
+
+weighted(Id-_, _-P, [Id, P|Rest], Rest).
+
+%!  sample(+Store, +Witness:integer, +Action:integer, +Seed:integer, -Answer) is det.
+%
+%   `[Reward, Look]`, with the expected reward and one outcome, however many there are. `[]` if it does not apply.
+
+sample(Store, Witness, Action, Seed, numbers(Answer)) :-
+    witness_fluents(Store, Witness, Fluents),
+    fluents_db(Store, Fluents, Db),
+    id_action(Store, Action, Head),
+    (   performed(Store, Db, Head, Events)
+    ->  expected(reward, Events, Reward),
+        sampled_change(Seed, Events, Change),
+        step_witnesses(Store, Fluents, step(Head, Reward, [Change-1]), [Successor]),
+        look_at(Store, Successor, Look),
+        Answer = [Reward, Look]
+    ;   Answer = []
+    ).
+
+%!  named(+Store, +Action:integer, -Answer) is det.
+%!  locate(+Store, +Witnesses:list, -Answer) is det.
+%
+%   An action by name, and the closed state of each witness.
+
+named(Store, Action, data(term(Named))) :- id_action(Store, Action, Head), decoded(Store, Head, Named).
+
+locate(Store, Witnesses, numbers(Ids)) :-
+    findall(Id,
+            ( member(Witness, Witnesses), witness_fluents(Store, Witness, Fluents),
+              fluents_parts(Store, Fluents, Parts, _), parts_id(Store, Parts, Id)
+            ),
+            Ids).

@@ -1,0 +1,164 @@
+"""The relaxation over instances. Unlike the lifted one it sees negative, disjunctive and universal conditions.
+
+Every run is one of the relaxation too. So a state from which the relaxation cannot reach the goal is a dead end, and
+every run from any other has a chain of achievers that costs at least h-max. An achiever's cost is at most the expected
+cost of repeating its action until the state changes.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.kernels import Frame
+from ..kernels.arrays import Floats, Ints, flat, starts
+from ..kernels.exploration import Exploration, dead_end_core, hmax, relaxed_plan, unreached
+from .operators import LOTTERY, WHEN, Effects, Instances, Nodes, branches, most_change, most_paid
+
+COSTS, UNCOUNTED, STEPS, PRICES, LEARNED = _ROWS = range(5)
+"""The rows of costs: the real ones, those that the goal order leaves, 1 for each action, and two of the guide's."""
+
+
+class _Effect(NamedTuple):
+    needs: Nodes
+    gives: Nodes
+    operator: int
+    paid: float
+    """At least the expected reward of the action, where ``needs`` hold."""
+    odds: float
+
+
+def _flatten(found: list[_Effect], effects: Effects, outer: _Effect, is_sure: bool) -> None:
+    gives = []
+    for effect in effects:
+        if type(effect) is int:
+            gives.append(effect)
+        elif effect[0] == WHEN:
+            paid = outer.paid + min(0.0, most_paid(effect[2])) * is_sure
+            _flatten(found, effect[2], _Effect(outer.needs + effect[1], [], outer.operator, paid, outer.odds), is_sure)
+        elif effect[0] == LOTTERY:
+            for p, inner in branches(effect):
+                if inner:
+                    _flatten(found, inner, _Effect(*outer[:4], outer.odds * p), False)
+    if gives:
+        found.append(_Effect(outer.needs, gives, *outer[2:]))
+
+
+def _effects(instances: Instances) -> list[_Effect]:
+    first = instances.unknown + 1
+    found = [_Effect(way, [first + i], -1, 0.0, 1.0) for i, ways in enumerate(instances.choices) for way in ways]
+    for number, operator in enumerate(instances.operators):
+        _flatten(
+            found, operator.effects, _Effect(operator.condition, [], number, most_paid(operator.effects), 1.0), True
+        )
+    return found
+
+
+def _ints(size: int) -> Ints:
+    return np.zeros(size, dtype=np.int32)
+
+
+class Relaxation:
+    def __init__(self, instances: Instances) -> None:
+        self.instances, operators = instances, instances.operators
+        self.actions = [operator.action for operator in operators]
+        self.goal = None if instances.goal is None else instances.conjuncts(instances.goal)
+        effects = _effects(instances)
+        arrays, chosen = self._arrays(effects)
+        self._frame, self.owners = Frame(arrays), arrays.operators
+        self.paid = np.array([effect.paid for effect in effects], dtype=float)[chosen]
+        self.changes = np.array([*(most_change(operator.effects) for operator in operators), 1.0])[self.owners]
+        self.odds = np.minimum(1.0, np.array([effect.odds for effect in effects])[chosen] / self.changes)
+        """For each achiever: its operator, that one's reward and odds of a change, and its own odds given one."""
+        self.biases = arrays.biases
+        self._loaded: Nodes | None = None
+        costs = np.maximum(0.0, -self.paid) / self.changes
+        self.set_costs(COSTS, costs)
+        self.set_costs(UNCOUNTED, costs * np.array([*(not o.is_counted for o in operators), True])[self.owners])
+        self.set_costs(STEPS, np.ones(len(costs)))
+
+    def _arrays(self, effects: list[_Effect]) -> tuple[Exploration, Ints]:
+        """And the effect of each achiever."""
+        nodes, unknown = self.instances.nodes, self.instances.unknown
+        numbers: dict[tuple[int, ...], int] = {}
+        triggers = np.array([numbers.setdefault(tuple(e.needs) or (unknown,), len(numbers)) for e in effects], np.int32)
+        needs, needers = flat(list(numbers))
+        gives, chosen = flat([effect.gives for effect in effects])
+        is_false = (np.arange(nodes) % 2 == 1) & (np.arange(nodes) < unknown)
+        self._is_followed = ~is_false
+        self._is_followed[needs] = self._is_followed[self.goal or []] = True
+        order = np.flatnonzero(self._is_followed[gives])
+        order = order[np.argsort(triggers[chosen[order]], kind="stable")]
+        gives, chosen, by_node = gives[order], chosen[order], np.argsort(needs, kind="stable")
+        arrays = Exploration(
+            needs_at=starts(needers, len(numbers)),
+            needs=needs,
+            users_at=starts(needs[by_node], nodes),
+            users=needers[by_node],
+            achievers_at=starts(triggers[chosen], len(numbers)),
+            triggers=triggers[chosen],
+            gives=gives,
+            operators=np.array([effect.operator for effect in effects], dtype=np.int32)[chosen],
+            given=np.append(np.flatnonzero(is_false & self._is_followed), unknown).astype(np.int32),
+            costs=np.zeros(len(_ROWS) * len(gives)),
+            row=_ints(1),
+            biases=np.ones(nodes),
+            values=np.zeros(nodes),
+            keys=np.zeros(nodes + len(gives)),
+            pending=_ints(nodes + len(gives)),
+            missing=_ints(len(numbers)),
+            is_planned=_ints(len(self.actions)),
+            **{name: _ints(nodes + 2) for name in ("state", "goal", "found", "supporters", "marks")},
+        )
+        return arrays, chosen
+
+    def set_costs(self, row: int, costs: Floats) -> None:
+        self._frame.arrays.costs[row * len(costs) : (row + 1) * len(costs)] = costs * (self.owners >= 0)
+
+    def _load(self, facts: Sequence[int], goal: Nodes, row: int) -> tuple[int, int]:
+        arrays = self._frame.arrays
+        arrays.state[: len(facts)], arrays.row[0] = facts, row
+        if goal is not self._loaded:
+            arrays.goal[: len(goal)], self._loaded = goal, goal
+        return len(facts), len(goal)
+
+    def hmax(self, facts: Sequence[int], row: int) -> float:
+        return math.inf if self.goal is None else hmax(self._frame, *self._load(facts, self.goal, row))
+
+    def followed(self, nodes: Nodes) -> Nodes:
+        """Those that can be a goal of ``plan``."""
+        return [node for node in set(nodes) if self._is_followed[node]]
+
+    def plan(
+        self, facts: Sequence[int], row: int, goal: Nodes | None = None, most: int = 0
+    ) -> tuple[float, int, list[int]]:
+        """The price of a relaxed plan, how many nodes of the goal it leaves out, and the actions it could begin with.
+
+        With ``most``, it is for only so many, the nearest.
+        """
+        goal = self.goal if goal is None else goal
+        price = (
+            math.inf if goal is None else relaxed_plan(self._frame, *self._load(facts, goal, row), most or len(goal))
+        )
+        if price == math.inf:
+            return price, 0, []
+        return price, self._frame.views.found[1], [self.actions[operator] for operator in self._found()]
+
+    def dead_end_core(self, facts: Sequence[int]) -> Nodes:
+        """Of a dead end: any state in which none of these nodes holds is one too."""
+        if self.goal is None:
+            return []
+        dead_end_core(self._frame, *self._load(facts, self.goal, STEPS), self.instances.unknown)
+        return self._found()
+
+    def unreached(self, facts: Sequence[int], offset: int) -> list[int]:
+        self._frame.arrays.state[: len(facts)] = facts
+        unreached(self._frame, len(facts), offset)
+        return self._found()
+
+    def _found(self) -> list[int]:
+        found = self._frame.views.found
+        return list(found[2 : 2 + found[0]])

@@ -1,0 +1,49 @@
+"""The kinds of array that kernels take, lists of lists, and a binary heap."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+from numpy.typing import NDArray
+
+Ints = NDArray[np.int32]
+Floats = NDArray[np.float64]
+
+
+def flat(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
+    """The items, and the list of each."""
+    owners = np.repeat(np.arange(len(lists), dtype=np.int32), list(map(len, lists)))
+    return np.fromiter(chain.from_iterable(lists), np.int32, len(owners)), owners
+
+
+def starts(owners: Ints, count: int) -> Ints:
+    """Where each of so many lists begins, and the last ends, given the sorted list of each item."""
+    return np.searchsorted(owners, np.arange(count + 1)).astype(np.int32)
+
+
+def push(keys: Floats, items: Ints, size: int, key: float, item: int) -> int:
+    """Returns the new size."""
+    at = size
+    while at > 0 and keys[(at - 1) >> 1] > key:
+        keys[at], items[at] = keys[(at - 1) >> 1], items[(at - 1) >> 1]
+        at = (at - 1) >> 1
+    keys[at], items[at] = key, item
+    return size + 1
+
+
+def drop_least(keys: Floats, items: Ints, size: int) -> int:
+    """The least stands first. Returns the new size."""
+    size -= 1
+    key, item, at = keys[size], items[size], 0
+    while 2 * at + 1 < size:
+        child = 2 * at + 1
+        if child + 1 < size and keys[child + 1] < keys[child]:
+            child += 1
+        if keys[child] >= key:
+            break
+        keys[at], items[at] = keys[child], items[child]
+        at = child
+    keys[at], items[at] = key, item
+    return size

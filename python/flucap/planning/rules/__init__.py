@@ -1,0 +1,1 @@
+"""Policies of rules over partial states: plans, their regression, and their evaluation."""

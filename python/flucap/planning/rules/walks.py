@@ -1,0 +1,69 @@
+"""What the runs of a policy of rules are like.
+
+A run may come to a better rule than the one that a link names, so the rules alone do not say. The policy is followed on
+ground states, if it reaches few.
+"""
+
+from __future__ import annotations
+
+import contextlib
+
+import numpy as np
+from scipy import sparse
+
+from ...core.errors import Stopped
+from ...core.limits import Limits
+from ...model.task import Task
+from ..chains import Chain, Unstable
+from ..incumbent import Rules
+from .builder import Starts
+
+_MOST_WITNESSES = 3000
+
+
+class Walk:
+    """It has the attributes of Runs that a result reports."""
+
+    def __init__(self, task: Task, rules: Rules) -> None:
+        self._task, self._rules = task, rules
+        self.gives_up = rules.gives_up
+        self.is_sure = not rules.gives_up and task.criterion.discount == 1 and not task.most_paid
+        self.expected_steps: float | None = None
+        self.goal_probability = 1.0 if self.is_sure else None
+        self.witnesses: list[int] | None = None
+        """All that it reaches, if they are known."""
+
+    def follow(self, starts: Starts, limits: Limits) -> None:
+        """This makes the rules the store's policy."""
+        with contextlib.suppress(Stopped, Unstable):
+            limits.check()
+            self._rules.install(self._task)
+            self._follow(self._task, starts, limits)
+
+    def weight_of_done(self) -> float:
+        return float(self.gives_up)
+
+    def _follow(self, task: Task, starts: Starts, limits: Limits) -> None:
+        witnesses = list(dict.fromkeys(witness for _, witness in starts))
+        numbers = {witness: i for i, witness in enumerate(witnesses)}
+        rows: list[int | list[float]] = []
+        while len(rows) < len(witnesses):
+            limits.check()
+            if len(witnesses) > _MOST_WITNESSES:
+                return
+            for row in task.call("rules", "follow", witnesses[len(rows) :], limits=limits):
+                rows.append(row)
+                for witness in () if isinstance(row, int) else row[::2]:
+                    if numbers.setdefault(witness, len(witnesses)) == len(witnesses):
+                        witnesses.append(witness)
+        self.witnesses = witnesses
+        edges = [[] if isinstance(row, int) else row for row in rows]
+        targets = [numbers[int(witness)] for row in edges for witness in row[::2]]
+        parts = ([p for row in edges for p in row[1::2]], targets, np.cumsum([0, *(len(row) // 2 for row in edges)]))
+        chain = Chain(sparse.csr_matrix(parts, shape=(len(rows), len(rows)), dtype=float), False)
+        if not chain.traps():
+            entering = np.bincount([numbers[witness] for _, witness in starts], [p for p, _ in starts], len(rows))
+            chances = chain.values(np.array([float(row == 1) for row in rows]))[0]
+            self.gives_up, self.is_sure = 0 in rows, 0 not in rows
+            self.goal_probability = 1.0 if self.is_sure else min(1.0, max(0.0, float(entering @ chances)))
+            self.expected_steps = float(entering @ chain.steps) - 1
