@@ -67,3 +67,18 @@ def test_simulate_replans_for_a_policy_that_was_cut_short(write, tmp_path, capsy
 def test_a_bad_state_is_refused(blocks, state):
     with pytest.raises(flucap.InputError):
         flucap.Agent(blocks).action(state)
+
+
+def test_it_acts_where_the_start_never_leads():
+    roads = " ".join(f"(road {a} {b})" for a, b in ("yz", "za", "ab", "bc"))
+    move = ("?a ?b", "(at ?a) (road ?a ?b)", "(not (at ?a)) (at ?b)")
+    agent = flucap.Agent(from_text(task("(at ?a) (road ?a ?b)", [move], "y z a b c", f"(at a) {roads}", "(at c)")))
+    assert [agent.action({("at", place)}) for place in "zyac"] == [("a0", *road) for road in ("za", "yz", "ab")] + [
+        None
+    ]
+
+
+@pytest.mark.parametrize(("effect", "objective"), [("(not (a))", "probability"), ("(decrease (reward) 1)", "cost")])
+def test_it_takes_a_slim_chance(effect, objective):
+    text = task("(a) (g)", [("", "(a)", f"{effect} (probabilistic 0.0000001 (g))")], "o", "(a)", "(g)")
+    assert flucap.Agent(from_text(text), objective=objective).action({("a",)}) == ("a0",)

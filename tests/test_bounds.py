@@ -17,6 +17,7 @@ from flucap.model.task import Task
 from flucap.planning.heuristics import HEURISTICS
 from ground import World, from_text
 from random_tasks import criteria, small_world, stacking_tasks, tasks
+from structured_tasks import structured_tasks, task
 
 # Crates with `free` and `idle` in place of quantifiers. Hoisting two at once is a long shot that breaks the
 # order of the goal, and with a short enough one it is the best thing to do.
@@ -201,3 +202,32 @@ def test_what_a_universal_effect_sweeps_away_makes_no_trip(objective):
       (define (problem p) (:domain blocksworld) (:objects a b c - block)
         (:init (on a table) (on b table) (on c b)) (:goal (on a b)) (:goal-reward 9))"""
     assert check(text, objective) > 0
+
+
+def test_a_representative_may_give_an_object_the_role_of_its_twin():
+    """Only the second key is ever cut, but a closed state may be represented with the first."""
+    actions = [("?k", "(blank ?k)", "(not (blank ?k)) (cut ?k)"), ("?k", "(cut ?k)", "(open)")]
+    text = task(
+        "(blank ?k) (cut ?k) (bent ?k) (open)",
+        [*actions, ("?k", "(bent ?k)", "(not (bent ?k))")],
+        "a b",
+        "{}",
+        "(open)",
+    )
+    for init in ("(bent a) (blank b)", "(blank a) (bent b)"):
+        assert check(text.format(init), "steps") > 0
+
+
+@given(structured_tasks(), criteria)
+def test_structured_domains(text, criterion):
+    problem = from_text(text)
+    world = small_world(problem, **criterion)
+    if world.optimum() is not None:
+        assert_admissible(problem, world, criterion)
+
+
+def test_two_conditions_that_the_relaxation_leaves_out_are_not_one():
+    unless = "(or (p) (forall (?x ?y ?z) (not ({} ?x ?y ?z))))".format
+    actions = [("", unless("r"), f"(g) (decrease (reward) 1) (when {unless('s')} (decrease (reward) 20))")]
+    actions += [("?x", "(g)", "(p) (r ?x ?x ?x) (s ?x ?x ?x)")]
+    assert check(task("(p) (g) (r ?x ?y ?z) (s ?x ?y ?z)", actions, "a", "(s a a a)", "(g)"), "reward") > 0

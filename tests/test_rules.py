@@ -72,7 +72,7 @@ def test_rules_ignore_what_the_plan_does_not_need():
     solution = flucap.solve(from_text(litter(40)), objective="steps", time_limit=60)
     assert (solution.status, solution.value, solution.exact) == ("optimal", pytest.approx(40), False)
     assert (solution.rule_count, solution.goal_probability) == (41, 1)
-    assert flucap.simulate(solution, runs=3).mean_reward == 40
+    assert json.dumps(solution.as_dict()) and flucap.simulate(solution, runs=3).mean_reward == 40
 
 
 def test_one_rule_serves_every_object_of_a_class():
@@ -101,6 +101,7 @@ def test_saved_rules_decide_alike(tmp_path_factory, text):
     world = small_world(problem, most=120, discount=0.9)
     solution = flucap.solve(problem, algorithm="rules", discount=0.9)
     solution.save(path)
+    assert type(solution.value) is float and type(solution.exact) is bool
     loaded = flucap.load_policy(path)
     assert (loaded.rules, loaded.as_dict()) == (solution.rules, solution.as_dict())
     assert all(loaded.action(state) == solution.action(state) for state in world.reachable())

@@ -36,6 +36,7 @@ def test_bounds_hold_where_a_huge_cost_is_paid(cost):
     text = task(action("try", "(a)", "(and (not (a)) (probabilistic 3/4 (g)))"))
     solution, _ = solved(text, objective="steps", dead_end_cost=cost)
     assert solution.lower <= 1 + cost / 4 <= solution.upper
+    assert solution.value_of({("a",)}) == pytest.approx(1 + cost / 4)
     assert solution.status == "bounded" or solution.upper - solution.lower <= 1e-4
 
 
@@ -92,6 +93,7 @@ def test_an_ordinary_problem_gets_no_warning():
     assert (solution.value, said) == (1, "")
 
 
+@pytest.mark.filterwarnings("always")
 def test_check_explains_without_solving(write, capsys):
     assert run(["check", str(write(task(action("go", "(and (a) (b))", "(g)"))))]) == 0
     said = capsys.readouterr().err

@@ -3,9 +3,9 @@
           [ model_task/3, is_changing/2, is_static/2, typed_objects/3, most_paid/3, range/3, task_condition/2,
             task_predicates/2, table_facts/2
           ]).
-:- use_module(library(apply), [foldl/4, maplist/3]).
+:- use_module(library(apply), [exclude/3, foldl/4, maplist/3]).
 :- use_module(library(lists), [append/3, max_list/2, member/2]).
-:- use_module(library(option), [option/2, option/3]).
+:- use_module(library(option), [option/2, option/3, select_option/3]).
 :- use_module(library(terms), [mapsubterms/3]).
 :- use_module('../calculus/fluents', [fluent_predicate/2, has_predicate/2]).
 :- use_module(arithmetic, [checked/4, expression_range/3, operation/5, table_fact/3]).
@@ -39,8 +39,17 @@ dead_end_steps(_, 500).
 %!  model_task(+Model:dict, +Options:list, -Task:dict) is det.
 %
 %   Options are objective/1, discount/1 and dead_end_cost/1. With prefers_cheap(true), the objective `probability`
-%   keeps the costs as efforts.
+%   keeps the costs as efforts. With from(Fluents), those are the start.
 
+model_task(Model, Options, Task) :-
+    select_option(from(Fluents), Options, Others),
+    !,
+    model_task(Model, Others, Own),
+    get_dict(facts, Own, Given),
+    exclude(is_changing(Own), Given, Rigid),
+    append(Rigid, Fluents, All),
+    sort(All, Facts),
+    put_dict(_{facts: Facts, chance: and([]), open: none}, Own, Task).
 model_task(Model, Options, Task) :-
     criterion(Model, Options, Criterion),
     get_dict(schemas, Model, Given),

@@ -61,11 +61,10 @@ look_at(Store, Id-Fluents, [Id, Kind, Rules, Distance, Facts]) :-
     fluents_db(Store, Fluents, Db),
     witness_features(Store, Fluents, Features),
     candidates(Store, network, Features, Rules),
-    (   is_goal_db(Store, Db)
-    ->  Kind = 1, Distance = 0, Facts = []
-    ;   \+ is_dead_end(Store, Fluents, Features), order_distance(Store, Db, Distance)
-    ->  Kind = 0, fluent_facts(Store, Fluents, Facts)
-    ;   Kind = 2, Distance = 0, Facts = []
+    fluent_facts(Store, Fluents, Facts),
+    (   is_goal_db(Store, Db) -> Kind = 1, Distance = 0
+    ;   \+ is_dead_end(Store, Fluents, Features), order_distance(Store, Db, Distance) -> Kind = 0
+    ;   Kind = 2, Distance = 0
     ).
 
 try(Store, Witness, Actions, numbers(Rows)) :-

@@ -22,9 +22,16 @@ _INFERENCES = 2000
 class Task:
     """The handle of a store. The store is freed when the handle is collected."""
 
-    def __init__(self, problem: Problem, criterion: Criterion, abstraction: bool = True) -> None:
+    def __init__(
+        self, problem: Problem, criterion: Criterion, abstraction: bool = True, start: State | None = None
+    ) -> None:
+        """``start`` takes the place of the problem's own."""
         self.problem, self.criterion, self.abstraction = problem, criterion, abstraction
-        given = {"dead_end_cost": criterion.inner_cost, "horizon": criterion.horizon}
+        given = {
+            "dead_end_cost": criterion.inner_cost,
+            "horizon": criterion.horizon,
+            "from": None if start is None else sorted(start),
+        }
         self.options = [
             ("objective", criterion.objective),
             ("discount", criterion.discount),

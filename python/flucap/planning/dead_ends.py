@@ -62,14 +62,22 @@ def plan(problem: Problem, criterion: Criterion, options: Options, limits: Limit
 def _outcome(run: Run) -> Outcome:
     run.break_ties()
     value, best = run.bounds()
-    criterion, entries = run.task.criterion, run.incumbent.entries
-    if criterion.working_cost:
-        weight = run.runs.weight_of_done() if run.runs else 1.0
-        value += (criterion.cost_of_done - criterion.working_cost) * weight if weight else 0.0
-        if not weight and run.options.algorithm == "fovi":
-            # The values of states that the start does not reach hold only if they never give up either.
-            sure = _table_runs(run).never_giving_up()
-            entries = [entry for entry in entries if entry[0] in sure]
+    criterion, rules = run.task.criterion, run.incumbent.rules
+    if not criterion.working_cost:
+        return Outcome(run.policy(), value, best, run, [run])
+    dearer = criterion.cost_of_done - criterion.working_cost
+
+    def charged(inner: float, weight: float) -> float:
+        """With the rest of the dead-end cost, for so much giving up. The value 0 is shown as that of `done`."""
+        return inner if not weight or not inner else inner - dearer * weight if math.isfinite(dearer) else 0.0
+
+    weight = run.runs.weight_of_done() if run.runs else 1.0
+    value += dearer * weight if weight else 0.0
+    if rules:
+        ranked = [[rule, charged(inner, rules.gives_up)] for rule, inner in rules.ranked]
+        return Outcome(run.policy(rules=rules._replace(ranked=ranked)), value, best, run, [run])
+    weights = _table_runs(run).weights_of_done() if run.runs else {}
+    entries = [(state, label, charged(inner, weights[state])) for state, label, inner in run.incumbent.entries]
     return Outcome(run.policy(entries), value, best, run, [run])
 
 

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import math
 from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 
 from .chains import Chain, Floats, Unstable
-from .graph import ROOT, Graph, Move
+from .graph import ROOT, ULP, Graph, Move
 from .incumbent import Entry
 
 
@@ -113,21 +112,18 @@ class Runs:
             return None
 
     def weight_of_done(self) -> float:
-        """At least the discounted probability of giving up."""
-        if not self.gives_up:
-            return 0.0
-        try:
-            values, errors = Chain(self._weights, True).values(self._is_done * 1.0, self.graph.noise)
-        except Unstable:
-            return 1.0
-        return min(1.0, math.fsum([values[0], errors[0]]))
+        return self.weights_of_done()[ROOT]
 
-    def never_giving_up(self) -> set[int]:
-        """The states from which no run gives up."""
+    def weights_of_done(self) -> dict[int, float]:
+        """For each state, at least the discounted probability of giving up. It is 0 only where no run does."""
         from scipy.sparse.csgraph import dijkstra
 
-        done = np.flatnonzero(self._is_done)
-        if not len(done):
-            return set(self.states)
-        distances = dijkstra(self._weights.T, indices=done, unweighted=True, min_only=True)
-        return {state for state, distance in zip(self.states, distances, strict=True) if math.isinf(distance)}
+        if not self._is_done.any():
+            return dict.fromkeys(self.states, 0.0)
+        distances = dijkstra(self._weights.T, indices=np.flatnonzero(self._is_done), unweighted=True, min_only=True)
+        try:
+            weights = np.add(*Chain(self._weights, True).values(self._is_done * 1.0, self.graph.noise))
+        except Unstable:
+            weights = np.ones(len(self.states))
+        weights = np.clip(weights * (1 + 4 * ULP), 1e-300, 1.0) * np.isfinite(distances)
+        return dict(zip(self.states, weights.tolist(), strict=True))

@@ -19,7 +19,7 @@ from . import strategies
 from .graph import ROOT, ULP, Graph, Space
 from .heuristics import HEURISTICS, Heuristic, automatic, over_open_states, trivial
 from .horizon import TimedSpace, timed_heuristic
-from .incumbent import Entry, Incumbent
+from .incumbent import Entry, Incumbent, Rules
 from .policy import PartialPolicy, SearchPolicy, TablePolicy
 from .space import CoreSpace
 
@@ -170,7 +170,8 @@ class Run:
         self.__dict__.pop("runs", None)
         with self._stoppable():
             if self.builder and self.incumbent.rules:
-                polish(self.builder, self._starts, self.incumbent)
+                if self._walked is None:
+                    polish(self.builder, self._starts, self.incumbent)
                 if not keeps_building and self.options.algorithm != "rules":
                     unfold(self.task, self._walk(), self.graph, self.incumbent)
             if not self.incumbent.rules:
@@ -235,9 +236,10 @@ class Run:
             self._walked.follow(self._starts, self.limits.part(_SECONDS_TO_WALK))
         return self._walked
 
-    def policy(self, entries: list[Entry] | None = None) -> SearchPolicy:
+    def policy(self, entries: list[Entry] | None = None, rules: Rules | None = None) -> SearchPolicy:
+        """The incumbent's, unless its entries or rules are given with other values."""
         if self.incumbent.rules:
-            return PartialPolicy(self.task, self.incumbent.rules)
+            return PartialPolicy(self.task, rules or self.incumbent.rules)
         entries = self.incumbent.entries if entries is None else entries
         space = self.graph and self.graph.space
         if isinstance(space, TimedSpace):

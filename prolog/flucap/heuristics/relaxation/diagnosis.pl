@@ -15,7 +15,7 @@
 :- use_module('../../spaces/open_starts', [has_open_start/1]).
 :- use_module('../effort', [affordable/2]).
 :- use_module(goal, [relaxed_form/3]).
-:- use_module(reachability, [from_the_starts/3, may_be_met/2]).
+:- use_module(reachability, [from_the_starts/4, may_be_met/2]).
 :- use_module(rules, [is_matched/2]).
 
 /** <module> What the relaxation shows to be impossible
@@ -30,7 +30,8 @@ it cannot apply never applies. It may apply an action that no run can, and so as
 
 obstacles(Store, Inferences, Messages) :-
     (   \+ has_open_start(Store),
-        affordable(Inferences, from_the_starts(Store, Trie, findall(M, obstacle(in(Store, Trie), M), All)))
+        affordable(Inferences,
+                   from_the_starts(Store, own, Trie, findall(M, obstacle(in(Store, Trie), M), All)))
     ->  list_to_set(All, Messages)
     ;   Messages = []
     ).
@@ -43,7 +44,7 @@ obstacles(Store, Inferences, Messages) :-
 must_have_values(Store) :-
     (   task_part(Store, functions, [])
     ->  true
-    ;   from_the_starts(Store, Trie, forall(needed_value(in(Store, Trie), Goal), Goal))
+    ;   from_the_starts(Store, own, Trie, forall(needed_value(in(Store, Trie), Goal), Goal))
     ).
 
 obstacle(In, Message) :-

@@ -2,7 +2,7 @@
 :- module(flucap_instances, [instantiate/3, fluent_facts/3, parts_facts/3, fact_fluent/3]).
 :- use_module(library(apply), [foldl/4, include/3, maplist/3]).
 :- use_module(library(lists), [append/3, member/2, nth0/3]).
-:- use_module(library(ordsets), [ord_del_element/3, ord_subtract/3, ord_union/3]).
+:- use_module(library(ordsets), [ord_subtract/3, ord_union/3]).
 :- use_module(library(pairs), [pairs_keys/2]).
 :- use_module(library(solution_sequences), [limit/2]).
 :- use_module('../../calculus/fluents', [has_predicate/2]).
@@ -18,14 +18,14 @@
 :- use_module('../../spaces/partial/witnesses', [action_id/3]).
 :- use_module('../effort', [affordable/2]).
 :- use_module(goal, [relaxed_form/3, relaxed_goal/2]).
-:- use_module(reachability, [from_the_starts/3]).
+:- use_module(reachability, [from_the_starts/4]).
 :- use_module(rules, [is_matched/2]).
 :- set_prolog_flag(optimise, true).
 
 /** <module> The schemas instantiated once, as integers for the heuristics
 
-The *facts* are the fluents that the relaxation reaches from the start, numbered from 0. No other is ever true. A
-condition is a list of *nodes*, which must all hold:
+The *facts* are the fluents that the relaxation reaches from the start under any naming of its anonymous objects,
+numbered from 0. No other is ever true. A condition is a list of *nodes*, which must all hold:
 
 | `2f`, `2f + 1` | fact f is true, and it is false |
 | `2F`, for F facts | a part that goal.pl leaves out, which may be true or false |
@@ -50,7 +50,8 @@ most_inferences(40000000).
 instantiate(Store, Schemas, [Count, Choices, Goal, Operators]) :-
     declare(Store, [fact/2, part_fact/2, choice/1, operator/3]),
     most_inferences(Most),
-    catch(affordable(Most, from_the_starts(Store, Trie, instances(Store, Trie, Schemas, Count, Goal, Operators))),
+    catch(affordable(Most,
+                     from_the_starts(Store, any, Trie, instances(Store, Trie, Schemas, Count, Goal, Operators))),
           error(flucap(input, _, _), _),
           fail),
     findall(Alternatives, retract(Store:choice(Alternatives)), Choices).
@@ -217,7 +218,7 @@ choice(in(Store, _, Unknown), Ways, Node) :-
     memo(Store, choice(Ways), Node,
          ( next_number(Store, choice, N), Node is Unknown + N, assertz(Store:choice(Ways)) )).
 
-% The nodes of Given hold wherever the effect takes place.
+% The nodes of Given hold wherever the effect takes place. A choice among them may hide an unknown part.
 effects(all(Forms), In, Given, Effects, Rest) :- all_effects(Forms, In, Given, Effects, Rest).
 effects(add(Fluent), In, _, Effects, Rest) :- change(In, Fluent, 0, Effects, Rest).
 effects(del(Fluent), In, _, Effects, Rest) :- change(In, Fluent, 1, Effects, Rest).
@@ -227,7 +228,7 @@ effects(reward(Goal, Value), _, _, Effects, Rest) :-
 effects(when(If, Form), In, Given, Effects, Rest) :-
     (   condition(In, If, All)
     ->  In = in(_, _, Unknown),
-        ord_del_element(Given, Unknown, Sure),
+        include(>(Unknown), Given, Sure),
         ord_subtract(All, Sure, Nodes),
         ord_union(Given, Nodes, Inner),
         effects(Form, In, Inner, Own, []),

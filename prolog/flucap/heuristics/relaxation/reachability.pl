@@ -1,9 +1,12 @@
 :- module(flucap_reachability,
-          [relaxed_cost/4, relaxed_steps/3, relaxed_plan/4, exploring/5, from_the_starts/3, may_be_met/2]).
-:- use_module(library(apply), [foldl/4]).
-:- use_module(library(lists), [append/3, member/2]).
+          [relaxed_cost/4, relaxed_steps/3, relaxed_plan/4, exploring/5, from_the_starts/4, may_be_met/2]).
+:- use_module(library(apply), [foldl/4, maplist/2]).
+:- use_module(library(lists), [append/3, is_set/1, member/2]).
+:- use_module(library(pairs), [pairs_values/2]).
+:- use_module(library(varnumbers), [varnumbers/2]).
+:- use_module('../../calculus/fluents', [fluent_argument/2, map_arguments/3]).
 :- use_module('../../compiled/databases', [db_fluents/2, fluents_db/3]).
-:- use_module('../../compiled/objects', [encoded/3]).
+:- use_module('../../compiled/objects', [code_class/3, encoded/3]).
 :- use_module('../../compiled/schemas', [start_states/2]).
 :- use_module(goal, [relaxed_goal/2]).
 :- use_module(rules, [compile_relaxation/1, rule_fires/5, rule_given/4]).
@@ -16,7 +19,7 @@ The rules of rules.pl are run to their fixed point, cheapest fluents first. That
 on the cost of the goal (h-max), dead ends, and a relaxed plan to guide the search for a first policy.
 */
 
-:- meta_predicate exploring(+, +, +, -, 0), from_the_starts(+, -, 0).
+:- meta_predicate exploring(+, +, +, -, 0), from_the_starts(+, +, -, 0).
 
 %!  exploring(+Store, +Costs, +Db, -Trie, :Goal) is semidet.
 %
@@ -36,17 +39,41 @@ exploring(Store, Costs, Db, Trie, Goal) :-
         ),
         trie_destroy(Trie)).
 
-%!  from_the_starts(+Store, -Trie, :Goal) is semidet.
+%!  from_the_starts(+Store, +Naming, -Trie, :Goal) is semidet.
 %
-%   The same from all the start states at once. Trie then has every fluent that is ever true.
+%   The same from all the start states at once. Trie then has every fluent that is ever true: if Naming is
+%   `own`, in a run, and if it is `any`, also in the representative of a closed state, which may swap objects.
 
-from_the_starts(Store, Trie, Goal) :-
+from_the_starts(Store, Naming, Trie, Goal) :-
     compile_relaxation(Store),
     start_states(Store, Starts),
     findall(Coded, ( member(Fluents-_, Starts), member(Fluent, Fluents), encoded(Store, Fluent, Coded) ), All),
-    sort(All, Set),
+    (   Naming == any -> renamings(Store, All, Given) ; Given = All ),
+    sort(Given, Set),
     fluents_db(Store, Set, Db),
     exploring(Store, unit, Db, Trie, Goal).
+
+renamings(Store, Fluents, Renamed) :-
+    findall(Form-Objects, ( member(Fluent, Fluents), fluent_form(Store, Fluent, Form, Objects) ), All),
+    sort(All, Forms),
+    findall(Fluent, ( member(Ground, Forms), varnumbers(Ground, Fluent-Objects), named_apart(Store, Objects) ),
+            Renamed).
+
+fluent_form(Store, Fluent, Form, Objects) :-
+    findall(Code-t(Class, _), ( fluent_argument(Fluent, Code), integer(Code), code_class(Store, Code, Class) ), All),
+    sort(1, @<, All, Pairs),
+    map_arguments(variable_for(Pairs), Fluent, Form),
+    pairs_values(Pairs, Unsorted),
+    numbervars(Form, 0, _),
+    sort(Unsorted, Objects).
+
+variable_for(Pairs, Code, Term) :- ( memberchk(Code-t(_, Variable), Pairs) -> Term = Variable ; Term = Code ).
+
+named_apart(Store, Objects) :-
+    maplist(object_of_class(Store), Objects),
+    is_set(Objects).
+
+object_of_class(Store, t(Class, Code)) :- code_class(Store, Code, Class).
 
 step_cost(unit, _, 1).
 step_cost(free(Schemas), step(Schema, Own, _, _), Cost) :-

@@ -9,7 +9,7 @@
               [ component_form/3, component_id/3, parts_db/4, reduce_states_by/2, settle_state/4 ]).
 :- use_module(goal, [relaxed_goal/2]).
 :- use_module(instances, [fact_fluent/3, fluent_facts/3]).
-:- use_module(reachability, [exploring/5, from_the_starts/3, may_be_met/2]).
+:- use_module(reachability, [exploring/5, from_the_starts/4, may_be_met/2]).
 :- use_module(rules, [compile_relaxation/1, is_read/4, rule_fires/5, rule_given/4]).
 
 /** <module> Fluents that nothing can read any more
@@ -58,7 +58,7 @@ is_spent_part(Store, Trie, Part) :-
 %   the same fluents. Each is `[Needs, Reached, Kept]`. Row is a pending state of closed.pl with its spent facts.
 
 spent_rules(Store, Rules) :-
-    from_the_starts(Store, Trie, findall(Needs-Effect, ground_rule(Store, Trie, Needs, Effect), Pairs)),
+    from_the_starts(Store, any, Trie, findall(Needs-Effect, ground_rule(Store, Trie, Needs, Effect), Pairs)),
     sort(Pairs, Sorted),
     group_pairs_by_key(Sorted, Groups),
     maplist(numbered_rule(Store), Groups, Rules).

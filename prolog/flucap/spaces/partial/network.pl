@@ -19,7 +19,7 @@
               ]).
 :- use_module(partial_states,
               [ change_with_variables/3, has_witness/3, literals_state/3, partial_knowledge/2, renamed_state/3,
-                state_difference/3, state_literals/2, with_codes/2, with_literals/4, with_variables/3, witness_state/3
+                state_difference/4, state_literals/2, with_codes/2, with_literals/4, with_variables/3, witness_state/3
               ]).
 :- use_module(witnesses, [keep_witness/2, step_witnesses/4, witness_fluents/3, witness_step/4]).
 
@@ -40,7 +40,8 @@ link whose own witness lacks it is *cut*. That ends, for no state gets stronger 
 %!  new_network(+Store) is det.
 
 new_network(Store) :-
-    declare(Store, [outcome/4, link/4, is_cut/2, kept/4]),
+    declare(Store, [outcome/4, link/4, is_cut/2, kept/4, last_rule/1]),
+    assertz(Store:last_rule(0)),
     new_lookup(Store).
 
 %!  linked_state(+Store, +From:integer, +Outcome:integer, -Pattern) is semidet.
@@ -91,7 +92,9 @@ outcome_row(Store, Id, K, P, [Witness, P, To]) :-
     (   Store:link(Rule, Id, K, _) -> To = Rule ; To = 0 ).
 
 new_rule(Store, Witness, Literals, Action, Id) :-
-    next_number(Store, rule, Id),
+    once(retract(Store:last_rule(Last))),
+    Id is Last + 1,
+    assertz(Store:last_rule(Id)),
     keep_witness(Store, Witness),
     literals_state(Store, Literals, State),
     put_rule(Store, Id, State, Action).
@@ -170,7 +173,7 @@ strengthen(Store, Id, Change, Pattern) :-
     replace_state(Store, Id, Before, After).
 
 replace_state(Store, Id, Before, After) :-
-    (   state_difference(After, Before, Gained)
+    (   state_difference(Store, After, Before, Gained)
     ->  once(indexed_rule(Store, network, Id, _, Action)),
         put_rule(Store, Id, After, Action),
         forall(Store:link(Id, From, K, Theta), pass_back(Store, Gained, From, K, Theta))

@@ -1,17 +1,17 @@
 :- encoding(utf8).
 :- module(flucap_partial_states,
           [ partial_knowledge/2, literals_state/3, state_literals/2, with_literals/4, witness_state/3, has_witness/3,
-            with_variables/3, with_codes/2, change_with_variables/3, mentioned_variables/2, state_difference/3,
+            with_variables/3, with_codes/2, change_with_variables/3, mentioned_variables/2, state_difference/4,
             renamed_state/3
           ]).
 :- use_module(library(apply), [exclude/3, maplist/3]).
-:- use_module(library(lists), [member/2]).
+:- use_module(library(lists), [member/2, subtract/3]).
 :- use_module(library(occurs), [sub_term/2]).
 :- use_module('../../calculus/fluents', [map_arguments/3, map_variables/3]).
 :- use_module('../../calculus/knowledge', [closed_world/2, open_world/2]).
 :- use_module('../../calculus/regression', [conjoin/4]).
 :- use_module('../../calculus/states', [complete_state/3]).
-:- use_module('../../calculus/subsumption', [subsumes/3]).
+:- use_module('../../calculus/subsumption', [forbids/3, subsumes/3]).
 :- use_module('../../compiled/objects', [code_class/3, code_term/3, object_code/3]).
 :- use_module('../../compiled/store', [memo/4, task_part/3]).
 
@@ -99,18 +99,16 @@ mentioned_variables(Term, Variables) :-
     findall(Part, ( sub_term(Part, Term), compound(Part), Part = t(Class, _), integer(Class) ), All),
     sort(All, Variables).
 
-%!  state_difference(+State, +Before, -New) is semidet.
+%!  state_difference(+Store, +State, +Before, -New) is semidet.
 %
-%   New, a ground pattern, has the fluents and negatives that State has and Before lacks. Fails if there are none.
+%   New, a ground pattern, has what State says and Before does not imply. Fails if that is nothing.
 
-state_difference(state(_, P, _, N), state(_, P0, _, N0), state([], Fluents, all, Negatives)) :-
-    exclude(has_variant(P0), P, Fluents),
-    exclude(has_variant(N0), N, Negatives),
+state_difference(Store, state(_, P, _, N), Before, state([], Fluents, all, Negatives)) :-
+    Before = state(_, P0, _, _),
+    subtract(P, P0, Fluents),
+    partial_knowledge(Store, Knowledge),
+    exclude(forbids(Knowledge, Before), N, Negatives),
     Fluents-Negatives \== []-[].
-
-has_variant(List, Item) :-
-    (   ground(Item), \+ Item = n(_, _, _) -> memberchk(Item, List) ; member(Other, List), Other =@= Item ),
-    !.
 
 %!  renamed_state(+Theta:list, +State, -Pattern) is det.
 %

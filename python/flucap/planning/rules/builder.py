@@ -55,7 +55,7 @@ class Builder:
 
     def __init__(self, guide: RelaxedGuide) -> None:
         self.guide, self.task = guide, guide.task
-        self.network = Network(self.task)
+        self.network = Network(self.task, guide.limits)
         self.now: Evaluation | None = None
         self.work, self.work_at_last_gain = 0.0, 0.0
         self.is_open = True

@@ -13,6 +13,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ...core.limits import Limits
 from ...model.task import Task
 from ..chains import Chain, Floats, Indices, Unstable
 from ..graph import ULP
@@ -40,8 +41,10 @@ class Evaluation(NamedTuple):
 class Network:
     """Outcomes are numbered through all rules. Each has a source, odds, a witness and a target."""
 
-    def __init__(self, task: Task) -> None:
-        self.task = task
+    def __init__(self, task: Task, limits: Limits) -> None:
+        self.task, self._limits = task, limits
+        self.is_broken = False
+        """Whether a change was cut short, so that these links may not be the core's. Snapshots stay good."""
         task.call("rules", "begin")
         self.witnesses, self.actions, self.rewards, self.firsts = [0], [0], [0.0], [0, 0]
         self.hopes = [-1]
@@ -78,12 +81,18 @@ class Network:
 
     def add_plan(self, plan: Plan) -> int:
         """Regress it, last step first, and return a rule for its start. A step that does not help gets none."""
-        rule, after = plan.rule or self._add(plan.end, 0, 0, self.task.call("rules", "add_goal", plan.end)), plan.end
+        rule, after = plan.rule or self._add(plan.end, 0, 0, self._change("add_goal", plan.end)), plan.end
         for witness, action in reversed(plan.steps):
             if not self.covering([rule], witness)[0]:
-                rule = self._add(witness, action, after, self.task.call("rules", "add", witness, action, after, rule))
+                rule = self._add(witness, action, after, self._change("add", witness, action, after, rule))
             after = witness
         return rule
+
+    def _change(self, name: str, *arguments: int) -> Any:
+        self.is_broken = True
+        answer = self.task.call("rules", name, *arguments, limits=self._limits)
+        self.is_broken = False
+        return answer
 
     def _add(self, witness: int, action: int, after: int, answer: list[Any]) -> int:
         rule, cuts, reward, outcomes = answer
@@ -106,7 +115,7 @@ class Network:
     def link(self, outcome: int, rule: int) -> bool:
         """False if the rule does not cover the outcome's witness."""
         source = self.sources[outcome]
-        answer = self.task.call("rules", "link", source, outcome - self.firsts[source], rule)
+        answer = self._change("link", source, outcome - self.firsts[source], rule)
         if answer:
             self.targets[outcome] = rule
             self._cut(answer[0])
@@ -118,6 +127,8 @@ class Network:
 
     def evaluate(self) -> Evaluation | None:
         """None if rounding leaves nothing to be said. Rules that only lead to each other are retired."""
+        if self.is_broken:
+            return None
         chain = self._chain()
         while traps := chain.traps():
             trapped = set(np.concatenate(traps).tolist())
@@ -128,7 +139,7 @@ class Network:
         acts = np.diff(self.firsts) > 0
         noise = (12 + 2 * int(np.diff(self.firsts).max())) * ULP
         try:
-            scale = np.abs(chain.values(rewards)[0]).max() + np.abs(rewards).max()
+            scale = float(np.abs(chain.values(rewards)[0]).max() + np.abs(rewards).max())
         except Unstable:
             return None
         for charge in _CHARGES:
