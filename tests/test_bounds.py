@@ -1,5 +1,6 @@
 """Every bound is admissible on every reachable state, and keeps its strength however the domain is written."""
 
+import contextlib
 import random
 import re
 from itertools import pairwise
@@ -14,6 +15,9 @@ from flucap.core.terms import state_term
 from flucap.model.generator import generate
 from flucap.model.objectives import Criterion
 from flucap.model.task import Task
+from flucap.planning.bounds.costs import lmcut_bound
+from flucap.planning.bounds.projected_operators import ProjectedOperators, TooWideError
+from flucap.planning.bounds.projections import SIZES, Projection, projections
 from flucap.planning.heuristics import HEURISTICS
 from ground import World, from_text
 from random_tasks import criteria, small_world, stacking_tasks, tasks
@@ -66,16 +70,43 @@ def crates(count, seed, odds=None, reward=100):
     )
 
 
+def candidates(heuristic, rows):
+    """The bounds that the portfolio may take up later: LM-cut, and projections on any facts in any groups."""
+    portfolio, relaxation, rng = heuristic.portfolio, heuristic.plans.relaxation, random.Random(len(rows))
+    task, instances = portfolio.task, relaxation.instances
+    if task.criterion.discount == 1 and (landmarks := lmcut_bound(task, relaxation, portfolio._potentials)):
+        yield landmarks
+    if task.ceiling == float("inf") or instances.goal is None or not rows[0]:
+        return
+    yield next(
+        (p for p in projections(task, Limits(60), instances, rows[:1]) if isinstance(p, Projection)), portfolio._relaxed
+    )
+    for width in (1, 1, 2):
+        facts = rng.sample(range(instances.facts), min(instances.facts, rng.randint(2, 8)))
+        operators = ProjectedOperators(
+            instances, [tuple(facts[i : i + width]) for i in range(0, len(facts), width)], task.most_paid
+        )
+        with contextlib.suppress(TooWideError):
+            operators.add(instances.operators)
+            yield Projection(task, Limits(60), operators, min(SIZES))
+
+
 def assert_admissible(problem, world, criterion, name="auto"):
     """Returns how many states have a bound below the ceiling."""
     task = Task(problem, Criterion(**criterion))
     optimum = world.optimum()
-    if task.ceiling == float("inf"):
+    heuristic = HEURISTICS[name](task, Limits(60), None)
+    if optimum is None:
+        assert heuristic.portfolio is None and task.ceiling == float("inf")
         return 0
-    heuristic = HEURISTICS[name](task, Limits(8), None)
-    bounds = heuristic.bounds([task.call("search", "locate", "closed", state_term(state)) for state in optimum])
-    for (state, value), bound in zip(optimum.items(), bounds, strict=True):
-        assert bound >= value - 1e-6, sorted(state)
+    ids = [task.call("search", "locate", "closed", state_term(state)) for state in optimum]
+    bounds = heuristic.bounds(ids)
+    columns = [bounds]
+    if heuristic.portfolio:
+        rows = task.call("bounds", "facts", ids)
+        columns += [[bound.value(row) if row else 0 for row in rows] for bound in candidates(heuristic, rows)]
+    for (state, value), *own in zip(optimum.items(), *columns, strict=True):
+        assert min(own) >= value - 1e-6, (own, sorted(state))
     return sum(bound < task.ceiling for bound in bounds)
 
 
@@ -222,8 +253,7 @@ def test_a_representative_may_give_an_object_the_role_of_its_twin():
 def test_structured_domains(text, criterion):
     problem = from_text(text)
     world = small_world(problem, **criterion)
-    if world.optimum() is not None:
-        assert_admissible(problem, world, criterion)
+    assert_admissible(problem, world, criterion)
 
 
 def test_two_conditions_that_the_relaxation_leaves_out_are_not_one():

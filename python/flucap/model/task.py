@@ -58,12 +58,12 @@ class Task:
         self.effort = 0.0
         """What the core has done for this task so far, in about the cost of an expansion, and by no clock."""
 
-    def ceiling_within(self, steps: int | None) -> float:
+    def ceiling_within(self, steps: int | None, may_reach_goal: bool = True) -> float:
         if steps is None:
             return self.ceiling
         discount = self.criterion.discount
         paid = self.most_paid * (steps if discount == 1 else (1 - discount**steps) / (1 - discount))
-        return min(self.ceiling, (self.goal_reward + paid) * (1 + 1e-12))
+        return min(self.ceiling, (self.goal_reward * may_reach_goal + paid) * (1 + 1e-12))
 
     def call(self, service: str, name: str, *arguments: object, limits: Limits | None = None) -> Any:
         answer, inferences = engine.counted(

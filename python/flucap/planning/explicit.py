@@ -48,7 +48,7 @@ class Table:
     """A snapshot of the graph as arrays."""
 
     def __init__(self, graph: Graph) -> None:
-        rows, (count, edges) = graph.rows, graph.rows.sizes
+        rows, count, edges = graph.rows, graph.row_count, graph.edge_count
         self.size, self.noise = len(graph), graph.noise
         self.discount = graph.space.discount
         self.discounted = self.discount < 1

@@ -35,6 +35,8 @@ class FirstPolicy:
         self.graph, self.guide = graph, guide
         self.dead: set[int] = set()
         self._policy: dict[int, Move] = {}
+        self._freedom = 0
+        """The moves of the state that was expanded last."""
 
     def round(self) -> Iterator[None]:
         """Yields after each step, so that other work can go on between."""
@@ -61,6 +63,7 @@ class FirstPolicy:
         """Those not seen before, the likelier outcomes first."""
         self.graph.expand([state])
         moves = self.graph.moves_of(state)
+        self._freedom = len(moves)
         if careful:
             moves = [move for move in moves if not any(target in self.dead for target, _ in move[1])]
         edges = sorted(((weight, target, move) for move in moves for target, weight in move[1]), key=lambda e: -e[0])
@@ -125,7 +128,7 @@ class FirstPolicy:
             new = self._successors(state, parents, careful)
             if self._arrived(state, new, parents, path):
                 return
-            freedom = len(self.graph.moves_of(state)) if len(rating) == 1 else 0
+            freedom = self._freedom if len(rating) == 1 else 0
             for target, move in new:
                 entry = (round(rating[0], 6), -freedom, next(order), target)
                 heapq.heappush(queues[0], entry)

@@ -2,13 +2,16 @@
 
 from __future__ import annotations
 
-import math
-from array import array
 from collections.abc import Iterable, Sequence
-from typing import Protocol
+from typing import Any, Protocol
+
+import numpy as np
 
 from ..core.errors import InputError
+from ..core.kernels import Frame
 from ..core.limits import Limits
+from .kernels.arrays import grown
+from .kernels.rows import ROWS, UNEXPANDED, WIDEST, Rows, absorb
 
 Edges = tuple[tuple[int, float], ...]
 Move = tuple[float, Edges, int, int]
@@ -56,114 +59,117 @@ def endless_reward() -> InputError:
     )
 
 
-def without_loops(reward: float, edges: Iterable[tuple[int, float]], leak: float) -> tuple[float, Edges] | None:
-    """The move that leaves along ``edges``, or ends with weight ``leak``. None if it does neither."""
-    merged: dict[int, float] = {}
-    for target, weight in edges:
-        merged[target] = merged.get(target, 0.0) + weight
-    leaving = leak + sum(merged.values())
-    if leaving > 0:
-        return reward / leaving, tuple([(target, weight / leaving) for target, weight in merged.items()])
-    if reward > 0:
-        raise endless_reward()
-    return None
-
-
-class Rows:
-    """All moves in flat arrays, those of one state together. ``sizes`` says how much is complete.
-
-    ``repeats`` has how often the action of a move is expected to be taken before the state changes.
-    """
-
-    def __init__(self) -> None:
-        self.states, self.labels, self.ends, self.targets = array("i"), array("i"), array("i", [0]), array("i")
-        self.rewards, self.weights, self.repeats = array("d"), array("d"), array("d")
-        self.widest = 1
-        """The most successors of one move."""
-        self.sizes = (0, 0)
-
-    def add(self, state: int, reward: float, edges: Edges, label: int, repeats: float = 0.0) -> Move:
-        for target, weight in edges:
-            self.targets.append(target)
-            self.weights.append(weight)
-        self.states.append(state)
-        self.labels.append(label)
-        self.rewards.append(reward)
-        self.repeats.append(repeats)
-        self.ends.append(len(self.targets))
-        return reward, edges, label, len(self.states) - 1
-
-    def drop_incomplete(self) -> None:
-        """Forget what Ctrl-C has left half written."""
-        rows, edges = self.sizes
-        del self.states[rows:], self.labels[rows:], self.rewards[rows:], self.ends[rows + 1 :]
-        del self.repeats[rows:], self.targets[edges:], self.weights[edges:]
-
-
 class Graph:
-    """``moves[state]`` is None until the state is expanded. Several searches can share one graph."""
+    """The moves of the expanded states, in ``rows``. Several searches can share one graph."""
 
     def __init__(self, space: Space, limits: Limits) -> None:
         self.space, self.limits = space, limits
-        self.rows = Rows()
-        self.moves: list[list[Move] | None] = [None]
         self.goals: set[int] = set()
         self.expanded = 0
-        roots = space.roots()
-        start = without_loops(0.0, zip(map(int, roots[::2]), roots[1::2], strict=True), 0.0)
-        assert start is not None
-        self._record(ROOT, [self.rows.add(ROOT, *start, NO_ACTION)])
+        self._size = 1
+        kinds = dict.fromkeys(Rows._fields, np.int32) | dict.fromkeys(
+            ("rewards", "repeats", "weights", "given"), np.float64
+        )
+        empty: dict[str, Any] = {name: np.zeros(3, kind) for name, kind in kinds.items()}
+        empty["lasts"][:] = UNEXPANDED
+        self._frame = Frame(Rows(**empty))
+        self._absorb(1.0, [(ROOT, [[NO_ACTION, 0.0, *space.roots()]])])
+        self.rows.repeats[0] = 0.0
 
     def __len__(self) -> int:
-        return len(self.moves)
+        return self._size
+
+    @property
+    def rows(self) -> Rows:
+        """Its arrays have room to spare, and are replaced as the graph grows."""
+        return self._frame.arrays
+
+    @property
+    def row_count(self) -> int:
+        return int(self._frame.views.counts[ROWS])
+
+    @property
+    def edge_count(self) -> int:
+        return int(self._frame.views.ends[self.row_count])
 
     @property
     def noise(self) -> float:
         """A bound on the error of one backup, relative to its largest term: of the sum, and of the weights in it."""
-        return (12 + 2 * self.rows.widest) * ULP
+        return (12 + 2 * int(self._frame.views.counts[WIDEST])) * ULP
+
+    @property
+    def is_complete(self) -> bool:
+        return not (self.rows.lasts[: self._size] == UNEXPANDED).any()
+
+    def is_expanded(self, state: int) -> bool:
+        return bool(self._frame.views.lasts[state] != UNEXPANDED)
+
+    def move(self, row: int) -> Move:
+        rows = self._frame.views
+        edges = slice(rows.ends[row], rows.ends[row + 1])
+        return (
+            rows.rewards[row],
+            tuple(zip(rows.targets[edges], rows.weights[edges], strict=True)),
+            rows.labels[row],
+            row,
+        )
 
     def moves_of(self, state: int) -> list[Move]:
-        return self.moves[state] or []
+        rows = self._frame.views
+        return list(map(self.move, range(rows.firsts[state], rows.lasts[state])))
 
     def expand(self, states: Iterable[int]) -> None:
-        new = [state for state in states if self.moves[state] is None]
+        new = [state for state in states if not self.is_expanded(state)]
         for first in range(0, len(new), _BATCH):
-            self.limits.hold("graph", self.rows.sizes[1] * _SECONDS_TO_SOLVE_AN_EDGE)
+            self.limits.hold("graph", self.edge_count * _SECONDS_TO_SOLVE_AN_EDGE)
             self.limits.check()
             batch = new[first : first + _BATCH]
-            for state, expansion in zip(batch, self.space.expand(batch, self.limits), strict=True):
-                if isinstance(expansion, int):
-                    self._record_goal(state)
-                else:
-                    self._record(state, self._moves(state, expansion))
-                    self.expanded += 1
+            found = list(zip(batch, self.space.expand(batch, self.limits), strict=True))
+            moving = [(state, moves) for state, moves in found if not isinstance(moves, int)]
+            self._absorb(self.space.discount, moving)
+            self.expanded += len(moving)
+            self._record_goals([state for state, moves in found if isinstance(moves, int)])
 
     def find_goals(self, states: Iterable[int]) -> list[int]:
         """Record the goals among unexpanded states, and return them."""
-        self.rows.drop_incomplete()
-        found = list(self.space.goals([state for state in states if self.moves[state] is None]))
-        for state in found:
-            self._record_goal(state)
+        found = list(self.space.goals([state for state in states if not self.is_expanded(state)]))
+        self._record_goals(found)
         return found
 
-    def _record_goal(self, state: int) -> None:
-        self.goals.add(state)
-        self._record(state, [self.rows.add(state, self.space.goal_reward, (), NO_ACTION)])
+    def _record_goals(self, states: list[int]) -> None:
+        for state in states:
+            row = self.row_count
+            self._make_room(1, 0, 0)
+            rows = self._frame.views
+            rows.states[row], rows.labels[row], rows.ends[row + 1] = state, NO_ACTION, rows.ends[row]
+            rows.rewards[row], rows.repeats[row] = self.space.goal_reward, 0.0
+            self.goals.add(state)
+            rows.firsts[state], rows.counts[ROWS], rows.lasts[state] = row, row + 1, row + 1
 
-    def _moves(self, state: int, expansion: Sequence[Sequence[float]]) -> list[Move]:
-        discount = self.space.discount
-        moves = []
-        for row in expansion:
-            edges = [(int(row[i]), discount * row[i + 1]) for i in range(2, len(row), 2) if row[i] != state]
-            move = without_loops(row[1], edges, 1 - discount)
-            if move is not None and (move[1] or move[0] > 0):
-                leaving = 1.0 if 2 * len(edges) + 2 == len(row) else sum([p for _, p in edges]) / discount
-                moves.append(self.rows.add(state, *move, int(row[0]), 1 / leaving if leaving else math.inf))
-                self.rows.widest = max(self.rows.widest, len(edges))
-        return moves
+    def _absorb(self, discount: float, expansions: Sequence[tuple[int, Sequence[Sequence[float]]]]) -> None:
+        given, highest, count = [discount], self._size - 1, 0
+        for state, moves in expansions:
+            given += (state, len(moves))
+            count += len(moves)
+            for move in moves:
+                given.append(len(move))
+                given += move
+                highest = max(highest, *move[2::2])  # type: ignore[assignment]
+        self._size = int(highest) + 1
+        self._make_room(count, len(given) // 2, len(given))
+        self.rows.given[: len(given)] = given
+        if absorb(self._frame, len(given)):
+            raise endless_reward()
 
-    def _record(self, state: int, moves: list[Move]) -> None:
-        highest = max(self.rows.targets[self.rows.sizes[1] :], default=0)
-        self.moves.extend([None] * (highest + 1 - len(self.moves)))
-        self.moves[state] = moves
-        self.rows.sizes = (len(self.rows.states), len(self.rows.targets))
+    def _make_room(self, moves: int, edges: int, given: int) -> None:
+        rows, moves, edges = self.rows, self.row_count + moves + 1, self.edge_count + edges
+        if (
+            self._size > len(rows.lasts)
+            or moves > len(rows.ends)
+            or edges > len(rows.targets)
+            or given > len(rows.given)
+        ):
+            sizes = dict.fromkeys(Rows._fields, moves) | dict.fromkeys(("firsts", "lasts", "places"), self._size)
+            sizes |= {"targets": edges, "weights": edges, "counts": 0, "given": given}
+            arrays = [grown(getattr(rows, name), sizes[name], UNEXPANDED * (name == "lasts")) for name in Rows._fields]
+            self._frame = Frame(Rows(*arrays))

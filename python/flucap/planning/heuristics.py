@@ -14,10 +14,10 @@ from ..core.limits import Limits
 from ..model.task import Task
 from .first_policy import Guide
 from .folao import Estimate
-from .graph import ULP
 from .value_iteration import Iteration, iterate, table_measures
 
 if TYPE_CHECKING:
+    from .bounds.portfolio import Portfolio
     from .bounds.relaxation import Relaxation
     from .rules.guide import RelaxedGuide
 
@@ -41,39 +41,25 @@ class Heuristic:
     """For the FOVI heuristic, how many it finished."""
     measures: dict[str, float | bool] = field(default_factory=dict)
     """Figures for the paper's tables."""
+    portfolio: Portfolio | None = None
+    """What ``bounds`` asks, if that can be improved while the search runs."""
+    fewest_steps: Estimate | None = None
     plans: RelaxedGuide | None = None
     prefers_rules: bool = False
     """Whether the first policy is to be one of rules, and not a table that ``guide`` leads to."""
 
 
-def _cached(task: Task, error: float, compute: Estimate) -> Estimate:
+def _asking(task: Task, limits: Limits, error: float) -> Estimate:
     """A bound is raised by the ``error`` that it may have, relative to the ceiling. That of a dead end is exact."""
     known: dict[int, float] = {}
     slack = error * task.ceiling
 
     def bounds(states: list[int]) -> Sequence[float]:
         if new := [state for state in states if state not in known]:
-            known.update(zip(new, compute(new), strict=True))
+            known.update(zip(new, task.call("bounds", "bounds", new, limits=limits), strict=True))
         return [min(task.ceiling, known[state] and known[state] + slack) for state in states]
 
     return bounds
-
-
-def _asking(task: Task, limits: Limits, error: float) -> Estimate:
-    return _cached(task, error, lambda states: task.call("bounds", "bounds", states, limits=limits))
-
-
-def _over_instances(task: Task, limits: Limits, relaxation: Relaxation) -> Estimate:
-    from .bounds.hmax import hmax_value
-
-    def compute(states: list[int]) -> Sequence[float]:
-        values = []
-        for row in task.call("bounds", "facts", states, limits=limits):
-            limits.check()
-            values.append(hmax_value(task, relaxation, row))
-        return values
-
-    return _cached(task, _BOUND_ERROR + relaxation.instances.nodes * ULP, compute)
 
 
 def trivial(task: Task, limits: Limits, seconds: float | None = None) -> Heuristic:
@@ -115,33 +101,37 @@ class _ClosedGuide:
 
 
 def automatic(task: Task, limits: Limits, seconds: float | None = None, must_plan: bool = False) -> Heuristic:
-    """The goal-order bound and the relaxation, as far as the domain rewards them."""
+    """The goal-order bound, and the bounds and the guide over instances, as far as the domain rewards them."""
     choice = task.call("bounds", "choose", task.abstraction, limits=limits)
-    task.reduces, has_bound = choice["reduces"], choice["bounds"]
-    bounds = _asking(task, limits, _BOUND_ERROR) if has_bound else trivial(task, limits).bounds
-    plans = None
-    if choice["plans"] or choice["relaxes"] or must_plan:
-        from .bounds.operators import instantiate
-        from .bounds.relaxation import Relaxation
-        from .bounds.spent import Reduction
-        from .rules.guide import RelaxedGuide
+    task.reduces = choice["reduces"]
+    heuristic = Heuristic(_asking(task, limits, _BOUND_ERROR)) if choice["bounds"] else trivial(task, limits)
+    if choice["plans"] or choice["relaxes"] or must_plan or task.most_paid > 0:
+        _add_instances(heuristic, task, limits, choice["counted"])
+    if choice["plans"] and heuristic.plans:
+        heuristic.prefers_rules = bool(heuristic.plans.relaxation) or task.call("bounds", "can_plan", limits=limits)
+    if heuristic.prefers_rules or choice["guides"]:
+        heuristic.guide = _ClosedGuide(task, limits, heuristic.plans if heuristic.prefers_rules else None)
+    has_bound = choice["bounds"] or heuristic.portfolio is not None
+    heuristic.has_costs = has_bound and task.criterion.objective != "probability" and task.most_paid == 0
+    return heuristic
 
-        instances = instantiate(task, limits, choice["counted"])
-        relaxation = instances and Relaxation(instances)
-        if relaxation and not task.most_paid:
-            bounds, has_bound = _over_instances(task, limits, relaxation), True
-        if instances and task.reduces:
-            task.reduction = Reduction(task, instances.facts)
-        plans = RelaxedGuide(task, limits, relaxation)
-        choice["plans"] = choice["plans"] and (relaxation is not None or task.call("bounds", "can_plan", limits=limits))
-    guiding = plans if choice["plans"] else None
-    return Heuristic(
-        bounds,
-        _ClosedGuide(task, limits, guiding) if guiding or choice["guides"] else None,
-        has_bound and task.criterion.objective != "probability",
-        plans=plans,
-        prefers_rules=choice["plans"],
-    )
+
+def _add_instances(heuristic: Heuristic, task: Task, limits: Limits, counted: list[list[object]]) -> None:
+    from .bounds.operators import instantiate
+    from .bounds.portfolio import Portfolio
+    from .bounds.relaxation import Relaxation
+    from .bounds.spent import Reduction
+    from .rules.guide import RelaxedGuide
+
+    instances = instantiate(task, limits, counted)
+    relaxation = instances and Relaxation(instances)
+    heuristic.plans = RelaxedGuide(task, limits, relaxation)
+    if relaxation:
+        task.reduction = Reduction(task, relaxation.instances.facts) if task.reduces else None
+        portfolio = Portfolio(task, limits, relaxation)
+        heuristic.fewest_steps = portfolio.fewest_steps
+        if math.isfinite(portfolio.ceiling):
+            heuristic.bounds = heuristic.portfolio = portfolio
 
 
 def by_value_iteration(task: Task, limits: Limits, seconds: float | None = None) -> Heuristic:
@@ -180,7 +170,9 @@ def over_open_states(heuristic: Heuristic, task: Task, limits: Limits) -> Heuris
     def bounds(states: list[int]) -> Sequence[float]:
         return heuristic.bounds(task.call("members", "closed_ids", states, limits=limits))
 
-    return Heuristic(bounds, iterations=heuristic.iterations, measures=heuristic.measures)
+    return Heuristic(
+        bounds, iterations=heuristic.iterations, measures=heuristic.measures, portfolio=heuristic.portfolio
+    )
 
 
 HEURISTICS: dict[str, Callable[[Task, Limits, float | None], Heuristic]] = {

@@ -73,14 +73,19 @@ class _TimedGuide:
 
 
 def timed_heuristic(heuristic: Heuristic, space: TimedSpace, task: Task) -> Heuristic:
-    """A horizon only takes policies away, so a bound without one holds. So does the most that the steps can pay."""
+    """A horizon only takes policies away, so a bound without one holds.
+
+    So does the most that the steps can pay, and where the goal is too far for them it pays nothing.
+    """
 
     def bounds(states: list[int]) -> Sequence[float]:
-        last = [state for state in states if not space.pairs[state][1]]
-        over = set(last) - set(space.goals(last))
+        lefts, own = [space.pairs[state][1] for state in states], space.untimed(states)
+        goals = set(space.goals([state for state, left in zip(states, lefts, strict=True) if not left]))
+        fewest = heuristic.fewest_steps(own) if heuristic.fewest_steps else [0.0] * len(own)
         return [
-            0.0 if state in over else min(bound, task.ceiling_within(space.pairs[state][1]))
-            for state, bound in zip(states, heuristic.bounds(space.untimed(states)), strict=True)
+            min(bound, task.ceiling_within(left, steps <= left and (left > 0 or state in goals)))
+            for state, left, steps, bound in zip(states, lefts, fewest, heuristic.bounds(own), strict=True)
         ]
 
-    return Heuristic(bounds, heuristic.guide and _TimedGuide(heuristic.guide, space), heuristic.has_costs)
+    guide = heuristic.guide and _TimedGuide(heuristic.guide, space)
+    return Heuristic(bounds, guide, heuristic.has_costs, portfolio=heuristic.portfolio)

@@ -107,7 +107,7 @@ class Incumbent:
         table = Table(graph)
         try:
             solved = table.solve(limits, self._choice)
-            shortfall = math.inf if None in graph.moves else solved.shortfall
+            shortfall = solved.shortfall if graph.is_complete else math.inf
             # Where the policy ends in a state that was never expanded, that may be a goal, which pays.
             if goals := graph.find_goals(solved.chain.reachable(ROOT).tolist()):
                 solved.choice[goals] = [graph.moves_of(goal)[0][3] for goal in goals]

@@ -54,7 +54,7 @@ class Runs:
 
     @cached_property
     def _repeats(self) -> Floats:
-        return np.array([self.graph.rows.repeats[move[3]] if move else 0.0 for move in self.moves])
+        return np.array([self.graph.rows.repeats[move[3]] if move else 0.0 for move in self.moves], dtype=float)
 
     @cached_property
     def _undiscounted(self) -> tuple[Chain, bool]:

@@ -15,7 +15,7 @@ from typing import TYPE_CHECKING
 from ..model.task import Task
 from .first_policy import FirstPolicy, Guide
 from .folao import Estimate, Folao
-from .graph import Graph
+from .graph import ULP, Graph
 from .heuristics import Heuristic
 from .incumbent import Incumbent
 
@@ -102,8 +102,8 @@ def _harvested(graph: Graph, incumbent: Incumbent, worker: Worker) -> Worker:
     """Solve the graph whenever it has doubled."""
     edges = 4 * _SLICE
     for work in worker:
-        if graph.rows.sizes[1] > edges:
-            edges = 2 * graph.rows.sizes[1]
+        if graph.edge_count > edges:
+            edges = 2 * graph.edge_count
             incumbent.improve(graph, graph.limits)
         yield work
 
@@ -134,12 +134,25 @@ def _in_turns(proof: Worker, *helpers: tuple[float, Worker]) -> Worker:
         yield work or 0.0
 
 
+def _proof(graph: Graph, incumbent: Incumbent, heuristic: Heuristic) -> Worker:
+    """FOLAO*, beside the search for better bounds. Where there is no bound, all is expanded."""
+    portfolio, is_endless = heuristic.portfolio, math.isinf(incumbent.upper)
+    if portfolio:
+        incumbent.bound(portfolio.ceiling * (1 + 2 * ULP))
+    if math.isfinite(incumbent.upper):
+        search = Folao(graph, incumbent, heuristic.bounds)
+        if portfolio:
+            steps, trials = _measured(portfolio.task, _steps(search)), portfolio.improve(search.rerate)
+            yield from _in_turns(steps, (_HEAD_START, _measured(portfolio.task, trials)))
+        else:
+            yield from _steps(search)
+    if is_endless:
+        yield from exhaust(graph, incumbent, total=False)
+
+
 def search(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, rules: tuple[Builder, Starts] | None) -> Worker:
-    """FOLAO* until the bounds meet, beside what raises the lower one. Where no bound is known, all is expanded."""
-    if math.isinf(incumbent.upper):
-        proof = exhaust(graph, incumbent, total=False)
-    else:
-        proof = _steps(Folao(graph, incumbent, heuristic.bounds))
+    """Until the bounds meet: the proof, beside what raises the lower bound."""
+    proof = _proof(graph, incumbent, heuristic)
     if not heuristic.guide:
         return proof
     first = _first_policies(graph, incumbent, heuristic.guide, 1.0 if rules else 0.05)
@@ -148,7 +161,7 @@ def search(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, rules: tupl
         return _in_turns(proof, (_HEAD_START, tables))
     task = rules[0].task
     return _in_turns(
-        _measured(task, proof),
+        proof if heuristic.portfolio else _measured(task, proof),
         (_HEAD_START, _while_it_gains(_rules(*rules, incumbent), incumbent)),
         (4 * _HEAD_START, _while_it_gains(_measured(task, _harvested(graph, incumbent, tables)), incumbent)),
     )
@@ -156,6 +169,8 @@ def search(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, rules: tupl
 
 def rules_alone(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, builder: Builder, starts: Starts) -> Worker:
     """The upper bound is the heuristic's. It ends once the policy has not gained for long."""
+    if heuristic.portfolio:
+        incumbent.bound(heuristic.portfolio.ceiling * (1 + 2 * ULP))
     if math.isfinite(incumbent.upper):
         Folao(graph, incumbent, heuristic.bounds).iterate()
     for work in builder.run(starts, incumbent):

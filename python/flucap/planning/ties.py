@@ -68,13 +68,9 @@ def polish(builder: Builder, starts: Starts, incumbent: Incumbent) -> None:
 
 def unfold(task: Task, walk: Walk, graph: Graph, incumbent: Incumbent) -> None:
     """Put a table in the place of a policy of rules, if the states that it reaches are cheap to expand."""
-    width = graph.rows.sizes[1] / max(1, graph.expanded)
+    width = graph.edge_count / max(1, graph.expanded)
     if walk.witnesses and len(walk.witnesses) * width <= _FEW_EDGES:
-        states = set(task.call("rules", "locate", walk.witnesses))
-        # The graph has a place for a state only once it has met it.
-        while ready := sorted(state for state in states if state < len(graph)):
-            graph.expand(ready)
-            states.difference_update(ready)
+        _expand_as_met(graph, set(task.call("rules", "locate", walk.witnesses)))
         try:
             incumbent.improve(graph, graph.limits)
         finally:
@@ -95,11 +91,11 @@ def shorten(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, limits: Li
         return
     step_effort = float(efforts[0]) / steps or 1.0
     least = _LEAST_EFFORT * step_effort
-    if None in graph.moves and math.isfinite(incumbent.upper):
+    if not graph.is_complete and math.isfinite(incumbent.upper):
         space = _Charged(graph.space, _CHARGE * incumbent.value / (steps * step_effort), least)
         budget = limits.part(max(_SECONDS, limits.elapsed()))
         _scout(graph, Graph(space, budget), heuristic, space.charge * step_effort, _RATINGS[is_mostly_free], incumbent)
-    count = graph.rows.sizes[0]
+    count = graph.row_count
     labels, repeats = np.array(graph.rows.labels[:count]), np.array(graph.rows.repeats[:count])
     known = np.zeros(count)
     known[labels > 0] = graph.space.efforts(labels[labels > 0].tolist())
@@ -121,14 +117,14 @@ def _scout(graph: Graph, charged: Graph, heuristic: Heuristic, charge: float, ra
     with contextlib.suppress(Stopped):
         while ratings > 0 and search.iterate():
             pass
-    # The states of the scout's policy, each after one that leads to it.
-    pending, seen = [ROOT], {ROOT}
-    while pending:
-        graph.expand(pending)
-        moves = [move for state in pending if (move := search.policy[state])]
-        targets = {target for move in moves for target, _ in move[1]} - seen
-        seen |= targets
-        pending = sorted(state for state in targets if state < len(graph) and search.G[state])
+    _expand_as_met(graph, {state for state in search.visited().tolist() if search.x.lasts[state] > 0})
+
+
+def _expand_as_met(graph: Graph, states: set[int]) -> None:
+    """The graph has a place for a state only once it has met one of its number."""
+    while ready := sorted(state for state in states if state < len(graph)):
+        graph.expand(ready)
+        states.difference_update(ready)
 
 
 def _distance(heuristic: Heuristic, state: int) -> float:

@@ -73,12 +73,16 @@ class Relaxation:
         self.changes = np.array([*(most_change(operator.effects) for operator in operators), 1.0])[self.owners]
         self.odds = np.minimum(1.0, np.array([effect.odds for effect in effects])[chosen] / self.changes)
         """For each achiever: its operator, that one's reward and odds of a change, and its own odds given one."""
-        self.biases = arrays.biases
+        self.arrays, self.biases = arrays, arrays.biases
         self._loaded: Nodes | None = None
-        costs = np.maximum(0.0, -self.paid) / self.changes
-        self.set_costs(COSTS, costs)
-        self.set_costs(UNCOUNTED, costs * np.array([*(not o.is_counted for o in operators), True])[self.owners])
-        self.set_costs(STEPS, np.ones(len(costs)))
+        self.is_uncounted = np.array([*(not operator.is_counted for operator in operators), True])
+        self.use_costs(np.maximum(0.0, -self.paid))
+        self.set_costs(STEPS, np.ones(len(self.paid)))
+
+    def use_costs(self, costs: Floats) -> None:
+        """``costs`` has what one use of its action costs at least, for each achiever."""
+        self.set_costs(COSTS, costs / self.changes)
+        self.set_costs(UNCOUNTED, costs / self.changes * self.is_uncounted[self.owners])
 
     def _arrays(self, effects: list[_Effect]) -> tuple[Exploration, Ints]:
         """And the effect of each achiever."""

@@ -4,12 +4,32 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from itertools import chain
+from typing import Any, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
 Ints = NDArray[np.int32]
+Longs = NDArray[np.int64]
 Floats = NDArray[np.float64]
+_Array = TypeVar("_Array", bound=NDArray[Any])
+
+
+def grown(array: _Array, size: int, fill: float = 0) -> _Array:
+    """The array itself if it has room for ``size`` items, and else a copy with room to spare."""
+    if len(array) >= size:
+        return array
+    larger = np.zeros(max(size, 3 * len(array) // 2), array.dtype)
+    larger[: len(array)] = array
+    if fill:
+        larger[len(array) :] = fill
+    return cast(_Array, larger)
+
+
+def spans(firsts: NDArray[Any], lasts: NDArray[Any]) -> NDArray[np.intp]:
+    """The ranges from each of ``firsts`` up to each of ``lasts``, one after the other."""
+    lengths = lasts - firsts
+    return np.asarray(np.repeat(firsts - np.cumsum(lengths) + lengths, lengths) + np.arange(lengths.sum()))
 
 
 def flat(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
