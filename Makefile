@@ -26,4 +26,6 @@ $(VENV)/installed: pyproject.toml | system
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --editable ".[test,lint,plot,baseline,cluster]"
 	$(BIN)/python -m flucap.core.compiler flucap.planning.kernels.exploration.hmax
+	$(BIN)/python -m flucap.core.swipl
+	$(BIN)/python -m compileall -q python
 	@touch $@

@@ -5,6 +5,7 @@ import pytest
 from hypothesis import HealthCheck, settings
 
 import flucap
+from flucap.core import engine
 
 ROOT = Path(__file__).resolve().parents[1]
 DOMAINS = ROOT / "domains"
@@ -17,6 +18,12 @@ settings.register_profile(
 )
 settings.register_profile("long", settings.get_profile("usual"), max_examples=1500, derandomize=False)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "usual"))
+
+
+def holds(goal):
+    """In the engine's own thread."""
+    running = engine.start()
+    assert running._main.submit(lambda: running._started.result().holds(goal)).result()
 
 
 @pytest.fixture

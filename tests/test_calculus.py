@@ -7,7 +7,7 @@ import pytest
 from hypothesis import assume, given
 
 import flucap
-from conftest import DOMAINS, ROOT
+from conftest import DOMAINS, ROOT, holds
 from flucap import logic
 from flucap.core import engine
 from flucap.core.errors import Stopped
@@ -31,10 +31,7 @@ structured = pytest.mark.parametrize("text", STRUCTURED.values(), ids=STRUCTURED
 
 @pytest.fixture(scope="module", autouse=True)
 def inside():
-    running = engine.start()
-    running._started.result()
-    loading = compound("use_module", str(ROOT / "tests" / "prolog" / "inside"), [])
-    running._main.submit(lambda: running._query(f"{loading}, Reply = 0")).result()
+    holds(compound("use_module", str(ROOT / "tests" / "prolog" / "inside"), []))
 
 
 def definitions_run_by(action):

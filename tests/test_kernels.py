@@ -5,7 +5,7 @@ import subprocess
 import sys
 
 from conftest import DOMAINS
-from flucap.core.kernels import read_code
+from flucap.core.cache import read_code
 
 SCRIPT = f"""
 import flucap

@@ -39,4 +39,4 @@ def test_no_modules_import_each_other():
 
 
 def test_one_module_imports_pyswip():
-    assert [module for module in MODULES if "pyswip" in imports(module)[1]] == [("core", "engine")]
+    assert [module for module in MODULES if "pyswip" in imports(module)[1]] == [("core", "swipl")]

@@ -12,15 +12,14 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import flucap
-from flucap.core import engine
 from flucap.core.limits import resident_megabytes
 from ground import from_text
 from test_cli import command
 
 
 def prolog(goal):
-    core = engine.start()
-    return core._main.submit(lambda: core._query(goal)).result()
+    holds(f"flucap_service_tasks:(retractall(probe(_)), assertz((probe(numbers(Reply)) :- {goal})))")
+    return engine.call("tasks", "probe")
 
 
 def test_the_engine_survives_errors_and_interrupts(blocks):

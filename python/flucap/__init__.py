@@ -4,23 +4,45 @@
 >>> solution = flucap.solve(flucap.load("domain.pddl", "problem.pddl"), time_limit=60)  # doctest: +SKIP
 """
 
-from . import logic
-from .core.errors import EngineError, FlucapError, FlucapWarning, InputError, LimitError, UnsupportedError
-from .lab.experiment import Blocksworld, Experiment, Result, load_results
-from .lab.rendering import results_table
-from .model.generator import generate
-from .model.problem import Problem, load, loads
-from .planning.agent import Agent
-from .planning.search import Progress
-from .planning.value_iteration import Iteration
-from .results.loading import load_policy
-from .results.pictures import draw_policy, plot_bounds, policy_graph
-from .results.simulation import Simulation, Step, simulate
-from .results.solution import Solution
-from .results.value_function import Rule, ValueFunction
-from .solving import fovi, solve
+import importlib
+from typing import TYPE_CHECKING
+
+if TYPE_CHECKING:
+    from . import logic
+    from .core.errors import EngineError, FlucapError, FlucapWarning, InputError, LimitError, UnsupportedError
+    from .lab.experiment import Blocksworld, Experiment, Result, load_results
+    from .lab.rendering import results_table
+    from .model.generator import generate
+    from .model.problem import Problem, load, loads
+    from .planning.agent import Agent
+    from .planning.search import Progress
+    from .planning.value_iteration import Iteration
+    from .results.loading import load_policy
+    from .results.pictures import draw_policy, plot_bounds, policy_graph
+    from .results.simulation import Simulation, Step, simulate
+    from .results.solution import Solution
+    from .results.value_function import Rule, ValueFunction
+    from .solving import fovi, solve
 
 __version__ = "0.1.0"
+
+_HOMES = {
+    ".core.errors": ("EngineError", "FlucapError", "FlucapWarning", "InputError", "LimitError", "UnsupportedError"),
+    ".lab.experiment": ("Blocksworld", "Experiment", "Result", "load_results"),
+    ".lab.rendering": ("results_table",),
+    ".model.generator": ("generate",),
+    ".model.problem": ("Problem", "load", "loads"),
+    ".planning.agent": ("Agent",),
+    ".planning.search": ("Progress",),
+    ".planning.value_iteration": ("Iteration",),
+    ".results.loading": ("load_policy",),
+    ".results.pictures": ("draw_policy", "plot_bounds", "policy_graph"),
+    ".results.simulation": ("Simulation", "Step", "simulate"),
+    ".results.solution": ("Solution",),
+    ".results.value_function": ("Rule", "ValueFunction"),
+    ".solving": ("fovi", "solve"),
+}
+"""Each is imported when it is first asked for, so that a command loads only what it runs."""
 
 __all__ = [
     "Agent",
@@ -55,3 +77,16 @@ __all__ = [
     "simulate",
     "solve",
 ]
+
+
+def __getattr__(name: str) -> object:
+    if name == "logic":
+        return importlib.import_module(".logic", __name__)
+    for home, names in _HOMES.items():
+        if name in names:
+            return globals().setdefault(name, getattr(importlib.import_module(home, __name__), name))
+    raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+
+
+def __dir__() -> list[str]:
+    return [*__all__, "__version__"]

@@ -4,47 +4,56 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import gc
+import importlib
 import io
 import os
 import sys
 import warnings
 from collections.abc import Sequence
+from types import ModuleType
 
 from . import __version__
-from .commands import check, client, draw, examples, fovi, generate, shell, simulate, solve, tables, translate
+from .core import engine
 from .core.errors import FlucapError, InputError
 
-COMMANDS = {
-    "solve": solve,
-    "fovi": fovi,
-    "check": check,
-    "translate": translate,
-    "simulate": simulate,
-    "draw": draw,
-    "shell": shell,
-    "client": client,
-    "generate": generate,
-    "examples": examples,
-    "tables": tables,
-}
+COMMANDS = (
+    "solve",
+    "fovi",
+    "check",
+    "translate",
+    "simulate",
+    "draw",
+    "shell",
+    "client",
+    "generate",
+    "examples",
+    "tables",
+)
 
 
-def parser() -> argparse.ArgumentParser:
+def _module(command: str) -> ModuleType:
+    return importlib.import_module(f".commands.{command}", __package__)
+
+
+def parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
     main = argparse.ArgumentParser(prog="flucap", description="A planner for first-order Markov decision processes.")
     main.add_argument("--version", action="version", version=f"flucap {__version__}")
     commands = main.add_subparsers(dest="command", required=True, metavar="COMMAND")
-    for name, module in COMMANDS.items():
+    for name in names:
+        module = _module(name)
         module.configure(commands.add_parser(name, help=module.__doc__, description=module.__doc__, allow_abbrev=False))
     return main
 
 
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
-    options = parser().parse_args(arguments)
+    arguments = sys.argv[1:] if arguments is None else arguments
+    options = parser([name for name in arguments[:1] if name in COMMANDS] or COMMANDS).parse_args(arguments)
     try:
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
-            return int(COMMANDS[options.command].run(options))
+            return int(_module(options.command).run(options))
     except FlucapError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2 if isinstance(error, InputError) else 1
@@ -61,6 +70,9 @@ def run(arguments: Sequence[str] | None = None) -> int:
 def main() -> None:
     # The matrices are sparse: threads in the linear algebra library would only add to start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    if sys.argv[1:2] == ["solve"]:
+        gc.set_threshold(200_000)  # next to nothing that it makes is in a cycle
+        engine.start()  # on another core, while numpy loads
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # the stream was closed before the start
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115

@@ -1,6 +1,10 @@
 :- module(flucap_bridge, [serve/2, abandon/1]).
 :- use_module(library(apply), [maplist/3]).
-:- autoload(library(http/json), [json_write_dict/3]).
+:- if(exists_source(library(json))).
+:- use_module(library(json), [json_write_dict/3]).
+:- else.
+:- use_module(library(http/json), [json_write_dict/3]).
+:- endif.
 
 /** <module> The one entrance for a driver in another language
 
@@ -19,7 +23,7 @@ serve(Text, Reply) :-
     catch(served(Text, Reply), Error, ( failure(Error, Data), json_text(Data, Reply) )).
 
 served(Text, Reply) :-
-    term_string(Job-Request, Text, [double_quotes(string)]),
+    term_string(Job-Request, Text, [double_quotes(string), module(system)]),
     setup_call_cleanup(set_flag(flucap_job, Job),
                        ( answer(Request, Answer, Count) -> reply(Answer, Count, Reply) ; throw(failed) ),
                        set_flag(flucap_job, 0)).

@@ -12,9 +12,9 @@ import sys
 import tempfile
 from pathlib import Path
 
-from ..core.engine import INSTALL_ADVICE
 from ..core.errors import EngineError
 from ..core.sources import bundled
+from ..core.swipl import INSTALL_ADVICE
 from ..core.terms import compound
 from ..model.problem import Problem, sources_term
 from ..results.execution import Policy

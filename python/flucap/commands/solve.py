@@ -3,11 +3,8 @@
 from __future__ import annotations
 
 import argparse
-import importlib
-import threading
 import time
 
-from ..core import engine
 from ..core.options import require_positive
 from ..planning.heuristics import HEURISTICS
 from ..planning.search import Progress
@@ -41,9 +38,6 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     began = time.monotonic()
     require_positive("the time limit", options.time_limit)
-    engine.start()
-    # scipy loads on the other core while Prolog does.
-    threading.Thread(target=importlib.import_module, args=["flucap.planning.explicit"], daemon=True).start()
     problem = common.load_files(options)
     common.check_save(options)
     names = ("algorithm", "heuristic", "states", "abstraction", "objective", "discount", "dead_end_cost", "epsilon")

@@ -17,8 +17,9 @@ import numba
 from llvmlite import binding
 from numba.extending import intrinsic
 
+from .cache import end_compiler, read_code, with_checksum
 from .files import write_atomically
-from .kernels import INTEGERS, Kernel, read_code, target_machine, with_checksum
+from .kernels import INTEGERS, Kernel, target_machine
 
 # Nothing is allocated and nothing raised, so the code needs no part of numba or of Python when it runs.
 _OPTIONS: dict[str, Any] = {"_nrt": False, "error_model": "numpy", "no_cpython_wrapper": True}
@@ -94,7 +95,7 @@ def main(first: str) -> None:
         if (path := kernel.path) and not read_code(path):
             write_atomically(path, with_checksum(object_code(kernel)))
     if path:
-        path.with_name("compiling").unlink(missing_ok=True)
+        end_compiler(path.parent)
 
 
 if __name__ == "__main__":

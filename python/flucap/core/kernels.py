@@ -7,12 +7,8 @@ the user's cache. llvmlite alone loads that, in a tenth of the time that numba's
 
 from __future__ import annotations
 
-import contextlib
 import ctypes
-import hashlib
-import os
 import platform
-import subprocess
 import sys
 import threading
 import time
@@ -23,12 +19,13 @@ from typing import Any, Generic, TypeVar
 
 import numpy as np
 
+from .cache import cache_folder, read_code, start_compiler
+
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 
 INTEGERS = 3
 _PATIENCE_SECONDS = 0.02
 """So long the kernels run as Python before machine code is looked for, and between two looks."""
-_COMPILING_SECONDS = 120.0
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p, *[ctypes.c_int64] * INTEGERS)
 
 
@@ -78,7 +75,7 @@ class Kernel(Generic[Arrays]):
                 if code:
                     self._engine, self._code = _linked(code)
                 else:
-                    _start_compiler(path.parent, self.name)
+                    start_compiler(path.parent, f"{__package__}.compiler", self.name)
         return self._code is not None
 
 
@@ -87,46 +84,17 @@ def kernel(function: Callable[..., float]) -> Kernel[Any]:
     return Kernel(function)
 
 
-def with_checksum(code: bytes) -> bytes:
-    return hashlib.sha256(code).digest() + code
-
-
-def read_code(path: Path) -> bytes | None:
-    with contextlib.suppress(OSError):
-        data = path.read_bytes()
-        return data[32:] if with_checksum(data[32:]) == data else None
-    return None
-
-
 @cache
 def _folder(package: Path) -> Path | None:
-    """One for each version of the kernels and of what compiles them. None if there can be none."""
-    if os.environ.get("FLUCAP_NO_COMPILE"):
-        return None
+    """One for each version of the kernels and of what compiles them."""
     try:
         import llvmlite
 
         sources = [*sorted(package.glob("*.py")), Path(__file__), Path(__file__).with_name("compiler.py")]
-        key = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
-        key.update(f"{llvmlite.__version__} {sys.platform} {platform.machine()}".encode())
-        folder = Path(os.environ.get("XDG_CACHE_HOME") or Path.home() / ".cache") / "flucap" / key.hexdigest()[:16]
-        folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-    except (ImportError, OSError, RuntimeError):
+        versions = f"{llvmlite.__version__} {sys.platform} {platform.machine()}"
+        return cache_folder(b"".join([versions.encode(), *(path.read_bytes() for path in sources)]))
+    except (ImportError, OSError):
         return None
-    return folder
-
-
-def _start_compiler(folder: Path, first: str) -> None:
-    """At most one at a time, whichever process asks. It ends by itself, in seconds."""
-    mark = folder / "compiling"
-    with contextlib.suppress(OSError):
-        if mark.exists() and time.time() - mark.stat().st_mtime > _COMPILING_SECONDS:
-            mark.unlink()
-        mark.touch(exist_ok=False)
-        command = [sys.executable, "-P", "-m", f"{__package__}.compiler", first]
-        quiet = subprocess.DEVNULL
-        child = subprocess.Popen(command, stdin=quiet, stdout=quiet, stderr=quiet)
-        threading.Thread(target=child.wait, daemon=True).start()
 
 
 def target_machine() -> Any:

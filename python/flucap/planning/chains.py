@@ -2,18 +2,17 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
-from typing import Any
 
 import numpy as np
-from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.csgraph import breadth_first_order, connected_components
-from scipy.sparse.linalg import splu
 
-Floats = NDArray[np.float64]
-Indices = NDArray[np.intp]
+from ..core.kernels import Frame
+from .kernels.arrays import Floats
+from .kernels.linear import System, eliminate
+from .matrices import Indices, Matrix
 
+_DENSE_CYCLE = 160
 _SMALL_CYCLE = 500
 _LONGEST_RUN = 1e13
 _MARGIN = 1.1
@@ -27,11 +26,10 @@ class Unstable(ArithmeticError):
 class Chain:
     """A square matrix of weights. A state whose row is empty ends the run."""
 
-    def __init__(self, weights: Any, discounted: bool) -> None:
-        self.weights = sparse.csr_matrix(weights)
-        self.weights.sum_duplicates()
-        self.discounted = discounted
-        self._count, self._labels = connected_components(self.weights, connection="strong")
+    def __init__(self, weights: Matrix, discounted: bool) -> None:
+        self.weights, self.discounted = weights, discounted
+        self._labels = weights.components()
+        self._sizes = np.bincount(self._labels)
         self.steps: Floats = np.zeros(0)
         """After ``values``: the expected number of states that a run visits, from each."""
 
@@ -39,10 +37,10 @@ class Chain:
         """The sets of states that a run never leaves and never ends in."""
         if self.discounted:
             return []
-        degrees = np.diff(self.weights.indptr)
+        degrees = np.diff(self.weights.ends)
         sources = np.repeat(self._labels, degrees)
-        closed = np.ones(self._count, dtype=bool)
-        closed[sources[sources != self._labels[self.weights.indices]]] = False
+        closed = np.ones(len(self._sizes), dtype=bool)
+        closed[sources[sources != self._labels[self.weights.targets]]] = False
         closed[self._labels[degrees == 0]] = False
         trapped = np.flatnonzero(closed[self._labels])
         trapped = trapped[np.argsort(self._labels[trapped], kind="stable")]
@@ -62,26 +60,54 @@ class Chain:
         return values, _MARGIN * np.abs(self.solved(residuals + noise * terms))
 
     @cached_property
-    def _factors(self) -> tuple[Any, Indices]:
-        # In the order of its components the system is block triangular, so only cycles cause fill-in.
+    def _solver(self) -> Callable[[Floats], Floats]:
+        """In the order of its components the system is block triangular, so only cycles cause fill-in."""
         order = np.argsort(self._labels, kind="stable")
-        system = (sparse.identity(len(order), format="csr") - self.weights[order][:, order]).T
-        ordering = "NATURAL" if np.bincount(self._labels).max() <= _SMALL_CYCLE else "COLAMD"
+        is_easy = not self.weights.is_large and self._sizes.max() <= _DENSE_CYCLE
+        return self._eliminating(order) if is_easy else self._factored(order)
+
+    def _eliminating(self, order: Indices) -> Callable[[Floats], Floats]:
+        matrix, values = self.weights, np.zeros(len(order))
+        places, blocks = np.argsort(order), np.append(0, np.cumsum(self._sizes))
+        layout = [numbers.astype(np.int32) for numbers in (order, places, blocks)]
+        dense = np.zeros(self._sizes.max() ** 2)
+        frame = Frame(
+            System(matrix.ends, matrix.targets, matrix.weights, layout[0], layout[1], layout[2], values, dense)
+        )
+
+        def solved(gains: Floats) -> Floats:
+            values[:] = gains
+            if eliminate(frame):
+                raise Unstable
+            return values.copy()
+
+        return solved
+
+    def _factored(self, order: Indices) -> Callable[[Floats], Floats]:
+        from scipy import sparse
+        from scipy.sparse.linalg import splu
+
+        system = (sparse.identity(len(order), format="csr") - self.weights.for_scipy[order][:, order]).T
         try:
-            return splu(system, permc_spec=ordering), order
+            factors = splu(system, permc_spec="NATURAL" if self._sizes.max() <= _SMALL_CYCLE else "COLAMD")
         except RuntimeError as error:
             raise Unstable from error
 
-    def solved(self, gains: Floats, direction: str = "T") -> Floats:
+        def solved(gains: Floats) -> Floats:
+            found = np.empty(len(order))
+            found[order] = factors.solve(gains[order], "T")
+            return found
+
+        return solved
+
+    def solved(self, gains: Floats) -> Floats:
         """The expected total of ``gains`` from each state, unchecked."""
-        factors, order = self._factors
-        found = np.empty(len(order))
-        found[order] = factors.solve(gains[order], direction)
-        return found
+        return self._solver(gains)
+
+    @cached_property
+    def _reversed(self) -> Chain:
+        return Chain(self.weights.transposed(), self.discounted)
 
     def visits(self, entering: Floats) -> Floats:
         """How often a run is expected to be in each state, given the odds with which it starts there."""
-        return self.solved(entering, "N")
-
-    def reachable(self, start: int) -> Indices:
-        return np.asarray(breadth_first_order(self.weights, start, return_predecessors=False), dtype=np.intp)
+        return self._reversed.solved(entering)

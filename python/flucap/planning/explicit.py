@@ -13,13 +13,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ..core.errors import Stopped
 from ..core.limits import Limits
-from .chains import Chain, Floats, Indices, Unstable
+from .chains import Chain, Unstable
 from .graph import Graph, endless_reward
+from .kernels.arrays import Floats
+from .matrices import Indices, Matrix
 
 DONE = -1
 
@@ -57,8 +57,7 @@ class Table:
         # One more row, empty and worth 0, is what DONE selects.
         self.rewards = np.append(np.array(rows.rewards[:count]), 0.0)
         ends = np.append(np.array(rows.ends[: count + 1]), edges)
-        parts = (np.array(rows.weights[:edges]), np.array(rows.targets[:edges]), ends)
-        self.weights = sparse.csr_matrix(parts, shape=(count + 1, self.size))
+        self.weights = Matrix(rows.weights[:edges], rows.targets[:edges], ends, self.size)
         self._firsts = np.flatnonzero(np.diff(self.states, prepend=-1))
 
     def solve(
@@ -119,14 +118,14 @@ class Table:
             limits.check()
 
     def _evaluated(self, choice: Indices, previous: Indices, floor: Floats) -> Solved:
-        chain = Chain(self.weights[choice], self.discounted)
+        chain = Chain(self.weights.rows(choice), self.discounted)
         while traps := chain.traps():
             for trap in traps:
                 if self._pays(trap, choice):
                     raise endless_reward()
                 # Rounding made a tie look like a gain.
                 choice[trap] = DONE if np.array_equal(choice[trap], previous[trap]) else previous[trap]
-            chain = Chain(self.weights[choice], self.discounted)
+            chain = Chain(self.weights.rows(choice), self.discounted)
         return Solved(choice, *chain.values(np.where(choice == DONE, floor, self.rewards[choice]), self.noise), chain)
 
     def _pays(self, trap: Indices, choice: Indices) -> bool:
@@ -134,9 +133,10 @@ class Table:
         rewards = self.rewards[choice[trap]]
         if rewards.max() <= 0:
             return False
-        weights = self.weights[choice[trap]][:, trap]
+        own = self.weights.rows(choice[trap])
+        weights = Matrix(own.weights, np.searchsorted(trap, own.targets), own.ends)
         onward = np.arange(len(trap)) > 0
-        values, errors = Chain(sparse.diags(onward * 1.0) @ weights, False).values(rewards * onward, self.noise)
+        values, errors = Chain(weights.scaled(onward * 1.0), False).values(rewards * onward, self.noise)
         return bool(rewards[0] + (weights @ values)[0] > 1e-12 * rewards.max() + errors.max())
 
     def _shortfall(self, solved: Solved, fixed: NDArray[np.bool_]) -> float:
@@ -168,7 +168,7 @@ class Table:
         owners = self.states[self._firsts]
         choice = np.where(values > 0, solved.choice, DONE)
         for _ in range(_SWEEPS):
-            ahead = Chain(self.weights[choice], self.discounted).values(efforts[choice])[0]
+            ahead = Chain(self.weights.rows(choice), self.discounted).values(efforts[choice])[0]
             before = choice.copy()
             for _ in range(_SWEEPS):
                 totals = np.where(keeps, (efforts + self.weights @ ahead)[:-1], np.inf)
@@ -199,14 +199,13 @@ class Table:
         rows = np.flatnonzero(is_tied & (np.abs(rewards) <= _FAINT * scale) & (own > 0))
         if not len(rows):
             return False
-        edges = self.weights[rows].tocoo()
-        sources = self.states[rows][edges.row]
-        rise = (values[edges.col] - values[sources]) / scale
+        edges = self.weights.rows(rows)
+        sources = self.states[rows][edges.sources]
+        rise = (values[edges.targets] - values[sources]) / scale
         rise[np.abs(rise) <= max(_FLAT, solved.errors.max() / scale)] = 0
-        variance = np.bincount(edges.row, edges.data * rise**2, len(rows))
-        links = sparse.csr_matrix((edges.data, (sources, edges.col)), shape=(self.size, self.size))
-        labels = connected_components(links, connection="strong")[1]
-        cycles = np.bincount(edges.row, labels[sources] == labels[edges.col], len(rows)) > 0
+        variance = np.bincount(edges.sources, edges.weights * rise**2, len(rows))
+        labels = Matrix.of_edges(sources, edges.targets, edges.weights, self.size).components()
+        cycles = np.bincount(edges.sources, labels[sources] == labels[edges.targets], len(rows)) > 0
         owners = self.states[rows]
         faint = labels[owners[cycles & (variance > 0) & (variance < _FAINT)]]
         return bool(np.isin(labels[owners[cycles & (solved.choice[owners] != rows)]], faint).any())

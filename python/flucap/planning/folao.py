@@ -13,12 +13,15 @@ from typing import Any
 import numpy as np
 
 from ..core.kernels import Frame
+from .chains import Chain, Unstable
+from .explicit import Table
 from .graph import ROOT, Graph
 from .incumbent import Entry, Incumbent
 from .kernels import backups
 from .kernels.arrays import Ints, grown, spans
 from .kernels.backups import DONE, SLACK, TIE, UNKNOWN, Values
 from .kernels.rows import UNEXPANDED
+from .matrices import Matrix
 
 Estimate = Callable[[list[int]], Sequence[float]]
 
@@ -135,17 +138,13 @@ class Folao:
 
     def _evaluate(self, E: Ints) -> bool:
         """Offer the policy with its exact value. False if it has traps; those that are free get collapsed."""
-        from scipy import sparse
-
-        from .chains import Chain, Unstable
-
         x = self.x
         rows = x.policy[E]
         firsts, lasts = x.ends[rows] * (rows != DONE), x.ends[rows + 1] * (rows != DONE)
         edges, rewards = spans(firsts, lasts), x.rewards[rows] * (rows != DONE)
         x.F[E] = np.arange(len(E))
         parts = (x.weights[edges], x.F[x.leaders[x.targets[edges]]], np.append(0, np.cumsum(lasts - firsts)))
-        chain = Chain(sparse.csr_matrix(parts, shape=(len(E), len(E))), self.graph.space.discount < 1)
+        chain = Chain(Matrix(*parts), self.graph.space.discount < 1)
         self.work += 2 + len(E) / 500
         if traps := chain.traps():
             for trap in traps:
@@ -183,8 +182,6 @@ class Folao:
 
     def _solve_envelope(self) -> bool:
         """Where backups crawl, jump to their limit: the optimum with the fringe at its bounds."""
-        from .explicit import Table
-
         self._idle, self._envelopes = 0, self._envelopes + 1
         self._follow_graph()
         x, size = self.x, len(self.graph)

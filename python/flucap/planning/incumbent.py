@@ -5,16 +5,16 @@ from __future__ import annotations
 import contextlib
 import math
 from collections.abc import Callable
-from typing import TYPE_CHECKING, NamedTuple
+from typing import NamedTuple
 
 from ..core.errors import EngineError
 from ..core.limits import Limits
 from ..model.task import Task
+from .chains import Unstable
+from .explicit import Solved, Table
 from .graph import ROOT, Graph
-
-if TYPE_CHECKING:
-    from .chains import Floats, Indices
-    from .explicit import Solved, Table
+from .kernels.arrays import Floats
+from .matrices import Indices
 
 Entry = tuple[int, int, float]
 """A state, the label of its action (0 for none) and its value."""
@@ -101,15 +101,12 @@ class Incumbent:
 
     def improve(self, graph: Graph, limits: Limits, total: bool = False) -> None:
         """Take the best policy within the expanded states. With ``total`` it keeps unreached states too."""
-        from .chains import Unstable
-        from .explicit import Table
-
         table = Table(graph)
         try:
             solved = table.solve(limits, self._choice)
             shortfall = solved.shortfall if graph.is_complete else math.inf
             # Where the policy ends in a state that was never expanded, that may be a goal, which pays.
-            if goals := graph.find_goals(solved.chain.reachable(ROOT).tolist()):
+            if goals := graph.find_goals(solved.chain.weights.reachable([ROOT])):
                 solved.choice[goals] = [graph.moves_of(goal)[0][3] for goal in goals]
                 table = Table(graph)
                 solved = table.evaluate(solved.choice)
@@ -121,9 +118,6 @@ class Incumbent:
 
     def shorten(self, graph: Graph, limits: Limits, efforts: Floats, total: bool) -> None:
         """Take, among the best policies within the expanded states, one whose moves have the least ``efforts``."""
-        from .chains import Unstable
-        from .explicit import Table
-
         table = Table(graph)
         with contextlib.suppress(Unstable):
             self._offer_solved(table, table.shortest(table.solve(limits, self._choice), efforts, limits), total, True)
@@ -134,7 +128,7 @@ class Incumbent:
 
 
 def _entries(table: Table, solved: Solved, total: bool) -> list[Entry]:
-    states = range(table.size) if total else solved.chain.reachable(ROOT).tolist()
+    states = range(table.size) if total else solved.chain.weights.reachable([ROOT])
     labels = table.labels[solved.choice].tolist()
     rows, values = solved.choice.tolist(), solved.values.tolist()
     return [(state, labels[state] if rows[state] >= 0 else 0, values[state]) for state in states if state != ROOT]

@@ -5,11 +5,12 @@ from __future__ import annotations
 from functools import cached_property
 
 import numpy as np
-from scipy import sparse
 
-from .chains import Chain, Floats, Unstable
+from .chains import Chain, Unstable
 from .graph import ROOT, ULP, Graph, Move
 from .incumbent import Entry
+from .kernels.arrays import Floats
+from .matrices import Matrix
 
 
 class Runs:
@@ -43,14 +44,13 @@ class Runs:
                     self.states.append(target)
 
     @cached_property
-    def _weights(self) -> sparse.csr_matrix:
+    def _weights(self) -> Matrix:
         edges = [move[1] if move else () for move in self.moves]
-        parts = (
+        return Matrix(
             [weight for own in edges for _, weight in own],
             [self._index[target] for own in edges for target, _ in own],
             np.cumsum([0, *map(len, edges)]),
         )
-        return sparse.csr_matrix(parts, shape=(len(edges), len(edges)), dtype=float)
 
     @cached_property
     def _repeats(self) -> Floats:
@@ -59,14 +59,12 @@ class Runs:
     @cached_property
     def _undiscounted(self) -> tuple[Chain, bool]:
         """With the rows of endless runs cut off, and whether the start can reach one."""
-        sums = np.asarray(self._weights.sum(axis=1)).ravel()
-        odds = sparse.diags(1 / np.where(sums > 0, sums, 1)) @ self._weights
+        sums = self._weights @ np.ones(len(self.states))
+        odds = self._weights.scaled(1 / np.where(sums > 0, sums, 1))
         is_endless = np.isinf(self._repeats)
         for trap in Chain(odds, False).traps():
             is_endless[trap] = True
-        cut = sparse.csr_matrix(sparse.diags(1.0 - is_endless) @ odds)
-        cut.eliminate_zeros()
-        return Chain(cut, False), bool(is_endless[: self.reached].any())
+        return Chain(odds.scaled(1.0 - is_endless), False), bool(is_endless[: self.reached].any())
 
     def totals(self, amounts: Floats, rounded_up: bool = False) -> Floats | None:
         """From each state, without a discount. None if runs may be endless, or too long to tell."""
@@ -116,14 +114,13 @@ class Runs:
 
     def weights_of_done(self) -> dict[int, float]:
         """For each state, at least the discounted probability of giving up. It is 0 only where no run does."""
-        from scipy.sparse.csgraph import dijkstra
-
         if not self._is_done.any():
             return dict.fromkeys(self.states, 0.0)
-        distances = dijkstra(self._weights.T, indices=np.flatnonzero(self._is_done), unweighted=True, min_only=True)
+        may_give_up = np.zeros(len(self.states), dtype=bool)
+        may_give_up[self._weights.transposed().reachable(np.flatnonzero(self._is_done).tolist())] = True
         try:
             weights = np.add(*Chain(self._weights, True).values(self._is_done * 1.0, self.graph.noise))
         except Unstable:
             weights = np.ones(len(self.states))
-        weights = np.clip(weights * (1 + 4 * ULP), 1e-300, 1.0) * np.isfinite(distances)
+        weights = np.clip(weights * (1 + 4 * ULP), 1e-300, 1.0) * may_give_up
         return dict(zip(self.states, weights.tolist(), strict=True))

@@ -12,17 +12,16 @@ from collections.abc import Generator, Iterator, Sequence
 from typing import Any
 
 import numpy as np
-from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from ...core.kernels import Frame
 from ...core.limits import Limits
 from ...model.task import Task
 from ..graph import ULP
 from ..kernels import backups, projecting
-from ..kernels.arrays import Ints
+from ..kernels.arrays import Ints, starts
 from ..kernels.backups import DONE, Values
 from ..kernels.projecting import EXPANDED, FOUND, ROWS, Projecting
+from ..matrices import Matrix
 from .costs import WORK, Row
 from .operators import Instances
 from .patterns import Group, ranked_groups
@@ -149,11 +148,7 @@ class Projection:
 
 
 def _components(sources: Ints, targets: Ints, size: int) -> Ints:
-    """scipy numbers a component after all that it leads to. Only speed depends on that."""
-    starts = np.searchsorted(sources, np.arange(size + 2))
-    graph = sparse.csr_matrix((np.ones(len(targets)), targets.copy(), starts), shape=(size + 1, size + 1))
-    graph.sum_duplicates()
-    return np.asarray(connected_components(graph, connection="strong")[1], dtype=np.int32)
+    return Matrix(np.ones(len(targets)), targets, starts(sources, size + 1)).components()
 
 
 def _grown(pattern: list[Group], groups: list[Group], states: float, most: int) -> list[Group]:

@@ -16,9 +16,9 @@ from collections.abc import Generator, Iterator
 import numpy as np
 
 from ..bounds.operators import Nodes
-from ..chains import Floats
 from ..graph import ULP
 from ..incumbent import Incumbent, Rules
+from ..kernels.arrays import Floats
 from .guide import GOAL, TIE, Look, RelaxedGuide, Toll
 from .network import DONE, Evaluation, Network
 from .plans import Ending, Plan, PlanSearch, Style

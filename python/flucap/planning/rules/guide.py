@@ -15,7 +15,7 @@ from ...core.limits import Limits
 from ...model.task import Task
 from ..bounds.operators import Nodes
 from ..bounds.relaxation import LEARNED, PRICES, Relaxation
-from ..chains import Floats
+from ..kernels.arrays import Floats
 
 GOAL, DEAD_END = 1, 2
 LUCK = 2.0

@@ -11,12 +11,13 @@ from collections.abc import Iterable, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 
 from ...core.limits import Limits
 from ...model.task import Task
-from ..chains import Chain, Floats, Indices, Unstable
+from ..chains import Chain, Unstable
 from ..graph import ULP
+from ..kernels.arrays import Floats
+from ..matrices import Indices, Matrix
 from .guide import Experience
 from .plans import Plan
 
@@ -150,9 +151,8 @@ class Network:
         return None
 
     def _chain(self) -> Chain:
-        discount, size = self.task.criterion.discount, len(self)
-        parts = (discount * np.array(self.odds), np.array(self.targets, dtype=np.intp), self.firsts)
-        return Chain(sparse.csr_matrix(parts, shape=(size, size)), discount < 1)
+        discount = self.task.criterion.discount
+        return Chain(Matrix(discount * np.array(self.odds), self.targets, self.firsts), discount < 1)
 
     def reached(self, roots: Iterable[int], values: Floats) -> tuple[list[int], bool]:
         """The rules of positive value that those lead to, best first, and whether they may lead to any other."""
@@ -179,7 +179,7 @@ class Network:
         odds /= np.maximum(np.bincount(sources, odds, size), 1e-300)[sources]
         # An outcome that is still open is taken to be as good as the one that was hoped for.
         filled = np.where((targets == DONE) & ~is_dead, hoped[sources], targets)
-        chain = Chain(sparse.csr_matrix((odds * (1 - 1e-9), filled, self.firsts), shape=(size, size)), True)
+        chain = Chain(Matrix(odds * (1 - 1e-9), filled, self.firsts), True)
         repeats = 1 / np.maximum(np.bincount(sources, np.array(self.odds) * (targets != sources), size), 1e-9)
         is_goal[DONE] = False
         unknown = np.bincount(sources, odds * ((filled == DONE) & ~is_dead), size)

@@ -9,13 +9,13 @@ from __future__ import annotations
 import contextlib
 
 import numpy as np
-from scipy import sparse
 
 from ...core.errors import Stopped
 from ...core.limits import Limits
 from ...model.task import Task
 from ..chains import Chain, Unstable
 from ..incumbent import Rules
+from ..matrices import Matrix
 from .builder import Starts
 
 _MOST_WITNESSES = 3000
@@ -60,7 +60,7 @@ class Walk:
         edges = [[] if isinstance(row, int) else row for row in rows]
         targets = [numbers[int(witness)] for row in edges for witness in row[::2]]
         parts = ([p for row in edges for p in row[1::2]], targets, np.cumsum([0, *(len(row) // 2 for row in edges)]))
-        chain = Chain(sparse.csr_matrix(parts, shape=(len(rows), len(rows)), dtype=float), False)
+        chain = Chain(Matrix(*parts), False)
         if not chain.traps():
             entering = np.bincount([numbers[witness] for _, witness in starts], [p for p, _ in starts], len(rows))
             chances = chain.values(np.array([float(row == 1) for row in rows]))[0]

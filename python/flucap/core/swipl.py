@@ -1,0 +1,171 @@
+"""SWI-Prolog in this process, as a guest of whatever else runs there. This is the only module that imports pyswip.
+
+It uses pyswip's bindings of the C interface, and not its ``Prolog.query``, which allows one open query in a whole
+process. ``python -m flucap.core.swipl`` compiles the core into the cache, from where it loads four times as fast.
+"""
+
+from __future__ import annotations
+
+import atexit
+import contextlib
+import ctypes
+import importlib.util
+import locale
+import os
+import sys
+import tempfile
+from pathlib import Path
+from typing import Any
+
+from .cache import cache_folder, end_compiler, read_code, start_compiler, with_checksum
+from .errors import EngineError
+from .files import write_atomically
+from .sources import bundled
+from .terms import compound
+
+INSTALL_ADVICE = """SWI-Prolog 9 or later is needed, and was not found. Install it with
+    sudo apt-get install swi-prolog-nox    (Debian, Ubuntu)
+    brew install swi-prolog                (macOS)
+and make sure that `swipl` is on the PATH."""
+
+_OPTIONS = ["./", "-q", "--no-signals", "-f", "none", "--no-packs"]
+_FLAGS = {"stack_limit": 2**30, "float_format": "~15|", "prefer_rationals": False, "iso": False, "occurs_check": False}
+"""Those of this thread alone, whatever a host has set."""
+_CTYPE_MASK = 2 if sys.platform == "darwin" else 1
+
+
+def _initialized() -> Any:
+    """pyswip's bindings. Its import would load the user's init.pl, so Prolog is started before that ends."""
+    spec = importlib.util.find_spec("pyswip")
+    assert spec and spec.loader
+    own_exit, arguments, own_locale = sys.exit, sys.argv, locale.setlocale(locale.LC_ALL)
+    package = sys.modules["pyswip"] = importlib.util.module_from_spec(spec)
+    try:
+        if not all(argument.isprintable() for argument in arguments):
+            sys.argv = []  # pyswip encodes them on import, which fails on a path that the locale could not decode
+        from pyswip import core
+
+        atexit.unregister(core.cleanupProlog)  # it would run in a thread that has no engine
+        options = _OPTIONS + ([f"--home={core.SWI_HOME_DIR}"] if core.SWI_HOME_DIR else [])
+        core.PL_initialise(len(options), options)
+        spec.loader.exec_module(package)
+    except BaseException:
+        del sys.modules["pyswip"]
+        raise
+    finally:
+        sys.exit, sys.argv = own_exit, arguments
+        locale.setlocale(locale.LC_ALL, own_locale)
+    return core
+
+
+def _speak_utf8() -> None:
+    """In this thread only. The C library must convert the characters of a path, whatever the locale of the process."""
+    with contextlib.suppress(AttributeError, OSError, TypeError):
+        library = ctypes.CDLL(None)
+        library.newlocale.restype = ctypes.c_void_p
+        if own := library.newlocale(_CTYPE_MASK, b"C.UTF-8", None):
+            library.uselocale(ctypes.c_void_p(own))
+
+
+class Swipl:
+    """The thread that makes this is the one that may ``serve``."""
+
+    def __init__(self) -> None:
+        self.is_guest = "pyswip" in sys.modules
+        """Whether the program had started Prolog itself."""
+        try:
+            self._core = importlib.import_module("pyswip.core") if self.is_guest else _initialized()
+        except Exception as error:
+            raise EngineError(INSTALL_ADVICE) from error
+        _speak_utf8()
+        if not self.holds("current_prolog_flag(version, Version), Version >= 90000"):
+            raise EngineError(INSTALL_ADVICE)
+        self.thread = self._core.PL_thread_self()
+        for flag, value in _FLAGS.items():
+            self.holds(compound("set_prolog_flag", flag, value))
+
+    def holds(self, goal: str) -> bool:
+        """For any thread. A goal that raises does not."""
+        if self._core.PL_thread_self() < 0 and self._core.PL_thread_attach_engine(None) < 0:
+            raise MemoryError
+        return self._answer(self._core.PL_predicate("call", 1, "system"), goal, is_goal=True) is not None
+
+    def serve(self, request: str) -> str | None:
+        """serve/2 of the bridge. Two texts cross, which spares pyswip's conversion of terms."""
+        return self._answer(self._entrance, request, is_goal=False)
+
+    def _answer(self, predicate: Any, text: str, is_goal: bool) -> str | None:
+        core = self._core
+        frame = core.PL_open_foreign_frame()
+        try:
+            arguments, reply = core.PL_new_term_refs(2), ctypes.c_char_p()
+            if is_goal:
+                core._lib.PL_put_term_from_chars(
+                    core.term_t(arguments), core.REP_UTF8, ctypes.c_size_t(-1), text.encode()
+                )
+            else:
+                core.PL_put_chars(arguments, core.PL_STRING | core.REP_UTF8, -1, text.encode())
+            query = core.PL_open_query(None, core.PL_Q_NODEBUG | core.PL_Q_CATCH_EXCEPTION, predicate, arguments)
+            try:
+                if not core.PL_next_solution(query):
+                    return None
+                core.PL_get_chars(arguments + 1, ctypes.byref(reply), core.CVT_STRING | core.REP_UTF8)
+                return (reply.value or b"").decode()
+            finally:
+                core.PL_cut_query(query)
+        finally:
+            core.PL_discard_foreign_frame(frame)
+
+    def load_core(self) -> None:
+        """The compiled core brings its libraries with it, so a guest, whose host may have some, reads the sources."""
+        path = None if self.is_guest else self._compiled_path()
+        if path and read_code(path):
+            self.holds(compound("load_files", str(path), []))
+        elif path:
+            start_compiler(path.parent, __name__)
+        if not self.holds(compound("use_module", str(_services() / "bridge"), [])):
+            raise EngineError(f"SWI-Prolog cannot load {_services() / 'bridge.pl'}")
+        self._entrance = self._core.PL_predicate("serve", 2, "flucap_bridge")
+
+    def _compiled_path(self) -> Path | None:
+        """A folder for this copy of the core and of SWI-Prolog, and a name for the present state of their files."""
+        root, library = bundled("prolog"), self._core._lib._name
+        folder = cache_folder(os.fsencode(f"{root} {library}"))
+        try:
+            files = [library, *(os.path.join(at, name) for at, _, names in os.walk(root) for name in names)]
+            stamps = sorted((stat.st_mtime_ns, stat.st_size) for stat in map(os.stat, files))
+        except OSError:
+            return None
+        return folder and folder / f"core-{with_checksum(repr(stamps).encode())[-8:].hex()}.qlf"
+
+    def compile_core(self) -> None:
+        if not (path := self._compiled_path()):
+            return
+        with tempfile.TemporaryDirectory(dir=path.parent) as folder:
+            listing = Path(folder) / "core.pl"
+            self.holds(compound("use_module", str(_services() / "quick_load"), []))
+            if self.holds(f"flucap_quick_load:{compound('compile_services', str(listing))}"):
+                for stale in path.parent.glob("*.qlf"):
+                    stale.unlink(missing_ok=True)
+                write_atomically(path, with_checksum(listing.with_suffix(".qlf").read_bytes()))
+                end_compiler(path.parent)
+
+    def leave(self) -> None:
+        """For each thread that has called, before the process ends.
+
+        A host that started Prolog ends it, and would wait for the thread. One that came later has no exit hook of
+        pyswip's, so its own hooks are run and its output is flushed here.
+        """
+        if not self.is_guest and self._core.PL_thread_self() == self.thread:
+            self.holds("'$run_at_halt'")
+            self.holds("forall(stream_property(Stream, output), catch(flush_output(Stream), _, true))")
+        elif self._core.PL_thread_self() >= 0:
+            self._core._lib.PL_thread_destroy_engine()
+
+
+def _services() -> Path:
+    return bundled("prolog") / "flucap" / "services"
+
+
+if __name__ == "__main__":
+    Swipl().compile_core()
