@@ -12,6 +12,8 @@ from concurrent.futures import ThreadPoolExecutor
 import pytest
 
 import flucap
+from conftest import holds
+from flucap.core import engine
 from flucap.core.limits import resident_megabytes
 from ground import from_text
 from test_cli import command

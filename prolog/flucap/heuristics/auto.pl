@@ -2,7 +2,7 @@
 :- use_module(library(lists), [append/3, member/2, sum_list/2]).
 :- use_module(library(pairs), [map_list_to_pairs/3]).
 :- use_module('../compiled/store', [task_part/3]).
-:- use_module('../spaces/moves', [filter_goals_by/2]).
+:- use_module('../spaces/moves', [filter_goals_by/2, filter_moves_by/2]).
 :- use_module(bounds, [bound_value/4, total_cost/3, use_bound/2, use_costs/2]).
 :- use_module(effort, [affordable/2, sample_db/4, start_db/2]).
 :- use_module('goal_order/goal_order', [goal_order/2]).
@@ -38,6 +38,7 @@ choose_bounds(Store, MayReduce, choice{bounds: Bounds, relaxes: Relaxes, guides:
     truth(Bound \== costs(Costs), Relaxes),
     truth(( MayReduce == true, Relaxes == true, reduces(Store) ), Reduces),
     install_bound(Store, Order, Relaxes, Bound),
+    install_move_filter(Store, Order, MayReduce),
     truth(Bound \== costs([]), Bounds),
     truth(needs_plan(Store, Order, Relaxes), Plans),
     install_guide(Store, Order, Plans, Guides).
@@ -86,6 +87,10 @@ install_bound(Store, Order, Relaxes, Bound) :-
     use_costs(Store, Costs),
     (   Features \== none, Relaxes == false -> use_bound(Store, tabled(Features, Bound)) ; use_bound(Store, Bound) ),
     (   Filter == none -> true ; filter_goals_by(Store, Filter) ).
+
+install_move_filter(Store, Order, MayReduce) :-
+    get_dict(move_filter, Order, Filter),
+    (   MayReduce == true, Filter \== none -> filter_moves_by(Store, Filter) ; true ).
 
 % Beside relaxed plans, a goal order that leaves schemas out says too little for its time.
 install_guide(Store, Order, Plans, Guides) :-

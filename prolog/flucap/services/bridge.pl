@@ -1,9 +1,8 @@
 :- module(flucap_bridge, [serve/2, abandon/1]).
 :- use_module(library(apply), [maplist/3]).
-:- if(exists_source(library(json))).
-:- use_module(library(json), [json_write_dict/3]).
-:- else.
 :- use_module(library(http/json), [json_write_dict/3]).
+:- if(exists_source(library(json))).
+:- else.
 :- endif.
 
 /** <module> The one entrance for a driver in another language

@@ -1,7 +1,7 @@
 :- encoding(utf8).
 :- module(flucap_moves,
-          [ new_moves/1, filter_goals_by/2, expansion/3, is_goal/2, move_action/4, action_move/4, events_move/4,
-            move_effort/3
+          [ new_moves/1, filter_goals_by/2, filter_moves_by/2, expansion/3, is_goal/2, move_action/4, action_move/4,
+            events_move/4, move_effort/3
           ]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
@@ -24,16 +24,21 @@ the parts that leave and those that come. Applying it again is a merge of intege
 
 %!  new_moves(+Store) is det.
 %!  filter_goals_by(+Store, :Filter) is det.
+%!  filter_moves_by(+Store, :Filter) is det.
 %
-%   `call(Filter, Parts, Db)` is a quick test that succeeds only in states that are no goal.
+%   For goals, `call(Filter, Parts, Db)` is a quick test that succeeds only in states that are no goal. For moves,
+%   `call(Filter, Db, Events)` succeeds only if an expansion may leave the move out, in every state that has it.
 
-:- meta_predicate filter_goals_by(+, 2).
+:- meta_predicate filter_goals_by(+, 2), filter_moves_by(+, 2).
 
 new_moves(Store) :-
-    declare(Store, [move/3, move_effort/2, goal_filter/1]).
+    declare(Store, [move/3, move_effort/2, goal_filter/1, move_filter/1]).
 
 filter_goals_by(Store, Filter) :-
     assertz(Store:goal_filter(Filter)).
+
+filter_moves_by(Store, Filter) :-
+    assertz(Store:move_filter(Filter)).
 
 %!  expansion(+Store, +Id:integer, -Expansion) is det.
 %
@@ -45,11 +50,21 @@ expansion(Store, Id, Expansion) :-
     parts_db(Store, Parts, Db, Owners),
     (   is_goal(Store, Parts, Db)
     ->  Expansion = 0
-    ;   store_trie(Store, moves, Moves),
-        findall(Move, ( applicable(Store, Db, _, Events), events_move(Store, Moves, Owners, Events, Move) ), All),
+    ;   store_trie(Store, offered_moves, Offered),
+        findall(Move, offered_move(Store, Offered, Db-Owners, Move), All),
         sort(All, Different),
         rows(Different, Store, Parts, Expansion)
     ).
+
+offered_move(Store, Offered, Db-Owners, Move) :-
+    applicable(Store, Db, _, Events),
+    move_key(Store, Owners, Events, Key),
+    (   trie_lookup(Offered, Key, Move)
+    ->  true
+    ;   (   Store:move_filter(Filter), call(Filter, Db, Events) -> Move = none ; key_move(Store, Key, Move) ),
+        trie_insert(Offered, Key, Move)
+    ),
+    Move \== none.
 
 %!  is_goal(+Store, +Id:integer) is semidet.
 
@@ -111,13 +126,16 @@ action_move(Store, Id, Action, Move) :-
 %!  events_move(+Store, +Owners, +Events:list, -Move:integer) is det.
 
 events_move(Store, Owners, Events, Move) :-
-    store_trie(Store, moves, Moves),
-    events_move(Store, Moves, Owners, Events, Move).
+    move_key(Store, Owners, Events, Key),
+    key_move(Store, Key, Move).
 
 % Each component's slot is an unbound variable, so events that differ only in which of several
 % equal components they touch are variants and share a key.
-events_move(Store, Moves, Owners, Events, Move) :-
-    (   compound_name_arity(Owners, _, 0) -> Key = Events ; local_events(Events, Store, Owners, Key) ),
+move_key(Store, Owners, Events, Key) :-
+    (   compound_name_arity(Owners, _, 0) -> Key = Events ; local_events(Events, Store, Owners, Key) ).
+
+key_move(Store, Key, Move) :-
+    store_trie(Store, moves, Moves),
     (   trie_lookup(Moves, Key, Move)
     ->  true
     ;   copy_term(Key, Copy),

@@ -4,6 +4,7 @@
 :- use_module('../../calculus/fluents', [has_predicate/2]).
 :- use_module('../../compiled/store', [declare/2, holds_once/3, task_part/3]).
 :- use_module(analysis, [goal_orderings/2]).
+:- use_module(dominance, [dominance_filter/4]).
 :- use_module(estimates, [new_estimator/4]).
 :- use_module(features, [new_features/3]).
 :- use_module(unsettled, [unsettled/4]).
@@ -12,7 +13,7 @@
 
 Mutex groups (groups.pl) order the subgoals, which says how many must still be achieved (unsettled.pl). Potentials
 (potentials.pl) or a projection (projection.pl) turn those counts into cost, and forced detours add to it (detours.pl).
-estimates.pl puts these together for the orderings that analysis.pl finds.
+estimates.pl puts these together for the orderings that analysis.pl finds, and dominance.pl leaves out moves by them.
 */
 
 %!  goal_order(+Store, -Order:dict) is det.
@@ -24,9 +25,10 @@ estimates.pl puts these together for the orderings that analysis.pl finds.
 %   | `is_ordered`, `is_complete` | whether some subgoal comes after another, and whether every schema is counted |
 %   | `features` | `none`, or a goal for a key under which `costs` can be tabled |
 %   | `goal_filter` | `none`, or a goal that sees quickly that a state is no goal |
+%   | `move_filter` | `none`, or a goal that sees that a move is dominated |
 
 goal_order(Store, order{costs: Costs, counted: Counted, guides: Guides, is_ordered: IsOrdered,
-                        is_complete: IsComplete, features: Features, goal_filter: Filter}) :-
+                        is_complete: IsComplete, features: Features, goal_filter: Filter, move_filter: MoveFilter}) :-
     (   task_part(Store, goal, or([])) -> Orderings = [] ; goal_orderings(Store, Orderings) ),
     maplist(new_estimator(Store, unit), Orderings, InSteps),
     maplist(estimate_goal(Store, guide), InSteps, Guides),
@@ -34,7 +36,12 @@ goal_order(Store, order{costs: Costs, counted: Counted, guides: Guides, is_order
     (   member(Ordering, Orderings), \+ get_dict(depth, Ordering, 0) -> IsOrdered = true ; IsOrdered = false ),
     (   is_complete(Store, Orderings) -> IsComplete = true ; IsComplete = false ),
     (   new_features(Store, Orderings, Found) -> Features = Found ; Features = none ),
-    goal_filter(Store, Orderings, Features, Filter).
+    goal_filter(Store, Orderings, Features, Filter),
+    move_filter(Store, Orderings, Features, MoveFilter).
+
+move_filter(Store, Orderings, Features, Filter) :-
+    (   Features == none -> IsLocal = false ; IsLocal = true ),
+    (   dominance_filter(Store, Orderings, IsLocal, Found) -> Filter = Found ; Filter = none ).
 
 is_complete(Store, Orderings) :-
     task_part(Store, schemas, Schemas),

@@ -1,4 +1,4 @@
-:- module(flucap_unsettled, [goal_forest/4, counting_tree/4, unsettled/4, is_local/1, match_counts/5]).
+:- module(flucap_unsettled, [goal_forest/4, counting_tree/4, unsettled/4, is_local/1, match_counts/5, ends_chain/4]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, member/2, nth1/3, sum_list/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2]).
@@ -170,6 +170,20 @@ node_matches(In, Parents, node(Source, _, _, _, Below), [Count|Counts], Rest) :-
     matches(Source, In, Parents, Matches),
     length(Matches, Count),
     foldl(node_matches(In, Matches), Below, Counts, Rest).
+
+%!  ends_chain(+Store, +Tree, +Db, +Fluent) is semidet.
+%
+%   Fluent is a match at some node.
+
+ends_chain(Store, tree(Size, Keys, Nodes), Db, Fluent) :-
+    indexes(Keys, Size, Db, Indexes),
+    once(matched(Nodes, in(Store, Db, Indexes), [none], Fluent)).
+
+matched(Nodes, In, Parents, Fluent) :-
+    member(node(Source, _, _, _, Below), Nodes),
+    matches(Source, In, Parents, Matches),
+    Matches \== [],
+    (   memberchk(Fluent, Matches) ; matched(Below, In, Matches, Fluent) ).
 
 counted([], _, _, Counts, Counts).
 counted([node(Source, Count, Unit, Total, Below)|Nodes], In, Parents, Counts0, Counts) :-
