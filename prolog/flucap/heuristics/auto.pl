@@ -1,6 +1,7 @@
 :- module(flucap_auto, [choose_bounds/3, start_plan/2]).
 :- use_module(library(lists), [append/3, member/2, sum_list/2]).
 :- use_module(library(pairs), [map_list_to_pairs/3]).
+:- use_module(library(solution_sequences), [limit/2]).
 :- use_module('../compiled/store', [task_part/3]).
 :- use_module('../spaces/moves', [filter_goals_by/2, filter_moves_by/2]).
 :- use_module(bounds, [bound_value/4, total_cost/3, use_bound/2, use_costs/2]).
@@ -21,6 +22,7 @@ is sound; it decides only how fast the search goes.
 
 inferences(fixed_point, 150000).
 inferences(samples, 3000000).
+inferences(usual_samples, 150000).
 inferences(relaxed_plan, 3750000).
 
 %!  choose_bounds(+Store, +MayReduce:boolean, -Choice:dict) is det.
@@ -56,12 +58,21 @@ best_bound(Store, Order, Best) :-
     get_dict(costs, Order, Costs),
     start_db(Store, Start),
     findall(Bound, relaxed_candidate(Store, Order, Bound), Relaxed),
-    (   Relaxed \== [], tried(fixed_point, relaxed_cost(Store, [], Start, _)),
-        findall(Db, sample_db(Store, 3, 2, Db), Others),
+    (   Relaxed \== [], sample_count(Store, Count),
+        findall(Db, limit(Count, sample_db(Store, 3, 2, Db)), Others),
         tried(samples, map_list_to_pairs(rating(Store, [Start|Others]), [costs(Costs)|Relaxed], Rated))
     ->  keysort(Rated, [_-Best|_])
     ;   Best = costs(Costs)
     ).
+
+% The dearer a fixed point is, the fewer.
+sample_count(Store, Count) :-
+    start_db(Store, Start),
+    statistics(inferences, Before),
+    tried(fixed_point, relaxed_cost(Store, [], Start, _)),
+    statistics(inferences, After),
+    inferences(usual_samples, Usual),
+    Count is max(2, Usual // (After - Before)).
 
 % The relaxation beside the goal order, for the schemas that it leaves out; or against it, for all.
 relaxed_candidate(Store, Order, Bound) :-
@@ -78,7 +89,10 @@ rating(Store, Samples, Bound, Rating) :-
     Rating is round(Sum / max(Reward, 1.0e-9) * 1.0e9).
 
 reduces(Store) :-
-    tried(samples, ( sample_db(Store, 10, 1, Db), has_spent_fluent(Store, Db) )),
+    sample_count(Store, Count),
+    Most is 2 * Count,
+    Stride is max(1, min(4, 16 // Count)),
+    tried(samples, ( limit(Most, sample_db(Store, 10, Stride, Db)), has_spent_fluent(Store, Db) )),
     nonvar(Db),
     drop_spent_fluents(Store).
 

@@ -14,12 +14,13 @@ from typing import TYPE_CHECKING
 
 from ..model.task import Task
 from .first_policy import FirstPolicy, Guide
-from .folao import Estimate, Folao
+from .folao import Folao
 from .graph import ULP, Graph
 from .heuristics import Heuristic
 from .incumbent import Incumbent
 
 if TYPE_CHECKING:
+    from .bounds.portfolio import Portfolio
     from .rules.builder import Builder, Starts
 
 Worker = Iterator[float]
@@ -48,11 +49,14 @@ def exhaust(graph: Graph, incumbent: Incumbent, total: bool) -> Worker:
     incumbent.improve(graph, graph.limits, total)
 
 
-def _steps(search: Folao) -> Worker:
-    done = 0.0
+def _steps(search: Folao, portfolio: Portfolio | None) -> Worker:
+    done, revision = 0.0, portfolio and portfolio.revision
     while search.iterate():
         yield search.work - done
         done = search.work
+        if portfolio and revision != portfolio.revision:
+            revision = portfolio.revision
+            search.rerate()
 
 
 def _first_policies(graph: Graph, incumbent: Incumbent, guide: Guide, first_work: float) -> Worker:
@@ -68,16 +72,16 @@ def _first_policies(graph: Graph, incumbent: Incumbent, guide: Guide, first_work
         yield 5 + len(graph) / 100
 
 
-def _weighted(graph: Graph, incumbent: Incumbent, estimate: Estimate) -> Worker:
+def _weighted(graph: Graph, incumbent: Incumbent, heuristic: Heuristic) -> Worker:
     """FOLAO* with the bound's costs weighted less and less."""
     top = graph.space.goal_reward
     for weight in _WEIGHTS:
         yield 300.0
 
         def weighted(states: list[int], weight: float = weight) -> list[float]:
-            return [max(0.0, top - weight * (top - bound)) for bound in estimate(states)]
+            return [max(0.0, top - weight * (top - bound)) for bound in heuristic.bounds(states)]
 
-        for work in _steps(Folao(graph, incumbent, weighted, is_admissible=False)):
+        for work in _steps(Folao(graph, incumbent, weighted, is_admissible=False), heuristic.portfolio):
             yield 3 * work
 
 
@@ -140,12 +144,11 @@ def _proof(graph: Graph, incumbent: Incumbent, heuristic: Heuristic) -> Worker:
     if portfolio:
         incumbent.bound(portfolio.ceiling * (1 + 2 * ULP))
     if math.isfinite(incumbent.upper):
-        search = Folao(graph, incumbent, heuristic.bounds)
+        steps = _steps(Folao(graph, incumbent, heuristic.bounds), portfolio)
         if portfolio:
-            steps, trials = _measured(portfolio.task, _steps(search)), portfolio.improve(search.rerate)
-            yield from _in_turns(steps, (_HEAD_START, _measured(portfolio.task, trials)))
-        else:
-            yield from _steps(search)
+            trials = _measured(portfolio.task, portfolio.improve())
+            steps = (work / 2 for work in _in_turns(_measured(portfolio.task, steps), (_HEAD_START, trials)))
+        yield from steps
     if is_endless:
         yield from exhaust(graph, incumbent, total=False)
 
@@ -156,7 +159,7 @@ def search(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, rules: tupl
     if not heuristic.guide:
         return proof
     first = _first_policies(graph, incumbent, heuristic.guide, 1.0 if rules else 0.05)
-    tables = itertools.chain(first, _weighted(graph, incumbent, heuristic.bounds) if heuristic.has_costs else ())
+    tables = itertools.chain(first, _weighted(graph, incumbent, heuristic) if heuristic.has_costs else ())
     if not rules:
         return _in_turns(proof, (_HEAD_START, tables))
     task = rules[0].task

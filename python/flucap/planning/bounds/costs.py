@@ -1,7 +1,7 @@
 """Bounds on the value from bounds on the cost of the goal: h-max and LM-cut.
 
 Each gives a cost c such that a policy which reaches the goal with probability p pays at least p·c. It also pays
-p·cost - credit for the schemas that the goal order counts, and beside that p·c for the others. Where actions pay, their
+p·cost - credit for the schemas that the goal order counts, and beside that p·c for the others. With potentials, the
 costs are those that potentials.py leaves. With a discount only the number of steps to the goal is used.
 """
 
@@ -13,12 +13,11 @@ from typing import Any, Protocol
 
 import numpy as np
 
-from ...core.kernels import Frame
 from ...model.task import Task
 from ..graph import ULP
-from ..kernels.arrays import Floats, starts
-from ..kernels.landmarks import Cutting, lmcut
-from .operators import most_change, most_paid
+from ..kernels.arrays import Floats
+from .landmarks import LmCut
+from .operators import most_paid
 from .potentials import Potentials
 from .relaxation import COSTS, STEPS, UNCOUNTED, Relaxation
 
@@ -45,10 +44,14 @@ class CostBound:
 
     def value(self, row: Row) -> float:
         cost, credit, *facts = row
-        value = max(0.0, self._reward - self._shrink * self._cost(facts, False))
+        reward, potentials = self._reward, self._potentials
+        if potentials:
+            value = max(0.0, reward - self._shrink * (self._cost(facts, False) + potentials.at_goal))
+            return value + potentials.of(facts)
+        value = max(0.0, reward - self._shrink * self._cost(facts, False))
         if cost and value:
-            value = min(value, max(0.0, self._reward - cost - self._shrink * self._cost(facts, True)) + credit)
-        return value + self._potentials.of(facts) if self._potentials else value
+            value = min(value, max(0.0, reward - cost - self._shrink * self._cost(facts, True)) + credit)
+        return value
 
 
 def hmax_bound(task: Task, relaxation: Relaxation, potentials: Potentials | None) -> Bound:
@@ -59,49 +62,20 @@ def hmax_bound(task: Task, relaxation: Relaxation, potentials: Potentials | None
     return CostBound(task, cost, relaxation.instances.nodes, potentials)
 
 
-def lmcut_bound(task: Task, relaxation: Relaxation, potentials: Potentials | None) -> Bound | None:
-    """None if nothing costs anything."""
+def operator_costs(relaxation: Relaxation, potentials: Potentials | None) -> Floats:
     operators = relaxation.instances.operators
-    costs = potentials.costs if potentials else np.maximum(0.0, [-most_paid(o.effects) for o in operators])
-    if not relaxation.goal or not costs.any():
-        return None
-    whole, goals = _cutting(relaxation, costs), len(relaxation.goal)
-    frames = {False: Frame(whole), True: Frame(whole._replace(costs=costs * relaxation.is_uncounted[:-1]))}
+    return potentials.costs if potentials else np.maximum(0.0, [-most_paid(o.effects) for o in operators])
+
+
+def lmcut_bound(task: Task, cuts: LmCut, costs: Floats, potentials: Potentials | None) -> Bound:
+    frames = {False: cuts.under(costs), True: cuts.under(costs * cuts.is_uncounted)}
 
     def cost(facts: Row, is_partial: bool) -> float:
-        whole.state[: len(facts)], whole.work[0] = facts, 0
-        found = lmcut(frames[is_partial], len(facts), goals)
-        task.effort += (int(whole.work[0]) + len(costs)) / WORK
+        found, steps = cuts.cost(frames[is_partial], facts)
+        task.effort += steps / WORK
         return found
 
-    return CostBound(task, cost, len(operators), potentials)
-
-
-def _cutting(relaxation: Relaxation, costs: Floats) -> Cutting:
-    shared, nodes, count = relaxation.arrays, relaxation.instances.nodes, len(costs)
-    by_node, by_operator = [
-        np.argsort(keys, kind="stable").astype(np.int32) for keys in (shared.gives, shared.operators)
-    ]
-    room = 4 * (nodes + len(shared.gives))
-    return Cutting(
-        **{name: getattr(shared, name) for name in Cutting._fields[:13]},
-        goal=np.array(relaxation.goal, dtype=np.int32),
-        givers_at=starts(shared.gives[by_node], nodes),
-        givers=by_node,
-        own_at=starts(shared.operators[by_operator], count),
-        own=by_operator,
-        odds=relaxation.odds * relaxation.changes,
-        changes=np.array([most_change(operator.effects) for operator in relaxation.instances.operators]),
-        costs=costs,
-        left=np.zeros(count),
-        shares=np.zeros(count),
-        dearest=np.zeros(len(shared.missing), np.int32),
-        keys=np.zeros(room),
-        pending=np.zeros(room, np.int32),
-        zone=np.zeros(nodes, np.int32),
-        cut=np.zeros(count, np.int32),
-        work=np.zeros(1, np.int32),
-    )
+    return CostBound(task, cost, len(costs), potentials)
 
 
 class StepsBound:

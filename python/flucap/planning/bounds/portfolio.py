@@ -1,19 +1,22 @@
 """The least of several bounds over instances, which are tried while the search runs and kept if they gain.
 
-It begins with h-max. LM-cut and ever larger projections are then held against what it has, on states that the search
-has met. Any choice is sound; it decides only how fast the search goes.
+It begins with h-max. LM-cut, operator counting and ever larger projections are then held against what it has, on states
+that the search has met. Any choice is sound; it decides only how fast the search goes.
 """
 
 from __future__ import annotations
 
 import math
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 
 from ...core.limits import Limits
 from ...model.task import Task
-from .costs import Bound, Row, StepsBound, hmax_bound, lmcut_bound
-from .potentials import find_potentials
+from ..kernels.arrays import Floats
+from .costs import WORK, Bound, Row, StepsBound, hmax_bound, lmcut_bound, operator_costs
+from .landmarks import LmCut
+from .potentials import OperatorCounting
+from .projections import Projection, projections
 from .relaxation import STEPS, Relaxation
 
 _ERROR = 2.0**-46
@@ -21,6 +24,10 @@ _ERROR = 2.0**-46
 _SAMPLES = 10
 _WORTH_ITS_TIME = 1.05
 """How much more of a loss LM-cut must show than the others do."""
+_ROUNDS = 3
+_REST = 12.0
+_PATIENCE = 300.0
+"""The work that the search does before a linear program is tried."""
 
 
 class Portfolio:
@@ -31,7 +38,7 @@ class Portfolio:
         """No state is worth more. If this is infinite, there is no bound."""
         self._starts = [row for row in self._rows(task.call("search", "roots", "closed")[:_SAMPLES:2]) if row]
         if task.most_paid > 0 and task.step_reward <= 0 and self._starts:
-            self._potentials = find_potentials(relaxation.instances, self._starts[0][2:], limits)
+            self._potentials = OperatorCounting(relaxation.instances, self._starts[0][2:], 0.0).solved(limits)[0]
         if self._potentials:
             self.ceiling = min(self.ceiling, (task.goal_reward + self._potentials.most) * (1 + _ERROR))
             relaxation.use_costs(
@@ -39,6 +46,9 @@ class Portfolio:
             )
         is_discounted = task.criterion.discount < 1
         self._relaxed: Bound = (StepsBound if is_discounted else hmax_bound)(task, relaxation, self._potentials)
+        self.revision = 0
+        """How often the bound has become better."""
+        self._counting: list[Bound] = []
         self._projections: list[Bound] = []
         self._samples: deque[Row] = deque(maxlen=_SAMPLES)
         self._known: dict[int, float] = {}
@@ -53,10 +63,14 @@ class Portfolio:
             rows = self._rows(new)
             for state, row in zip(new, rows, strict=True):
                 self._limits.check()
-                self._known[state] = self._least(row, [*self._projections, self._relaxed]) if row else 0.0
+                self._known[state] = self._least(row, self._bounds) if row else 0.0
             best = max(range(len(new)), key=lambda i: self._known[new[i]])
             self._samples += [rows[best]] if self._known[new[best]] else []
         return [self._known[state] for state in states]
+
+    @property
+    def _bounds(self) -> list[Bound]:
+        return [*self._projections, self._relaxed, *self._counting]
 
     def _least(self, row: Row, bounds: list[Bound]) -> float:
         value = self.ceiling
@@ -72,13 +86,13 @@ class Portfolio:
                 self._steps[state] = self._relaxation.hmax(row[2:], STEPS) if row else math.inf
         return [self._steps[state] for state in states]
 
-    def improve(self, changed: Callable[[], None]) -> Iterator[float]:
-        """Yields its work, and calls ``changed`` whenever the bound has become better. A later call goes on."""
+    def improve(self) -> Iterator[float]:
+        """Yields its work. A later call goes on."""
         self._trials = self._trials or self._tried()
         for work in self._trials:
             if work is None:
                 self._known.clear()
-                changed()
+                self.revision += 1
             yield work or 0.0
 
     def _loss(self, bounds: list[Bound]) -> float:
@@ -87,24 +101,54 @@ class Portfolio:
         tops = [self.task.goal_reward + self._potentials.of(row[2:]) if self._potentials else top for row in rows]
         return sum(min(top, own) - self._least(row, bounds) for own, row in zip(tops, rows, strict=True))
 
-    def _tried(self) -> Iterator[float | None]:
-        from .projections import Projection, projections
+    def _gains(self, more: list[Bound], fewer: list[Bound], factor: float = _WORTH_ITS_TIME) -> bool:
+        return self._loss(more) > factor * self._loss(fewer) + 1e-9 * self.ceiling
 
-        task, plain = self.task, self._relaxed
-        landmarks = lmcut_bound(task, self._relaxation, self._potentials) if task.criterion.discount == 1 else None
-        if landmarks and self._loss([landmarks]) > _WORTH_ITS_TIME * self._loss([plain]):
-            self._relaxed = landmarks
-            yield None
-        if not math.isfinite(task.ceiling) or self._relaxation.goal is None:
-            return
-        for found in projections(task, self._limits, self._relaxation.instances, [*self._starts, *self._samples]):
-            if not isinstance(found, Projection):
-                yield found
-            elif (
-                self._loss([found, self._relaxed])
-                > self._loss([*self._projections, self._relaxed]) + 1e-9 * self.ceiling
-            ):
-                self._projections = [found]
-                if self._loss([found, self._relaxed]) <= _WORTH_ITS_TIME * self._loss([found, plain]):
-                    self._relaxed = plain
+    def _tried(self) -> Iterator[float | None]:
+        plain, relaxation = self._relaxed, self._relaxation
+        costs = operator_costs(relaxation, self._potentials)
+        if self.task.criterion.discount == 1 and relaxation.goal and costs.any() and self._starts:
+            kinds = [LmCut(relaxation, is_careful) for is_careful in (True, False)]
+            bounds = {cuts: lmcut_bound(self.task, cuts, costs, self._potentials) for cuts in kinds}
+            best = max(kinds, key=lambda cuts: self._loss([bounds[cuts]]))
+            if self._gains([bounds[best]], [plain]):
+                self._relaxed = bounds[best]
                 yield None
+            yield _PATIENCE
+            yield from self._counted(best, costs)
+        if math.isfinite(self.task.ceiling) and relaxation.goal is not None:
+            yield from self._projected(plain)
+
+    def _counted(self, cuts: LmCut, costs: Floats) -> Iterator[float | None]:
+        """The landmarks under one round's costs constrain the next."""
+        instances, start = self._relaxation.instances, self._starts[0][2:]
+        program = OperatorCounting(instances, start, self.task.goal_reward)
+        yield len(instances.operators) / 15
+        for _ in range(_ROUNDS):
+            program.add(cuts.landmarks(costs, start))
+            potentials, steps = program.solved(self._limits)
+            yield steps / WORK
+            if not potentials or not potentials.most:
+                return
+            costs = potentials.costs
+            bound = lmcut_bound(self.task, cuts, costs, potentials)
+            if self._gains([self._relaxed, bound], self._bounds, 1.001 if self._counting else _WORTH_ITS_TIME):
+                self._counting = [bound]
+                yield None
+
+    def _projected(self, plain: Bound) -> Iterator[float | None]:
+        """After one that gains nothing, the search has a while to itself."""
+        spent = 0.0
+        for found in projections(self.task, self._limits, self._relaxation.instances, [*self._starts, *self._samples]):
+            if not isinstance(found, Projection):
+                spent += found
+                yield found
+            elif self._gains([found, self._relaxed, *self._counting], self._bounds, 1.0):
+                self._projections = [found]
+                if not self._gains(self._bounds, [found, self._relaxed]):
+                    self._counting = []
+                if not self._gains(self._bounds, [found, plain]):
+                    self._relaxed, self._counting = plain, []
+                yield None
+            else:
+                yield _REST * spent

@@ -1,30 +1,36 @@
-"""A finite bound where actions pay, but only a limited number of times.
+"""Operator counting, by its dual. It also gives a finite bound where actions pay a limited number of times.
 
 Give each fact's being true, and its being false, a *potential* that is not negative, such that no action pays more, in
 expectation, than the potential that it uses up. Summed over a run, the actions then pay at most the potential of the
-start, less what each one wastes. That waste serves as its cost in the other bounds. This is the dual of operator
-counting under net change, with outcomes tied by their odds. One linear program finds the least potential for the
-start, and its solution is checked in exact arithmetic.
+start, less that of the end, less what each one wastes. That waste serves as its cost in the other bounds.
+
+This is the dual of the linear program over the expected uses of each operator, under each fact's net change and with
+outcomes tied by their odds. Landmarks join it as further constraints, so that the fuel for a trip which only they see
+is paid for. It is solved for the start alone, and the solution, checked in exact arithmetic, holds in every state.
 """
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
 from functools import lru_cache
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.limits import Limits
 from ..graph import ULP
-from ..kernels.arrays import Floats
+from ..kernels.arrays import Floats, flat, starts
+from .landmarks import Landmark
 from .operators import LOTTERY, WHEN, Effects, Instances, branches
 
 _REWARD = -1
 """The key of the constant in a sum."""
 _MOST_SECONDS = 10.0
+_THRIFT = 1e-4
+"""Against potentials that the start does not need."""
 Sum = dict[int, float]
 
 
@@ -33,6 +39,8 @@ class Potentials(NamedTuple):
     rises: list[float]
     """The potential where no fact is true, and what each adds to that."""
     most: float
+    at_goal: float
+    """No goal has less."""
     costs: Floats
     """Of each operator."""
 
@@ -77,47 +85,74 @@ class _Gains:
         return total
 
 
-def find_potentials(instances: Instances, start: Sequence[int], limits: Limits) -> Potentials | None:
-    """None if there are none, as where a cycle of actions may pay."""
-    gains, literals = _Gains(instances), instances.unknown
-    is_true = np.zeros(instances.facts)
-    is_true[list(start)] = 1
-    weights = np.append(np.column_stack([is_true, 1 - is_true]).ravel() + 1e-4, np.zeros(len(gains.conditionals)))
-    solution = _solved(gains, weights, literals, limits)
-    if solution is None:
-        return None
-    exact = {
-        key: Fraction(solution[key]).limit_denominator(10**4)
-        for key in np.flatnonzero(solution[:literals] > 0).tolist()
-    }
-    exact[_REWARD] = Fraction(1)
-    for number, inner in enumerate(gains.conditionals):
-        if (gain := _value(inner, exact)) > 0:
-            exact[literals + number] = gain
-    wastes = [-_value(total, exact) for total in gains.operators]
-    if min(wastes, default=0) < 0:
-        return None
-    potentials = np.array([float(exact.get(node, 0)) for node in range(literals)])
-    true, false = potentials[::2], potentials[1::2]
-    return Potentials(
-        float(false.sum()), (true - false).tolist(), float(potentials.sum()), np.array(wastes, dtype=float)
-    )
+class OperatorCounting:
+    """Its columns are the potentials, the conditional effects, the cost of the goal, and the weights of landmarks.
 
+    Its rows are the operators, the conditional effects, and the cost of the goal.
+    """
 
-def _solved(gains: _Gains, weights: Floats, literals: int, limits: Limits) -> Floats | None:
-    from scipy import sparse
-    from scipy.optimize import linprog
+    def __init__(self, instances: Instances, start: Sequence[int], goal_reward: float) -> None:
+        import highspy
 
-    sums = gains.operators + [{**inner, literals + i: -1.0} for i, inner in enumerate(gains.conditionals)]
-    entries = [(amount, row, key) for row, total in enumerate(sums) for key, amount in total.items() if key != _REWARD]
-    if not entries:
-        return None
-    amounts, rows, columns = zip(*entries, strict=True)
-    matrix = sparse.csr_matrix((amounts, (rows, columns)), shape=(len(sums), len(weights)))
-    limits.check()
-    options = {"time_limit": max(1e-3, min(_MOST_SECONDS, limits.remaining() / 2))}
-    result = linprog(weights, A_ub=matrix, b_ub=[-total.get(_REWARD, 0.0) for total in sums], options=options)
-    return np.asarray(result.x) if result.success else None
+        self._gains, self._literals = _Gains(instances), instances.unknown
+        self._goal = [node for node in instances.conjuncts(instances.goal or []) if node < instances.unknown]
+        conditionals = [{**inner, self._literals + i: -1.0} for i, inner in enumerate(self._gains.conditionals)]
+        count = self._literals + len(conditionals)
+        self._sums = [*self._gains.operators, *conditionals, {count: 1.0} | dict.fromkeys(self._goal, -1.0)]
+        is_true = np.zeros(instances.facts)
+        is_true[list(start)] = 1
+        weights = np.column_stack([is_true, 1 - is_true]).ravel() + _THRIFT
+        self._program: Any = highspy.Highs()  # type: ignore[no-untyped-call]
+        for option, value in {"output_flag": False, "threads": 1, "solver": "simplex"}.items():
+            self._program.setOptionValue(option, value)
+        self._program.addVars(count + 1, np.zeros(count + 1), np.append(np.full(count, np.inf), goal_reward))
+        costs = np.concatenate([weights, np.zeros(len(conditionals)), [-1.0]])
+        self._program.changeColsCost(count + 1, np.arange(count + 1, dtype=np.int32), costs)
+        rows = [{key: amount for key, amount in total.items() if key != _REWARD and amount} for total in self._sums]
+        most = np.array([-total.get(_REWARD, 0.0) for total in self._sums])
+        (columns, owners), amounts = flat([list(row) for row in rows]), [a for row in rows for a in row.values()]
+        layout = starts(owners, len(rows))[:-1], columns, np.array(amounts)
+        self._program.addRows(len(rows), np.full(len(rows), -np.inf), most, len(columns), *layout)
+
+    def add(self, landmarks: list[Landmark]) -> None:
+        for operators, shares in landmarks:
+            rows = np.append(operators, len(self._sums) - 1).astype(np.int32)
+            self._program.addCol(0.0, 0.0, np.inf, len(rows), rows, np.append(shares, -1.0))
+
+    def solved(self, limits: Limits) -> tuple[Potentials | None, int]:
+        """And the steps that it took. There are none where a cycle of actions may pay."""
+        limits.check()
+        seconds = max(1e-3, min(_MOST_SECONDS, limits.remaining() / 2))
+        self._program.setOptionValue("time_limit", self._program.getRunTime() + seconds)
+        self._program.run()
+        solution, pivots = self._program.getSolution(), self._program.getInfo().simplex_iteration_count
+        found = self._checked(np.array(solution.col_value[: self._literals])) if solution.value_valid else None
+        return found, (200 + max(0, pivots)) * len(self._sums)
+
+    def _checked(self, solution: Floats) -> Potentials | None:
+        exact = {key: Fraction(solution[key]).limit_denominator(10**4) for key in np.flatnonzero(solution > 0).tolist()}
+        wastes = self._wastes(exact)
+        if min(wastes, default=0) < 0:  # a little less mends what rounding did to the actions that cost something
+            exact = {key: potential * Fraction(9999, 10000) for key, potential in exact.items()}
+            wastes = self._wastes(exact)
+        if min(wastes, default=0) < 0:
+            return None
+        potentials = np.array([float(exact.get(node, 0)) for node in range(self._literals)])
+        true, false = potentials[::2], potentials[1::2]
+        at_goal, costs = float(sum(exact.get(node, 0) for node in self._goal)), np.array(wastes, dtype=float)
+        return Potentials(math.fsum(false), (true - false).tolist(), math.fsum(potentials), at_goal, costs)
+
+    def _wastes(self, potentials: dict[int, Fraction]) -> list[Fraction]:
+        exact = potentials | {_REWARD: Fraction(1)}
+        for number, inner in enumerate(self._gains.conditionals):
+            if (gain := _value(inner, exact)) > 0:
+                exact[self._literals + number] = gain
+        known: dict[tuple[tuple[int, float], ...], Fraction] = {}
+        keys = [tuple([item for item in total.items() if item[0] in exact]) for total in self._gains.operators]
+        for key in keys:
+            if key not in known:
+                known[key] = -_value(dict(key), exact)
+        return [known[key] for key in keys]
 
 
 @lru_cache(maxsize=4096)

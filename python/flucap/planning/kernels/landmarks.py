@@ -13,6 +13,8 @@ from typing import NamedTuple
 from ...core.kernels import kernel
 from .arrays import Floats, Ints, drop_least, push
 
+WORK, LOGGED, IS_CAREFUL = range(3)
+
 
 class Cutting(NamedTuple):
     """The first thirteen are as in Exploration, and lists of lists are as there."""
@@ -46,11 +48,19 @@ class Cutting(NamedTuple):
     """For each operator: its odds of a change, its cost, what is left of that, and its odds of being in the cut."""
     dearest: Ints
     """The node that each trigger waits for longest."""
+    waits: Ints
+    """For how many it still waits, when the zone is gone round."""
+    common: Ints
+    """For each achiever, a node that it shares with others of its kind, or -1. The zone grows by that where it can."""
     keys: Floats
     pending: Ints
     zone: Ints
     cut: Ints
-    work: Ints
+    counts: Ints
+    """The WORK, how much is LOGGED, and whether it IS_CAREFUL to leave out of a cut what lies behind the zone."""
+    log: Ints
+    log_shares: Floats
+    """While there is room, the operators of each cut and then -1."""
 
 
 def _relax(x: Cutting, achiever: int, size: int) -> int:
@@ -69,7 +79,7 @@ def _spread(x: Cutting, size: int, is_first: bool) -> None:
         size = drop_least(x.keys, x.pending, size)
         if value > x.values[node]:
             continue
-        x.work[0] += x.users_at[node + 1] - x.users_at[node] + 4
+        x.counts[WORK] += x.users_at[node + 1] - x.users_at[node] + 4
         for i in range(x.users_at[node], x.users_at[node + 1]):
             trigger = x.users[i]
             x.missing[trigger] -= is_first
@@ -79,7 +89,7 @@ def _spread(x: Cutting, size: int, is_first: bool) -> None:
             for j in range(x.needs_at[trigger], x.needs_at[trigger + 1]):
                 if x.values[x.needs[j]] > x.values[x.dearest[trigger]]:
                     x.dearest[trigger] = x.needs[j]
-            x.work[0] += x.achievers_at[trigger + 1] - x.achievers_at[trigger]
+            x.counts[WORK] += x.achievers_at[trigger + 1] - x.achievers_at[trigger]
             for achiever in range(x.achievers_at[trigger], x.achievers_at[trigger + 1]):
                 size = _relax(x, achiever, size)
 
@@ -102,6 +112,16 @@ def _begin(x: Cutting, facts: int) -> None:
     _spread(x, size, True)
 
 
+def _enters(x: Cutting, trigger: int, mark: int) -> bool:
+    """Whether it can be met, and with no node of the zone."""
+    if x.missing[trigger] > 0:
+        return False
+    for i in range(x.needs_at[trigger], x.needs_at[trigger + 1]):  # noqa: SIM110
+        if x.marks[x.needs[i]] == mark:
+            return False
+    return True
+
+
 def _zone(x: Cutting, goal: int, mark: int) -> int:
     """Returns its size, or 0 if the state has a node of it."""
     x.zone[0], x.marks[goal] = goal, mark
@@ -113,26 +133,69 @@ def _zone(x: Cutting, goal: int, mark: int) -> int:
             return 0
         for i in range(x.givers_at[node], x.givers_at[node + 1]):
             operator, trigger = x.operators[x.givers[i]], x.triggers[x.givers[i]]
-            is_free = operator < 0 or x.left[operator] == 0
-            if is_free and x.missing[trigger] == 0 and x.marks[x.dearest[trigger]] != mark:
-                x.zone[size], x.marks[x.dearest[trigger]] = x.dearest[trigger], mark
+            if (operator < 0 or x.left[operator] == 0) and _enters(x, trigger, mark):
+                common = x.common[x.givers[i]]
+                x.zone[size] = common if common >= 0 and x.values[common] > 0 else x.dearest[trigger]
+                x.marks[x.zone[size]] = mark
                 size += 1
     return size
 
 
+def _explore(x: Cutting, mark: int) -> None:
+    """Find the triggers that can be met without a node of the zone. The nodes on the way get the mark, negated."""
+    size, done = 0, 0
+    for node in range(len(x.values)):
+        if x.values[node] == 0:
+            x.pending[size], x.marks[node] = node, -mark
+            size += 1
+    for trigger in range(len(x.waits)):
+        x.waits[trigger] = x.needs_at[trigger + 1] - x.needs_at[trigger]
+    while done < size:
+        node = x.pending[done]
+        done += 1
+        x.counts[WORK] += x.users_at[node + 1] - x.users_at[node] + 2
+        for i in range(x.users_at[node], x.users_at[node + 1]):
+            trigger = x.users[i]
+            x.waits[trigger] -= 1
+            for achiever in range(x.achievers_at[trigger], x.achievers_at[trigger + 1] * (x.waits[trigger] == 0)):
+                if abs(x.marks[x.gives[achiever]]) != mark:
+                    x.pending[size], x.marks[x.gives[achiever]] = x.gives[achiever], -mark
+                    size += 1
+
+
+def _is_in_doubt(x: Cutting, nodes: int, mark: int) -> bool:
+    """Whether an achiever that enters the zone is as far off as the zone, and so may lie behind it."""
+    for k in range(nodes):
+        for i in range(x.givers_at[x.zone[k]], x.givers_at[x.zone[k] + 1]):
+            trigger = x.triggers[x.givers[i]]
+            if _enters(x, trigger, mark) and x.values[x.dearest[trigger]] >= x.values[x.zone[k]]:
+                return True
+    return False
+
+
 def _cut(x: Cutting, nodes: int, mark: int) -> int:
     """Returns the number of its operators."""
-    count = 0
+    count, explores = 0, x.counts[IS_CAREFUL] > 0 and _is_in_doubt(x, nodes, mark)
+    if explores:
+        _explore(x, mark)
     for k in range(nodes):
-        x.work[0] += 2 * (x.givers_at[x.zone[k] + 1] - x.givers_at[x.zone[k]])
+        x.counts[WORK] += 4 * (x.givers_at[x.zone[k] + 1] - x.givers_at[x.zone[k]])
         for i in range(x.givers_at[x.zone[k]], x.givers_at[x.zone[k] + 1]):
             operator, trigger = x.operators[x.givers[i]], x.triggers[x.givers[i]]
-            if x.missing[trigger] == 0 and x.marks[x.dearest[trigger]] != mark:
+            if x.waits[trigger] == 0 if explores else _enters(x, trigger, mark):
                 if x.shares[operator] == 0:
                     x.cut[count] = operator
                     count += 1
                 x.shares[operator] = min(x.changes[operator], x.shares[operator] + x.odds[x.givers[i]])
     return count
+
+
+def _log(x: Cutting, count: int) -> None:
+    at = x.counts[LOGGED]
+    if at + count < len(x.log):
+        for i in range(count):
+            x.log[at + i], x.log_shares[at + i] = x.cut[i], x.shares[x.cut[i]]
+        x.log[at + count], x.counts[LOGGED] = -1, at + count + 1
 
 
 @kernel
@@ -149,6 +212,7 @@ def lmcut(x: Cutting, facts: int, goals: int) -> float:
         count = _cut(x, _zone(x, goal, mark), mark)
         if count == 0:
             break
+        _log(x, count)
         weight, size = inf, 0
         for i in range(count):
             weight = min(weight, x.left[x.cut[i]] / x.shares[x.cut[i]])
