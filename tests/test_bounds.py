@@ -15,7 +15,9 @@ from flucap.core.terms import state_term
 from flucap.model.generator import generate
 from flucap.model.objectives import Criterion
 from flucap.model.task import Task
-from flucap.planning.bounds.costs import lmcut_bound
+from flucap.planning.bounds.costs import lmcut_bound, operator_costs
+from flucap.planning.bounds.landmarks import LmCut
+from flucap.planning.bounds.potentials import OperatorCounting
 from flucap.planning.bounds.projected_operators import ProjectedOperators, TooWideError
 from flucap.planning.bounds.projections import SIZES, Projection, projections
 from flucap.planning.heuristics import HEURISTICS
@@ -71,11 +73,17 @@ def crates(count, seed, odds=None, reward=100):
 
 
 def candidates(heuristic, rows):
-    """The bounds that the portfolio may take up later: LM-cut, and projections on any facts in any groups."""
+    """The bounds that the portfolio may take up later: LM-cut, operator counting, and projections on any facts."""
     portfolio, relaxation, rng = heuristic.portfolio, heuristic.plans.relaxation, random.Random(len(rows))
     task, instances = portfolio.task, relaxation.instances
-    if task.criterion.discount == 1 and (landmarks := lmcut_bound(task, relaxation, portfolio._potentials)):
-        yield landmarks
+    for is_careful in (False, True) if task.criterion.discount == 1 and relaxation.goal else ():
+        cuts, costs = LmCut(relaxation, is_careful), operator_costs(relaxation, portfolio._potentials)
+        yield lmcut_bound(task, cuts, costs, portfolio._potentials)
+        if start := rng.choice(rows)[2:]:
+            program = OperatorCounting(instances, start, task.goal_reward)
+            program.add(cuts.landmarks(costs, start))
+            if potentials := program.solved(Limits(60))[0]:
+                yield lmcut_bound(task, cuts, potentials.costs, potentials)
     if task.ceiling == float("inf") or instances.goal is None or not rows[0]:
         return
     yield next(
@@ -261,3 +269,18 @@ def test_two_conditions_that_the_relaxation_leaves_out_are_not_one():
     actions = [("", unless("r"), f"(g) (decrease (reward) 1) (when {unless('s')} (decrease (reward) 20))")]
     actions += [("?x", "(g)", "(p) (r ?x ?x ?x) (s ?x ?x ?x)")]
     assert check(task("(p) (g) (r ?x ?y ?z) (s ?x ?y ?z)", actions, "a", "(s a a a)", "(g)"), "reward") > 0
+
+
+def test_operator_counting_pays_for_the_fuel_of_trips_that_only_landmarks_see():
+    places = [f"l{i}" for i in range(7)]
+    fly = ("?a ?b - place", "(at ?a) (fuel)", "(not (at ?a)) (at ?b) (not (fuel))")
+    actions = [fly, ("", "", "(probabilistic 1/5 (fuel))"), ("?a - place", "(at ?a)", "(seen ?a)")]
+    goal = " ".join(f"(seen {place})" for place in places)
+    text = task("(at ?a) (fuel) (seen ?a)", actions, " ".join(places) + " - place", "(at l0)", goal)
+    problem = from_text(text)
+    own = Task(problem, Criterion.of(problem, "steps", None), abstraction=False)
+    portfolio = HEURISTICS["auto"](own, Limits(60), None).portfolio
+    for _ in portfolio.improve():
+        if portfolio._counting:
+            break
+    assert 500 - portfolio(own.call("search", "roots", "closed")[:1])[0] == pytest.approx(7 + 6 * (1 + 5))

@@ -136,7 +136,7 @@ class Table:
         own = self.weights.rows(choice[trap])
         weights = Matrix(own.weights, np.searchsorted(trap, own.targets), own.ends)
         onward = np.arange(len(trap)) > 0
-        values, errors = Chain(weights.scaled(onward * 1.0), False).values(rewards * onward, self.noise)
+        values, errors = Chain(weights.scaled(onward.astype(float)), False).values(rewards * onward, self.noise)
         return bool(rewards[0] + (weights @ values)[0] > 1e-12 * rewards.max() + errors.max())
 
     def _shortfall(self, solved: Solved, fixed: NDArray[np.bool_]) -> float:

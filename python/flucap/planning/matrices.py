@@ -78,7 +78,7 @@ class Matrix:
 
     def reachable(self, roots: list[int]) -> list[int]:
         """Breadth first."""
-        ends, targets, found, seen = memoryview(self.ends), memoryview(self.targets), list(roots), set(roots)
+        ends, targets, found, seen = self.ends.data, self.targets.data, list(roots), set(roots)
         for state in found:
             for target in targets[ends[state] : ends[state + 1]]:
                 if target not in seen:

@@ -103,8 +103,8 @@ class OperatorCounting:
         is_true[list(start)] = 1
         weights = np.column_stack([is_true, 1 - is_true]).ravel() + _THRIFT
         self._program: Any = highspy.Highs()  # type: ignore[no-untyped-call]
-        for option, value in {"output_flag": False, "threads": 1, "solver": "simplex"}.items():
-            self._program.setOptionValue(option, value)
+        self._program.setOptionValue("output_flag", False)
+        self._program.setOptionValue("solver", "simplex")
         self._program.addVars(count + 1, np.zeros(count + 1), np.append(np.full(count, np.inf), goal_reward))
         costs = np.concatenate([weights, np.zeros(len(conditionals)), [-1.0]])
         self._program.changeColsCost(count + 1, np.arange(count + 1, dtype=np.int32), costs)

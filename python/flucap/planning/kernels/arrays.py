@@ -38,7 +38,7 @@ def flat(lists: Sequence[Sequence[int]]) -> tuple[Ints, Ints]:
     return np.fromiter(chain.from_iterable(lists), np.int32, len(owners)), owners
 
 
-def starts(owners: Ints, count: int) -> Ints:
+def starts(owners: NDArray[Any], count: int) -> Ints:
     """Where each of so many lists begins, and the last ends, given the sorted list of each item."""
     return np.searchsorted(owners, np.arange(count + 1)).astype(np.int32)
 

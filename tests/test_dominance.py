@@ -1,0 +1,87 @@
+"""Leaving out dominated moves changes the value of no state, and happens only where it is proven."""
+
+import random
+import re
+
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+
+import flucap
+from flucap.core.limits import Limits
+from flucap.core.terms import state_term
+from flucap.model.objectives import Criterion
+from flucap.model.task import Task
+from flucap.planning.explicit import Table
+from flucap.planning.graph import Graph
+from flucap.planning.heuristics import automatic
+from flucap.planning.space import CoreSpace
+from ground import World, from_text
+from random_tasks import small_world, stacking_tasks
+from test_bounds import crates
+
+STEPS = {"objective": "steps", "discount": 1.0, "dead_end_cost": 500.0}
+
+
+def moves_left_out(problem, world, criterion):
+    counts = []
+    for is_filtered in (False, True):
+        task, optimum = Task(problem, Criterion(**criterion)), world.optimum()
+        if is_filtered:
+            automatic(task, Limits(60))
+        graph = Graph(CoreSpace(task, "closed"), Limits(60))
+        ids = [task.call("search", "locate", "closed", state_term(state)) for state in optimum]
+        graph._size = max(len(graph), *ids) + 1
+        graph._make_room(0, 0, 0)
+        graph.expand(range(1, len(graph) - 1))
+        assert Table(graph).solve(Limits(60)).values[ids] == pytest.approx(list(optimum.values()), abs=1e-6)
+        counts.append(graph.row_count)
+    return counts[0] - counts[1]
+
+
+@pytest.mark.parametrize("objective", ["reward", "steps", "probability"])
+@pytest.mark.parametrize("colors", [0, 2, 3])
+def test_a_block_goes_where_it_may_stay_or_on_the_table(colors, objective):
+    problem, criterion = from_text(flucap.generate(5, colors, seed=2)), STEPS | {"objective": objective}
+    assert moves_left_out(problem, World(problem, **criterion), criterion) > 20
+
+
+@pytest.mark.parametrize("objective", ["reward", "steps"])
+def test_nothing_is_left_out_where_the_floor_is_harder_to_lift_from(objective):
+    problem, criterion = from_text(crates(4, 1).replace("0.8", "0.1")), STEPS | {"objective": objective}
+    assert moves_left_out(problem, World(problem, **criterion), criterion) == 0
+
+
+def test_it_holds_with_free_and_idle_in_place_of_quantifiers():
+    problem = from_text(crates(4, 1).replace("0.8", "0.7"))
+    assert moves_left_out(problem, World(problem, **STEPS), STEPS) > 20
+
+
+CHANGES = [
+    lambda text: re.sub(r"(?s)\(:goal\s(.*)\(:goal-r", r"(:goal (and (not (on b1 table)) \1) (:goal-r", text),
+    lambda text: text.replace("(:action", "(:action nudge :parameters (?x ?y ?z - block) :precondition (and (on ?x ?y) "
+                              "(on ?y ?z)) :effect (and (not (on ?y ?z)) (on ?y table))) (:action", 1),
+    lambda text: text.replace("(:action", "(:action snatch :parameters (?x ?y - block) :precondition (and (on ?x ?y) "
+                              "(forall (?z - block) (and (not (on ?z ?x)) (not (holding ?z))))) "
+                              ":effect (and (not (on ?x ?y)) (holding ?x))) (:action", 1),
+]  # fmt: skip
+
+
+@pytest.mark.parametrize("change", CHANGES)
+def test_nothing_is_left_out_where_a_stack_has_a_use(change):
+    problem = from_text(change(flucap.generate(4, 2, seed=3)))
+    assert moves_left_out(problem, World(problem, **STEPS), STEPS) == 0
+
+
+@given(stacking_tasks(), st.integers(0, 99))
+def test_random_variations_on_stacking(text, seed):
+    problem = from_text(text)
+    criterion = STEPS | {"objective": random.Random(seed).choice(["reward", "steps"])}
+    world = small_world(problem, most=1500, **criterion)
+    if world.optimum():
+        moves_left_out(problem, world, criterion)
+
+
+def test_detours_among_colors_take_few_states():
+    solution = flucap.solve(from_text(flucap.generate(17, 4, seed=9)), time_limit=120)
+    assert solution.status == "optimal" and solution.expanded < 3000
