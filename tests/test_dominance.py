@@ -29,11 +29,11 @@ def moves_left_out(problem, world, criterion):
         task, optimum = Task(problem, Criterion(**criterion)), world.optimum()
         if is_filtered:
             automatic(task, Limits(60))
-        graph = Graph(CoreSpace(task, "closed"), Limits(60))
+        space = CoreSpace(task, "closed")
         ids = [task.call("search", "locate", "closed", state_term(state)) for state in optimum]
-        graph._size = max(len(graph), *ids) + 1
-        graph._make_room(0, 0, 0)
-        graph.expand(range(1, len(graph) - 1))
+        space.roots = lambda ids=ids: [number for state in ids for number in (state, 1 / len(ids))]
+        graph = Graph(space, Limits(60))
+        graph.expand(range(1, len(graph)))
         assert Table(graph).solve(Limits(60)).values[ids] == pytest.approx(list(optimum.values()), abs=1e-6)
         counts.append(graph.row_count)
     return counts[0] - counts[1]

@@ -67,6 +67,7 @@ def test_many_problems_leave_nothing_behind():
         clauses = prolog("garbage_collect_clauses, statistics(clauses, Reply)")
         return clauses, prolog("aggregate_all(count, flucap_store:trie(_, _, _), Reply)"), resident_megabytes()
 
+    footprint([])  # the probes load what they need
     before, after = footprint(range(20)), footprint(range(20, 220))
     assert after[0] - before[0] < 300 and after[1] <= before[1] and after[2] - before[2] < 25
 

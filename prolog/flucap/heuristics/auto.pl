@@ -22,7 +22,7 @@ is sound; it decides only how fast the search goes.
 
 inferences(fixed_point, 150000).
 inferences(samples, 3000000).
-inferences(usual_samples, 150000).
+inferences(usual_samples, 70000).
 inferences(relaxed_plan, 3750000).
 
 %!  choose_bounds(+Store, +MayReduce:boolean, -Choice:dict) is det.

@@ -22,6 +22,7 @@ from .horizon import TimedSpace, timed_heuristic
 from .incumbent import Entry, Incumbent, Rules
 from .policy import PartialPolicy, SearchPolicy, TablePolicy
 from .space import CoreSpace
+from .turns import Worker
 
 if TYPE_CHECKING:
     from .rules.builder import Builder, Starts
@@ -117,7 +118,7 @@ class Run:
         starts = self.task.starts if self.origin.state is None else [(1.0, self.origin.state)]
         return [(p, self.task.call("rules", "witness", state_term(state), True)) for p, state in starts]
 
-    def _worker(self, algorithm: str, graph: Graph, heuristic: Heuristic) -> strategies.Worker:
+    def _worker(self, algorithm: str, graph: Graph, heuristic: Heuristic) -> Worker:
         if algorithm == "fovi":
             return strategies.exhaust(graph, self.incumbent, total=True)
         if not heuristic.plans or self.task.problem.is_open or not (heuristic.prefers_rules or algorithm == "rules"):
@@ -151,7 +152,7 @@ class Run:
             with self._stoppable():
                 self.incumbent.improve(self.graph, Limits(self._grace + spare / 2), total)
 
-    def _until_too_wide(self, worker: strategies.Worker, total: bool) -> None:
+    def _until_too_wide(self, worker: Worker, total: bool) -> None:
         try:
             strategies.run(worker, self.incumbent, self._tick, total)
         except LimitError as error:

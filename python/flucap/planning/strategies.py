@@ -1,38 +1,31 @@
 """How the searches are put together to close the gap between the two bounds.
 
-They share one graph and take turns by the work that each has done, never by the clock, so a run that
-ends within its limits always gives the same result.
+They share one graph and take turns as turns.py has it, so a run that ends within its limits always gives one result.
 """
 
 from __future__ import annotations
 
-import heapq
 import itertools
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from typing import TYPE_CHECKING
 
-from ..model.task import Task
 from .first_policy import FirstPolicy, Guide
 from .folao import Folao
 from .graph import ULP, Graph
 from .heuristics import Heuristic
 from .incumbent import Incumbent
+from .turns import PATIENCE, Pace, Worker, in_turns, measured
 
 if TYPE_CHECKING:
     from .bounds.portfolio import Portfolio
     from .rules.builder import Builder, Starts
-
-Worker = Iterator[float]
-"""Does a little work at each step and yields how much, in about the cost of an expansion."""
 
 _SLICE = 512
 _WEIGHTS = (2.0, 1.4, 1.2, 1.1, 1.05, 1.02)
 _HEAD_START = 60.0
 _FIRST_POLICY_STEPS = 10_000
 """For so long the first policy has nearly all the turns."""
-_PATIENCE = 2000.0
-_MOST_IDLE = 10.0
 
 
 def exhaust(graph: Graph, incumbent: Incumbent, total: bool) -> Worker:
@@ -88,18 +81,9 @@ def _weighted(graph: Graph, incumbent: Incumbent, heuristic: Heuristic) -> Worke
 def _rules(builder: Builder, starts: Starts, incumbent: Incumbent) -> Worker:
     """A policy is worth little until most of its outcomes have rules, so that comes cheap."""
     spent = 0.0
-    for work in _measured(builder.task, builder.run(starts, incumbent)):
+    for work in measured(builder.task, builder.run(starts, incumbent)):
         spent += work
         yield work / 5 if (builder.is_open and spent < 2 * _FIRST_POLICY_STEPS) or incumbent.value <= 0 else work
-
-
-def _measured(task: Task, worker: Worker) -> Worker:
-    """An expansion may have a thousand successors, and a rule a long way to be regressed. The core counts all that."""
-    while True:
-        before, work = task.effort, next(worker, None)
-        if work is None:
-            return
-        yield work / 2 + task.effort - before
 
 
 def _harvested(graph: Graph, incumbent: Incumbent, worker: Worker) -> Worker:
@@ -112,32 +96,6 @@ def _harvested(graph: Graph, incumbent: Incumbent, worker: Worker) -> Worker:
         yield work
 
 
-def _while_it_gains(worker: Worker, incumbent: Incumbent) -> Worker:
-    """Its work counts for more and more once the incumbent has stopped gaining by it."""
-    spent = at_last_gain = 0.0
-    while True:
-        before, work = incumbent.value, next(worker, None)
-        if work is None:
-            return
-        spent += work
-        if incumbent.value - before > 0.01 * min(incumbent.upper - before, incumbent.value):
-            at_last_gain = spent
-        yield work * min(_MOST_IDLE, max(1.0, spent / (at_last_gain + _PATIENCE)))
-
-
-def _in_turns(proof: Worker, *helpers: tuple[float, Worker]) -> Worker:
-    """The one that has done least goes on, and a helper begins with some work to its name. It ends with the proof."""
-    queue = [(done, number, worker) for number, (done, worker) in enumerate([(0.0, proof), *helpers])]
-    while True:
-        done, number, worker = heapq.heappop(queue)
-        work = next(worker, None)
-        if work is not None:
-            heapq.heappush(queue, (done + work, number, worker))
-        elif worker is proof:
-            return
-        yield work or 0.0
-
-
 def _proof(graph: Graph, incumbent: Incumbent, heuristic: Heuristic) -> Worker:
     """FOLAO*, beside the search for better bounds. Where there is no bound, all is expanded."""
     portfolio, is_endless = heuristic.portfolio, math.isinf(incumbent.upper)
@@ -146,8 +104,8 @@ def _proof(graph: Graph, incumbent: Incumbent, heuristic: Heuristic) -> Worker:
     if math.isfinite(incumbent.upper):
         steps = _steps(Folao(graph, incumbent, heuristic.bounds), portfolio)
         if portfolio:
-            trials = _measured(portfolio.task, portfolio.improve())
-            steps = (work / 2 for work in _in_turns(_measured(portfolio.task, steps), (_HEAD_START, trials)))
+            trials = measured(portfolio.task, portfolio.improve())
+            steps = (work / 2 for work in in_turns(measured(portfolio.task, steps), (_HEAD_START, trials)))
         yield from steps
     if is_endless:
         yield from exhaust(graph, incumbent, total=False)
@@ -161,13 +119,14 @@ def search(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, rules: tupl
     first = _first_policies(graph, incumbent, heuristic.guide, 1.0 if rules else 0.05)
     tables = itertools.chain(first, _weighted(graph, incumbent, heuristic) if heuristic.has_costs else ())
     if not rules:
-        return _in_turns(proof, (_HEAD_START, tables))
-    task = rules[0].task
-    return _in_turns(
-        proof if heuristic.portfolio else _measured(task, proof),
-        (_HEAD_START, _while_it_gains(_rules(*rules, incumbent), incumbent)),
-        (4 * _HEAD_START, _while_it_gains(_measured(task, _harvested(graph, incumbent, tables)), incumbent)),
+        return in_turns(proof, (_HEAD_START, tables))
+    task, pace = rules[0].task, Pace(incumbent)
+    workers = in_turns(
+        pace.of_proof(proof if heuristic.portfolio else measured(task, proof)),
+        (_HEAD_START, pace.of_helper(_rules(*rules, incumbent))),
+        (4 * _HEAD_START, pace.of_helper(measured(task, tables))),
     )
+    return _harvested(graph, incumbent, workers)
 
 
 def rules_alone(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, builder: Builder, starts: Starts) -> Worker:
@@ -178,7 +137,7 @@ def rules_alone(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, builde
         Folao(graph, incumbent, heuristic.bounds).iterate()
     for work in builder.run(starts, incumbent):
         yield work
-        if builder.work > 4 * builder.work_at_last_gain + _PATIENCE / 4:
+        if builder.work > 4 * builder.work_at_last_gain + PATIENCE / 4:
             return
 
 

@@ -40,7 +40,8 @@ One wasteful schema, such as lifting a whole tower at long odds, can destroy the
 each such schema is tried as *order-breaking*: the order is derived without it, and its use is paid for.
 */
 
-most_inferences(1500000).
+most_inferences(cases, 300000).
+most_inferences(theory, 1500000).
 most_breaking_schemas(3).
 
 %!  goal_orderings(+Store, -Orderings:list) is det.
@@ -61,11 +62,15 @@ goal_orderings(Store, Orderings) :-
 analysis(Store, analysis{store: Store, plain: Plain, relaxed: Cases, theory: Theory, subgoals: Subgoals,
                          candidates: Candidates, start: Start}) :-
     task_knowledge(Store, any_size, Plain),
-    most_inferences(Inferences),
-    affordable(Inferences, ( relaxed_cases(Plain, Cases), theory(Plain, Cases, Theory) )),
+    within(cases, relaxed_cases(Plain, Cases)),
+    within(theory, theory(Plain, Cases, Theory)),
     Theory = theory(Knowledge, _),
     subgoals(Knowledge, Subgoals, Candidates),
     start_db(Store, Start).
+
+:- meta_predicate within(+, 0).
+
+within(Budget, Goal) :- most_inferences(Budget, Inferences), affordable(Inferences, Goal).
 
 theory(Plain, Relaxed, theory(Knowledge, Cases)) :-
     synthesize(Plain, Relaxed, Reachable),
@@ -119,8 +124,7 @@ of_schema(Schema, Case) :- case_schema(Case, Schema).
 broken_by(Analysis, Unordered, Schema, Ordering) :-
     _{plain: Plain, relaxed: Cases} :< Analysis,
     partition(of_schema(Schema), Cases, Own, Others),
-    most_inferences(Inferences),
-    affordable(Inferences, theory(Plain, Others, Usual)),
+    within(theory, theory(Plain, Others, Usual)),
     Usual = theory(Knowledge, _),
     include(is_possible(Knowledge), Own, Breaking),
     get_dict(group, Unordered, Group),
