@@ -284,3 +284,12 @@ def test_operator_counting_pays_for_the_fuel_of_trips_that_only_landmarks_see():
         if portfolio._counting:
             break
     assert 500 - portfolio(own.call("search", "roots", "closed")[:1])[0] == pytest.approx(7 + 6 * (1 + 5))
+
+
+@pytest.mark.parametrize("tip", [0, 1])
+def test_a_fair_bet_costs_nothing_however_long_it_goes_on(tip):
+    bet = "(decrease (reward) 5700) (probabilistic 0.57 (increase (reward) 10000)) (probabilistic 1/1000000000 (won))"
+    actions = [("", "(due)", f"(not (due)) (ready) (increase (reward) {tip})"), ("", "(ready)", "(not (ready)) (in)")]
+    actions += [("", "(in)", bet), ("", "(ready)", "(decrease (reward) 0.0005) (won)")]
+    solution = flucap.solve(from_text(task("(due) (ready) (in) (won)", actions, "", "(due)", "(won)", 10)))
+    assert solution.value == pytest.approx(10 + tip, abs=1e-4)

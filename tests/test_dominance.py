@@ -85,3 +85,21 @@ def test_random_variations_on_stacking(text, seed):
 def test_detours_among_colors_take_few_states():
     solution = flucap.solve(from_text(flucap.generate(17, 4, seed=9)), time_limit=120)
     assert solution.status == "optimal" and solution.expanded < 3000
+
+
+def test_a_dear_stand_in_does_not_count_where_cost_breaks_ties():
+    idle, bare = "(forall (?z - block) (not (holding ?z)))", "(forall (?z - block) (not (on ?z {})))".format
+    text = f"""(define (domain d) (:requirements :adl :rewards) (:types block furniture)
+      (:constants table - furniture) (:predicates (on ?x - block ?y) (holding ?x - block) (alive))
+      (:action lift :parameters (?x - block ?y) :precondition (and (on ?x ?y) {idle} {bare("?x")})
+        :effect (and (decrease (reward) 1) (not (on ?x ?y)) (holding ?x)))
+      (:action place :parameters (?x ?y - block) :precondition (and (holding ?x) (not (= ?x ?y)) {bare("?y")})
+        :effect (and (not (holding ?x)) (on ?x ?y)))
+      (:action drop :parameters (?x - block) :precondition (holding ?x)
+        :effect (and (decrease (reward) 100) (not (holding ?x)) (on ?x table))))
+      (define (problem p) (:domain d) (:objects a b c d - block)
+        (:init (on a b) (on b table) (on c table) (on d table) (probabilistic 1/2 (alive)))
+        (:goal (and (on b c) (on c table) (alive))))"""
+    solution = flucap.solve(from_text(text), objective="cost")
+    held = {("holding", "a"), ("alive",), *(("on", name, "table") for name in "bcd")}
+    assert solution.action(held) == ("place", "a", "d")

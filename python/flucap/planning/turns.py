@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import bisect
 import heapq
+import math
 from collections.abc import Iterator
 
 from ..model.task import Task
@@ -16,6 +17,8 @@ PATIENCE = 2000.0
 _GRACE = 300.0
 _MOST_IDLE = 10.0
 _URGENCY = 40.0
+_BLIND_ADVANCE = 0.25
+"""Where there is no bound, only expanding everything can give one."""
 
 
 def measured(task: Task, worker: Worker) -> Worker:
@@ -57,6 +60,8 @@ class Pace:
         """The share of the gap that the later half of the proof has closed."""
         before = self._uppers[bisect.bisect_left(self._works, self._works[-1] / 2)]
         lower, upper = self._incumbent.lower, self._incumbent.upper
+        if math.isinf(upper):
+            return _BLIND_ADVANCE
         return 1 - (upper - lower) / (before - lower) if before > upper else 0.0
 
     def of_helper(self, worker: Worker) -> Worker:

@@ -26,6 +26,7 @@ most_inferences(600000).
 
 dominance_filter(Store, Orderings, IsLocal, flucap_dominance:is_dominated(Store)) :-
     task_part(Store, pays, false),
+    task_part(Store, prefers_cheap, false),
     asked_fluents(Store, Asked),
     most_inferences(Inferences),
     member(Ordering, Orderings),

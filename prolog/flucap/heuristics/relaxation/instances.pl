@@ -43,18 +43,30 @@ most_inferences(40000000).
 
 %!  instantiate(+Store, +Schemas:list, -Instances) is semidet.
 %
-%   Instances is `[Facts, Choices, Goal, Operators]`, where Facts is their number and Goal has at most one condition.
-%   The Schema of an operator is 1 if it is among Schemas, and else 0. Fails past the limits, and if an amount is
-%   missing or out of range.
+%   Instances is `[Facts, Choices, Goal, Operators, Rationals]`, where Facts is their number and Goal has at most one
+%   condition. The Schema of an operator is 1 if it is among Schemas, and else 0. Rationals has `[Float, Numerator,
+%   Denominator]` for each number. Fails past the limits, if an amount is missing or out of range, and if two numbers
+%   round to one.
 
-instantiate(Store, Schemas, [Count, Choices, Goal, Operators]) :-
-    declare(Store, [fact/2, part_fact/2, choice/1, operator/3]),
+instantiate(Store, Schemas, [Count, Choices, Goal, Operators, Rationals]) :-
+    declare(Store, [rounded/2, fact/2, part_fact/2, choice/1, operator/3]),
     most_inferences(Most),
     catch(affordable(Most,
                      from_the_starts(Store, any, Trie, instances(Store, Trie, Schemas, Count, Goal, Operators))),
           error(flucap(input, _, _), _),
           fail),
-    findall(Alternatives, retract(Store:choice(Alternatives)), Choices).
+    findall(Alternatives, retract(Store:choice(Alternatives)), Choices),
+    rationals(Store, Rationals).
+
+rounded(in(Store, _, _), Exact, Float) :-
+    Float is float(Exact),
+    (   Store:rounded(Float, Exact) -> true ; assertz(Store:rounded(Float, Exact)) ).
+
+rationals(Store, Rationals) :-
+    findall([Float, N, D], ( retract(Store:rounded(Float, Number)), Exact is rational(Number), rational(Exact, N, D) ),
+            All),
+    sort(All, Rationals),
+    sort(1, @<, Rationals, Rationals).
 
 instances(Store, Trie, Schemas, Count, Goal, Operators) :-
     number_facts(Store, Trie, Facts, Count),
@@ -222,9 +234,9 @@ choice(in(Store, _, Unknown), Ways, Node) :-
 effects(all(Forms), In, Given, Effects, Rest) :- all_effects(Forms, In, Given, Effects, Rest).
 effects(add(Fluent), In, _, Effects, Rest) :- change(In, Fluent, 0, Effects, Rest).
 effects(del(Fluent), In, _, Effects, Rest) :- change(In, Fluent, 1, Effects, Rest).
-effects(reward(Goal, Value), _, _, Effects, Rest) :-
+effects(reward(Goal, Value), In, _, Effects, Rest) :-
     call(Goal),
-    (   Value =:= 0 -> Effects = Rest ; Amount is float(Value), Effects = [[2, Amount]|Rest] ).
+    (   Value =:= 0 -> Effects = Rest ; rounded(In, Value, Amount), Effects = [[2, Amount]|Rest] ).
 effects(when(If, Form), In, Given, Effects, Rest) :-
     (   condition(In, If, All)
     ->  In = in(_, _, Unknown),
@@ -254,4 +266,7 @@ change(in(_, Facts, _), Fluent, Sign, Effects, Rest) :-
 
 branch(In, Given, branch(Goal, Value, Form), Lottery, Rest) :-
     call(Goal),
-    (   Value =:= 0 -> Lottery = Rest ; P is float(Value), effects(Form, In, Given, Own, []), Lottery = [P, Own|Rest] ).
+    (   Value =:= 0
+    ->  Lottery = Rest
+    ;   rounded(In, Value, P), effects(Form, In, Given, Own, []), Lottery = [P, Own|Rest]
+    ).

@@ -72,6 +72,7 @@ def _cutting(relaxation: Relaxation, is_careful: bool) -> Cutting:
         left=np.zeros(count),
         shares=np.zeros(count),
         dearest=np.zeros(len(shared.missing), np.int32),
+        depths=np.zeros(nodes, np.int32),
         waits=np.zeros(len(shared.missing), np.int32),
         common=_most_common(relaxation) if is_careful else np.full(len(shared.gives), -1, np.int32),
         keys=np.zeros(room),

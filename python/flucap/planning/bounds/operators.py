@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
+from fractions import Fraction
 from typing import Any, NamedTuple
 
 from ...core.limits import Limits
@@ -11,6 +13,7 @@ from ...model.task import Task
 WHEN, LOTTERY, REWARD = 0, 1, 2
 Effects = Sequence[Any]
 Nodes = list[int]
+ROUNDING = 2.0**-40
 
 
 class Operator(NamedTuple):
@@ -27,6 +30,8 @@ class Instances(NamedTuple):
     goal: Nodes | None
     """None if it is never met."""
     operators: list[Operator]
+    exact: dict[float, Fraction]
+    """The rational that each amount and probability was rounded from."""
 
     @property
     def unknown(self) -> int:
@@ -50,8 +55,9 @@ def instantiate(task: Task, limits: Limits, counted: list[list[object]]) -> Inst
     found = task.call("bounds", "instances", counted, limits=limits)
     if not found:
         return None
-    facts, choices, goals, operators = found
-    return Instances(facts, choices, goals[0] if goals else None, list(map(Operator._make, operators)))
+    facts, choices, goals, operators, rationals = found
+    exact = {number: Fraction(numerator, denominator) for number, numerator, denominator in rationals}
+    return Instances(facts, choices, goals[0] if goals else None, list(map(Operator._make, operators)), exact)
 
 
 def branches(lottery: Effects) -> zip[tuple[float, Effects]]:
@@ -59,18 +65,26 @@ def branches(lottery: Effects) -> zip[tuple[float, Effects]]:
 
 
 def most_paid(effects: Effects) -> float:
-    """At least the expected reward."""
-    total = 0.0
+    """At least the expected reward, but for a relative error. Where gains and losses cancel, it is rounded up."""
+    gains, losses = _amounts(effects)
+    return gains - losses + (ROUNDING * (gains + losses) if gains and losses else 0.0)
+
+
+def _amounts(effects: Effects) -> tuple[float, float]:
+    gains, losses = [], []
     for effect in effects:
         if type(effect) is int:
             continue
-        if effect[0] == REWARD:
-            total += effect[1]
-        elif effect[0] == WHEN:
-            total += max(0.0, most_paid(effect[2]))
+        if effect[0] == LOTTERY:
+            for p, inner in branches(effect):
+                gained, lost = _amounts(inner)
+                gains.append(p * gained)
+                losses.append(p * lost)
         else:
-            total += sum([p * most_paid(inner) for p, inner in branches(effect)])
-    return total
+            paid = effect[1] if effect[0] == REWARD else max(0.0, most_paid(effect[2]))
+            gains.append(max(0.0, paid))
+            losses.append(max(0.0, -paid))
+    return math.fsum(gains), math.fsum(losses)
 
 
 def most_change(effects: Effects) -> float:

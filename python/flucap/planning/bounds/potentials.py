@@ -15,7 +15,6 @@ import math
 from collections import defaultdict
 from collections.abc import Sequence
 from fractions import Fraction
-from functools import lru_cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,7 +30,7 @@ _REWARD = -1
 _MOST_SECONDS = 10.0
 _THRIFT = 1e-4
 """Against potentials that the start does not need."""
-Sum = dict[int, float]
+Sum = dict[int, int | Fraction]
 
 
 class Potentials(NamedTuple):
@@ -64,7 +63,7 @@ class _Gains:
 
     def _sum(self, effects: Effects, given: set[int], used: set[int]) -> Sum:
         """A node is used up only if it is ``given``, and only once."""
-        total: Sum = defaultdict(float)
+        total: Sum = defaultdict(int)
         for effect in effects:
             if type(effect) is int:
                 total[effect] += 1
@@ -78,10 +77,10 @@ class _Gains:
                 before = set(used)
                 for p, inner in branches(effect):
                     for key, amount in self._sum(inner, given, own := set(before)).items():
-                        total[key] += p * amount
+                        total[key] += self._instances.exact[p] * amount
                     used |= own
             else:
-                total[_REWARD] += effect[1]
+                total[_REWARD] += self._instances.exact[effect[1]]
         return total
 
 
@@ -96,9 +95,9 @@ class OperatorCounting:
 
         self._gains, self._literals = _Gains(instances), instances.unknown
         self._goal = [node for node in instances.conjuncts(instances.goal or []) if node < instances.unknown]
-        conditionals = [{**inner, self._literals + i: -1.0} for i, inner in enumerate(self._gains.conditionals)]
+        conditionals = [{**inner, self._literals + i: -1} for i, inner in enumerate(self._gains.conditionals)]
         count = self._literals + len(conditionals)
-        self._sums = [*self._gains.operators, *conditionals, {count: 1.0} | dict.fromkeys(self._goal, -1.0)]
+        self._sums: list[Sum] = [*self._gains.operators, *conditionals, {count: 1} | dict.fromkeys(self._goal, -1)]
         is_true = np.zeros(instances.facts)
         is_true[list(start)] = 1
         weights = np.column_stack([is_true, 1 - is_true]).ravel() + _THRIFT
@@ -109,9 +108,9 @@ class OperatorCounting:
         costs = np.concatenate([weights, np.zeros(len(conditionals)), [-1.0]])
         self._program.changeColsCost(count + 1, np.arange(count + 1, dtype=np.int32), costs)
         rows = [{key: amount for key, amount in total.items() if key != _REWARD and amount} for total in self._sums]
-        most = np.array([-total.get(_REWARD, 0.0) for total in self._sums])
+        most = np.array([-total.get(_REWARD, 0) for total in self._sums], dtype=float)
         (columns, owners), amounts = flat([list(row) for row in rows]), [a for row in rows for a in row.values()]
-        layout = starts(owners, len(rows))[:-1], columns, np.array(amounts)
+        layout = starts(owners, len(rows))[:-1], columns, np.array(amounts, dtype=float)
         self._program.addRows(len(rows), np.full(len(rows), -np.inf), most, len(columns), *layout)
 
     def add(self, landmarks: list[Landmark]) -> None:
@@ -147,7 +146,7 @@ class OperatorCounting:
         for number, inner in enumerate(self._gains.conditionals):
             if (gain := _value(inner, exact)) > 0:
                 exact[self._literals + number] = gain
-        known: dict[tuple[tuple[int, float], ...], Fraction] = {}
+        known: dict[tuple[tuple[int, int | Fraction], ...], Fraction] = {}
         keys = [tuple([item for item in total.items() if item[0] in exact]) for total in self._gains.operators]
         for key in keys:
             if key not in known:
@@ -155,12 +154,5 @@ class OperatorCounting:
         return [known[key] for key in keys]
 
 
-@lru_cache(maxsize=4096)
-def _rational(number: float) -> Fraction:
-    """The one that it was rounded from."""
-    simple = Fraction(number).limit_denominator(10**7)
-    return simple if abs(simple - Fraction(number)) <= 8 * ULP * abs(number) else Fraction(number)
-
-
 def _value(total: Sum, exact: dict[int, Fraction]) -> Fraction:
-    return sum((_rational(amount) * exact[key] for key, amount in total.items() if key in exact), Fraction(0))
+    return sum((amount * exact[key] for key, amount in total.items() if key in exact), Fraction(0))

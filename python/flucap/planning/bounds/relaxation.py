@@ -16,7 +16,7 @@ import numpy as np
 from ...core.kernels import Frame
 from ..kernels.arrays import Floats, Ints, flat, starts
 from ..kernels.exploration import Exploration, dead_end_core, hmax, relaxed_plan, unreached
-from .operators import LOTTERY, WHEN, Effects, Instances, Nodes, branches, most_change, most_paid
+from .operators import LOTTERY, ROUNDING, WHEN, Effects, Instances, Nodes, branches, most_change, most_paid
 
 COSTS, UNCOUNTED, STEPS, PRICES, LEARNED = _ROWS = range(5)
 """The rows of costs: the real ones, those that the goal order leaves, 1 for each action, and two of the guide's."""
@@ -37,7 +37,8 @@ def _flatten(found: list[_Effect], effects: Effects, outer: _Effect, is_sure: bo
         if type(effect) is int:
             gives.append(effect)
         elif effect[0] == WHEN:
-            paid = outer.paid + min(0.0, most_paid(effect[2])) * is_sure
+            own = min(0.0, most_paid(effect[2])) * is_sure
+            paid = outer.paid + own - ROUNDING * own * (outer.paid > 0)
             _flatten(found, effect[2], _Effect(outer.needs + effect[1], [], outer.operator, paid, outer.odds), is_sure)
         elif effect[0] == LOTTERY:
             for p, inner in branches(effect):

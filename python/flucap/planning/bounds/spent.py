@@ -20,7 +20,7 @@ class Reduction:
             Operator(0, 0, [2 * f for f in needs], [2 * f for f in reached] + [2 * (facts + f) for f in kept])
             for needs, reached, kept in task.call("spent", "rules")
         ]
-        self._relaxation = Relaxation(Instances(2 * facts, [], [], operators))
+        self._relaxation = Relaxation(Instances(2 * facts, [], [], operators, {}))
 
     def __call__(self, task: Task, expansions: Sequence[Any], limits: Limits) -> None:
         """Put the ids of the reduced states in the place of the pending ones."""

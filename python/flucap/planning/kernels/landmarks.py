@@ -48,6 +48,8 @@ class Cutting(NamedTuple):
     """For each operator: its odds of a change, its cost, what is left of that, and its odds of being in the cut."""
     dearest: Ints
     """The node that each trigger waits for longest."""
+    depths: Ints
+    """The steps to each node, which break ties where actions are free."""
     waits: Ints
     """For how many it still waits, when the zone is gone round."""
     common: Ints
@@ -67,7 +69,7 @@ def _relax(x: Cutting, achiever: int, size: int) -> int:
     operator, node = x.operators[achiever], x.gives[achiever]
     total = x.values[x.dearest[x.triggers[achiever]]] + (x.left[operator] / x.odds[achiever] if operator >= 0 else 0.0)
     if total < x.values[node] and size < len(x.keys):
-        x.values[node] = total
+        x.values[node], x.depths[node] = total, x.depths[x.dearest[x.triggers[achiever]]] + x.counts[IS_CAREFUL]
         return push(x.keys, x.pending, size, total, node)
     return size
 
@@ -87,8 +89,10 @@ def _spread(x: Cutting, size: int, is_first: bool) -> None:
                 continue
             x.dearest[trigger] = node
             for j in range(x.needs_at[trigger], x.needs_at[trigger + 1]):
-                if x.values[x.needs[j]] > x.values[x.dearest[trigger]]:
-                    x.dearest[trigger] = x.needs[j]
+                need, dearest = x.needs[j], x.dearest[trigger]
+                is_tied = x.values[need] == x.values[dearest]
+                if x.depths[need] > x.depths[dearest] if is_tied else x.values[need] > x.values[dearest]:
+                    x.dearest[trigger] = need
             x.counts[WORK] += x.achievers_at[trigger + 1] - x.achievers_at[trigger]
             for achiever in range(x.achievers_at[trigger], x.achievers_at[trigger + 1]):
                 size = _relax(x, achiever, size)
@@ -96,7 +100,7 @@ def _spread(x: Cutting, size: int, is_first: bool) -> None:
 
 def _begin(x: Cutting, facts: int) -> None:
     for node in range(len(x.values)):
-        x.values[node], x.marks[node] = inf, 0
+        x.values[node], x.marks[node], x.depths[node] = inf, 0, 0
     for trigger in range(len(x.missing)):
         x.missing[trigger] = x.needs_at[trigger + 1] - x.needs_at[trigger]
     for operator in range(len(x.left)):
