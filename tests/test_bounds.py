@@ -17,9 +17,11 @@ from flucap.model.objectives import Criterion
 from flucap.model.task import Task
 from flucap.planning.bounds.costs import lmcut_bound, operator_costs
 from flucap.planning.bounds.landmarks import LmCut
+from flucap.planning.bounds.patterns import ranked_groups
 from flucap.planning.bounds.potentials import OperatorCounting
 from flucap.planning.bounds.projected_operators import ProjectedOperators, TooWideError
 from flucap.planning.bounds.projections import SIZES, Projection, projections
+from flucap.planning.bounds.relaxation import Relaxation
 from flucap.planning.heuristics import HEURISTICS
 from ground import World, from_text
 from random_tasks import criteria, small_world, stacking_tasks, tasks
@@ -72,12 +74,22 @@ def crates(count, seed, odds=None, reward=100):
     )
 
 
+def finished(worker):
+    try:
+        while True:
+            next(worker)
+    except StopIteration as end:
+        return end.value
+
+
 def candidates(heuristic, rows):
     """The bounds that the portfolio may take up later: LM-cut, operator counting, and projections on any facts."""
     portfolio, relaxation, rng = heuristic.portfolio, heuristic.plans.relaxation, random.Random(len(rows))
     task, instances = portfolio.task, relaxation.instances
-    for is_careful in (False, True) if task.criterion.discount == 1 and relaxation.goal else ():
-        cuts, costs = LmCut(relaxation, is_careful), operator_costs(relaxation, portfolio._potentials)
+    groups = finished(ranked_groups(instances, [row[2:] for row in rows[:1]]))
+    kinds = [(relaxation, False), (relaxation, True), (Relaxation(instances, 2000, groups), True)]
+    for own, is_careful in kinds if task.criterion.discount == 1 and relaxation.goal else ():
+        cuts, costs = LmCut(own, is_careful), operator_costs(relaxation, portfolio._potentials)
         yield lmcut_bound(task, cuts, costs, portfolio._potentials)
         if start := rng.choice(rows)[2:]:
             program = OperatorCounting(instances, start, task.goal_reward)
@@ -87,7 +99,8 @@ def candidates(heuristic, rows):
     if task.ceiling == float("inf") or instances.goal is None or not rows[0]:
         return
     yield next(
-        (p for p in projections(task, Limits(60), instances, rows[:1]) if isinstance(p, Projection)), portfolio._relaxed
+        (p for p in projections(task, Limits(60), instances, groups, rows[:1]) if isinstance(p, Projection)),
+        portfolio._relaxed,
     )
     for width in (1, 1, 2):
         facts = rng.sample(range(instances.facts), min(instances.facts, rng.randint(2, 8)))

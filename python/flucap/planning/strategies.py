@@ -105,7 +105,7 @@ def _proof(graph: Graph, incumbent: Incumbent, heuristic: Heuristic) -> Worker:
         steps = _steps(Folao(graph, incumbent, heuristic.bounds), portfolio)
         if portfolio:
             trials = measured(portfolio.task, portfolio.improve())
-            steps = (work / 2 for work in in_turns(measured(portfolio.task, steps), (_HEAD_START, trials)))
+            steps = in_turns(measured(portfolio.task, steps), (_HEAD_START, trials))
         yield from steps
     if is_endless:
         yield from exhaust(graph, incumbent, total=False)

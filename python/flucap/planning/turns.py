@@ -17,6 +17,7 @@ PATIENCE = 2000.0
 _GRACE = 300.0
 _MOST_IDLE = 10.0
 _URGENCY = 40.0
+_BRISK = 0.02
 _BLIND_ADVANCE = 0.25
 """Where there is no bound, only expanding everything can give one."""
 
@@ -54,7 +55,7 @@ class Pace:
         for work in proof:
             self._works.append(self._works[-1] + work)
             self._uppers.append(self._incumbent.upper)
-            yield work
+            yield work / 2 if self._works[-1] < PATIENCE or self._advance() > _BRISK else work
 
     def _advance(self) -> float:
         """The share of the gap that the later half of the proof has closed."""

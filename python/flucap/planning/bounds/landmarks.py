@@ -22,7 +22,7 @@ class LmCut:
     """One that ``is_careful`` has smaller cuts: it follows what achievers have in common, and goes round the zone."""
 
     def __init__(self, relaxation: Relaxation, is_careful: bool) -> None:
-        self._arrays = _cutting(relaxation, is_careful)
+        self._arrays, self._extended = _cutting(relaxation, is_careful), relaxation.extended
         self.is_uncounted = relaxation.is_uncounted[:-1]
 
     def under(self, costs: Floats) -> Frame[Cutting]:
@@ -30,7 +30,7 @@ class LmCut:
 
     def cost(self, frame: Frame[Cutting], facts: Sequence[int]) -> tuple[float, int]:
         """And the steps that it took."""
-        x = frame.arrays
+        x, facts = frame.arrays, self._extended(facts)
         x.state[: len(facts)], x.counts[:2] = facts, 0
         return lmcut(frame, len(facts), len(x.goal)), int(x.counts[WORK]) + len(x.costs)
 
@@ -47,14 +47,14 @@ def _most_common(relaxation: Relaxation) -> Ints:
     x = relaxation.arrays
     firsts, lasts = x.needs_at[x.triggers], x.needs_at[x.triggers + 1]
     achievers, needs = np.repeat(np.arange(len(x.gives)), lasts - firsts), x.needs[spans(firsts, lasts)]
-    pairs = x.gives[achievers].astype(np.int64) * relaxation.instances.nodes + needs
+    pairs = x.gives[achievers].astype(np.int64) * relaxation.nodes + needs
     _, kinds, counts = np.unique(pairs, return_inverse=True, return_counts=True)
     best = np.lexsort((-counts[kinds], achievers))[starts(achievers, len(x.gives))[:-1]]
     return np.where(counts[kinds[best]] > 1, needs[best], -1).astype(np.int32)
 
 
 def _cutting(relaxation: Relaxation, is_careful: bool) -> Cutting:
-    shared, nodes, count = relaxation.arrays, relaxation.instances.nodes, len(relaxation.actions)
+    shared, nodes, count = relaxation.arrays, relaxation.nodes, len(relaxation.actions)
     by_node, by_operator = [
         np.argsort(keys, kind="stable").astype(np.int32) for keys in (shared.gives, shared.operators)
     ]

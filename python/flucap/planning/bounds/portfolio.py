@@ -15,8 +15,9 @@ from ...model.task import Task
 from ..kernels.arrays import Floats
 from .costs import WORK, Bound, Row, StepsBound, hmax_bound, lmcut_bound, operator_costs
 from .landmarks import LmCut
+from .patterns import Group, ranked_groups
 from .potentials import OperatorCounting
-from .projections import Projection, projections
+from .projections import projections
 from .relaxation import STEPS, Relaxation
 
 _ERROR = 2.0**-46
@@ -25,6 +26,7 @@ _SAMPLES = 10
 _WORTH_ITS_TIME = 1.05
 """How much more of a loss LM-cut must show than the others do."""
 _ROUNDS = 3
+_MOST_PAIRED = 60_000
 _REST = 12.0
 _PATIENCE = 300.0
 """The work that the search does before a linear program is tried."""
@@ -72,6 +74,10 @@ class Portfolio:
     def _bounds(self) -> list[Bound]:
         return [*self._projections, self._relaxed, *self._counting]
 
+    @property
+    def _examples(self) -> list[Row]:
+        return [*self._starts, *self._samples]
+
     def _least(self, row: Row, bounds: list[Bound]) -> float:
         value = self.ceiling
         for bound in bounds:
@@ -97,7 +103,7 @@ class Portfolio:
 
     def _loss(self, bounds: list[Bound]) -> float:
         """How far below the most that a state can get they put the samples, in all."""
-        rows, top = [*self._starts, *self._samples], self.ceiling
+        rows, top = self._examples, self.ceiling
         tops = [self.task.goal_reward + self._potentials.of(row[2:]) if self._potentials else top for row in rows]
         return sum(min(top, own) - self._least(row, bounds) for own, row in zip(tops, rows, strict=True))
 
@@ -107,7 +113,8 @@ class Portfolio:
     def _tried(self) -> Iterator[float | None]:
         plain, relaxation = self._relaxed, self._relaxation
         costs = operator_costs(relaxation, self._potentials)
-        if self.task.criterion.discount == 1 and relaxation.goal and costs.any() and self._starts:
+        has_cuts = self.task.criterion.discount == 1 and relaxation.goal and costs.any() and self._starts
+        if has_cuts:
             kinds = [LmCut(relaxation, is_careful) for is_careful in (True, False)]
             bounds = {cuts: lmcut_bound(self.task, cuts, costs, self._potentials) for cuts in kinds}
             best = max(kinds, key=lambda cuts: self._loss([bounds[cuts]]))
@@ -116,8 +123,21 @@ class Portfolio:
                 yield None
             yield _PATIENCE
             yield from self._counted(best, costs)
+        groups = yield from ranked_groups(relaxation.instances, [row[2:] for row in self._examples])
+        if has_cuts:
+            yield from self._paired(groups, costs)
         if math.isfinite(self.task.ceiling) and relaxation.goal is not None:
-            yield from self._projected(plain)
+            yield from self._projected(groups, plain)
+
+    def _paired(self, groups: list[Group], costs: Floats) -> Iterator[float | None]:
+        size = len(self._relaxation.owners)
+        yield size / 5
+        cuts = LmCut(Relaxation(self._relaxation.instances, min(_MOST_PAIRED, 6 * size), groups), True)
+        bound = lmcut_bound(self.task, cuts, costs, self._potentials)
+        if self._gains([bound], [self._relaxed], _WORTH_ITS_TIME**3):
+            self._relaxed = bound
+            yield None
+            yield from self._counted(cuts, costs)
 
     def _counted(self, cuts: LmCut, costs: Floats) -> Iterator[float | None]:
         """The landmarks under one round's costs constrain the next."""
@@ -136,14 +156,14 @@ class Portfolio:
                 self._counting = [bound]
                 yield None
 
-    def _projected(self, plain: Bound) -> Iterator[float | None]:
+    def _projected(self, groups: list[Group], plain: Bound) -> Iterator[float | None]:
         """After one that gains nothing, the search has a while to itself."""
         spent = 0.0
-        for found in projections(self.task, self._limits, self._relaxation.instances, [*self._starts, *self._samples]):
-            if not isinstance(found, Projection):
+        for found in projections(self.task, self._limits, self._relaxation.instances, groups, self._examples):
+            if isinstance(found, float):
                 spent += found
                 yield found
-            elif self._gains([found, self._relaxed, *self._counting], self._bounds, 1.0):
+            elif found and self._gains([found, self._relaxed, *self._counting], self._bounds, 1.0):
                 self._projections = [found]
                 if not self._gains(self._bounds, [found, self._relaxed]):
                     self._counting = []

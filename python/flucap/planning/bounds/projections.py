@@ -24,7 +24,7 @@ from ..kernels.projecting import EXPANDED, FOUND, ROWS, Projecting
 from ..matrices import Matrix
 from .costs import WORK, Row
 from .operators import Instances
-from .patterns import Group, ranked_groups
+from .patterns import Group
 from .projected_operators import ProjectedOperators, TooWideError, field_width
 
 SIZES = {2_000: 4_001, 40_000: 80_021, 1_000_000: 2_000_003}
@@ -90,7 +90,7 @@ class Projection:
             self._limits.check()
             edges = ends[counts[ROWS]]
             self.is_full = bool(projecting.expand(self._states, _STEPS))
-            yield 0.05 + 16 * (ends[counts[ROWS]] - edges) / WORK
+            yield 0.05 + 28 * (ends[counts[ROWS]] - edges) / WORK
 
     def solve(self) -> Iterator[float]:
         """The states that are new."""
@@ -162,15 +162,16 @@ def _grown(pattern: list[Group], groups: list[Group], states: float, most: int) 
     return pattern
 
 
-def projections(task: Task, limits: Limits, instances: Instances, states: list[Row]) -> Iterator[float | Projection]:
-    """Larger and larger ones, each solved, and between them the work that they take. ``states`` are reachable."""
-    groups = yield from ranked_groups(instances, [row[2:] for row in states])
+def projections(
+    task: Task, limits: Limits, instances: Instances, groups: list[Group], states: list[Row]
+) -> Iterator[float | Projection | None]:
+    """One of each size, solved, or None; and between them the work that they take. ``states`` are reachable."""
     pattern, count = list[Group](), 1
     for size in SIZES:
         if limits.megabytes and size * _BYTES_FOR_A_STATE > limits.megabytes * 2**20 / 4:
             return
         best, most = None, size
-        for _ in range(_MOST_TRIES):
+        for _ in range(_MOST_TRIES if size < max(SIZES) else 2):
             larger = _grown(pattern, groups, count, most)
             if larger == pattern:
                 break
@@ -181,7 +182,7 @@ def projections(task: Task, limits: Limits, instances: Instances, states: list[R
                 most //= 4
         if best:
             yield from best.solve()
-            yield best
+        yield best
 
 
 def _enumerated(

@@ -9,53 +9,18 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
-from typing import NamedTuple
 
 import numpy as np
 
 from ...core.kernels import Frame
 from ..kernels.arrays import Floats, Ints, flat, starts
 from ..kernels.exploration import Exploration, dead_end_core, hmax, relaxed_plan, unreached
-from .operators import LOTTERY, ROUNDING, WHEN, Effects, Instances, Nodes, branches, most_change, most_paid
+from .achievers import Effect, flat_effects, mutex_groups, needed_pairs, with_pairs
+from .operators import Instances, Nodes, most_change
+from .patterns import Group
 
 COSTS, UNCOUNTED, STEPS, PRICES, LEARNED = _ROWS = range(5)
 """The rows of costs: the real ones, those that the goal order leaves, 1 for each action, and two of the guide's."""
-
-
-class _Effect(NamedTuple):
-    needs: Nodes
-    gives: Nodes
-    operator: int
-    paid: float
-    """At least the expected reward of the action, where ``needs`` hold."""
-    odds: float
-
-
-def _flatten(found: list[_Effect], effects: Effects, outer: _Effect, is_sure: bool) -> None:
-    gives = []
-    for effect in effects:
-        if type(effect) is int:
-            gives.append(effect)
-        elif effect[0] == WHEN:
-            own = min(0.0, most_paid(effect[2])) * is_sure
-            paid = outer.paid + own - ROUNDING * own * (outer.paid > 0)
-            _flatten(found, effect[2], _Effect(outer.needs + effect[1], [], outer.operator, paid, outer.odds), is_sure)
-        elif effect[0] == LOTTERY:
-            for p, inner in branches(effect):
-                if inner:
-                    _flatten(found, inner, _Effect(*outer[:4], outer.odds * p), False)
-    if gives:
-        found.append(_Effect(outer.needs, gives, *outer[2:]))
-
-
-def _effects(instances: Instances) -> list[_Effect]:
-    first = instances.unknown + 1
-    found = [_Effect(way, [first + i], -1, 0.0, 1.0) for i, ways in enumerate(instances.choices) for way in ways]
-    for number, operator in enumerate(instances.operators):
-        _flatten(
-            found, operator.effects, _Effect(operator.condition, [], number, most_paid(operator.effects), 1.0), True
-        )
-    return found
 
 
 def _ints(size: int) -> Ints:
@@ -63,11 +28,20 @@ def _ints(size: int) -> Ints:
 
 
 class Relaxation:
-    def __init__(self, instances: Instances) -> None:
+    def __init__(self, instances: Instances, room_for_pairs: int = 0, groups: Sequence[Group] = ()) -> None:
+        """With room for more effects it has pairs, and its states must be ``extended``. ``groups`` may be mutex."""
         self.instances, operators = instances, instances.operators
         self.actions = [operator.action for operator in operators]
         self.goal = None if instances.goal is None else instances.conjuncts(instances.goal)
-        effects = _effects(instances)
+        effects = flat_effects(instances)
+        pairs = needed_pairs(instances, effects, room_for_pairs) if room_for_pairs else []
+        self._first_pair, self._pairs = (instances.nodes + 1) // 2, np.array(pairs, dtype=np.intp).reshape(-1, 2) // 2
+        self.nodes = 2 * (self._first_pair + len(pairs)) if pairs else instances.nodes
+        if pairs:
+            groups = mutex_groups(effects, list(groups))
+            self._grouped, self._groups = flat(groups)
+            numbers = {pair: 2 * (self._first_pair + i) for i, pair in enumerate(pairs)}
+            effects = with_pairs(instances, effects, numbers, groups)
         arrays, chosen = self._arrays(effects)
         self._frame, self.owners = Frame(arrays), arrays.operators
         self.paid = np.array([effect.paid for effect in effects], dtype=float)[chosen]
@@ -80,14 +54,24 @@ class Relaxation:
         self.use_costs(np.maximum(0.0, -self.paid))
         self.set_costs(STEPS, np.ones(len(self.paid)))
 
+    def extended(self, facts: Sequence[int]) -> Sequence[int]:
+        """With the pairs among them, numbered as if they were facts. A state that breaks a group gets all."""
+        if not len(self._pairs):
+            return facts
+        is_true = np.zeros(self.instances.facts, dtype=bool)
+        is_true[list(facts)] = True
+        breaks_a_group = (np.diff(self._groups[is_true[self._grouped]]) == 0).any()
+        pairs = np.flatnonzero(is_true[self._pairs].all(axis=1) | breaks_a_group)
+        return [*facts, *(self._first_pair + pairs).tolist()]
+
     def use_costs(self, costs: Floats) -> None:
         """``costs`` has what one use of its action costs at least, for each achiever."""
         self.set_costs(COSTS, costs / self.changes)
         self.set_costs(UNCOUNTED, costs / self.changes * self.is_uncounted[self.owners])
 
-    def _arrays(self, effects: list[_Effect]) -> tuple[Exploration, Ints]:
+    def _arrays(self, effects: list[Effect]) -> tuple[Exploration, Ints]:
         """And the effect of each achiever."""
-        nodes, unknown = self.instances.nodes, self.instances.unknown
+        nodes, unknown = self.nodes, self.instances.unknown
         numbers: dict[tuple[int, ...], int] = {}
         triggers = np.array([numbers.setdefault(tuple(e.needs) or (unknown,), len(numbers)) for e in effects], np.int32)
         needs, needers = flat(list(numbers))
