@@ -4,7 +4,7 @@ BIN := $(VENV)/bin
 
 .PHONY: demo test lint setup system
 
-demo: setup
+demo: $(VENV)/planner
 	$(BIN)/flucap solve domains/blocksworld.pddl domains/blocksworld-5.pddl
 
 test: setup
@@ -21,11 +21,16 @@ setup: $(VENV)/installed
 system:
 	@PYTHON="$(PYTHON)" sh .ci/install-system
 
-$(VENV)/installed: pyproject.toml | system
-	@echo "Installing FluCaP and its Python packages into $(VENV)"
+$(VENV)/planner: pyproject.toml | system
+	@echo "Installing FluCaP and the Python packages that it needs into $(VENV)"
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable ".[test,lint,plot,baseline,cluster]"
+	$(BIN)/pip install --quiet --editable .
+	$(BIN)/python -m compileall -q python
+	@touch $@
+
+$(VENV)/installed: $(VENV)/planner
+	@echo "Installing the extras and the tools for development into $(VENV)"
+	$(BIN)/pip install --quiet --editable ".[test,lint,plot,baseline,cluster,gym]"
 	$(BIN)/python -m flucap.core.compiler flucap.planning.kernels.exploration.hmax
 	$(BIN)/python -m flucap.core.swipl
-	$(BIN)/python -m compileall -q python
 	@touch $@

@@ -30,3 +30,17 @@ def test_machine_code_changes_no_result(tmp_path):
     assert read_code(code)
     code.write_bytes(code.read_bytes()[:-1])
     assert read_code(code) is None
+
+
+def test_the_compiled_core_is_used_only_while_it_is_whole(tmp_path):
+    def solved():
+        script = f"import flucap; print(flucap.solve(flucap.load({str(DOMAINS / 'glacier.pddl')!r})).value)"
+        done = subprocess.run([sys.executable, "-c", script], env=environment, capture_output=True, text=True)
+        return done.stdout, done.stderr
+
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path)}
+    subprocess.run([sys.executable, "-m", "flucap.core.swipl"], env=environment, check=True)
+    (compiled,) = tmp_path.rglob("*.qlf")
+    assert solved() == ("0.9025\n", "")
+    compiled.write_bytes(compiled.read_bytes()[:5000])
+    assert solved() == ("0.9025\n", "")

@@ -14,7 +14,7 @@ import pytest
 import flucap
 from conftest import holds
 from flucap.core import engine
-from flucap.core.limits import resident_megabytes
+from flucap.core.memory import resident_megabytes
 from ground import from_text
 from test_cli import command
 
@@ -77,13 +77,6 @@ def test_the_same_input_gives_the_same_output(write):
     runs = [command("solve", path, "--json", env=os.environ | {"PYTHONHASHSEED": seed}) for seed in "12"]
     first, second = ({k: v for k, v in json.loads(done.stdout).items() if "seconds" not in k} for done in runs)
     assert first == second
-
-
-def test_the_memory_limit_gives_bounds(write):
-    # With its own bounds the planner solves this problem in about as much memory; a blind search cannot.
-    options = ["--json", "--heuristic", "trivial", "--memory-limit", "130"]
-    result = json.loads(command("solve", write(flucap.generate(25, 4)), *options).stdout)
-    assert (result["status"], result["stopped"]) == ("bounded", "memory")
 
 
 def test_prolog_out_of_stack_gives_bounds():

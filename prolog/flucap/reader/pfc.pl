@@ -10,7 +10,10 @@ The text is read term by term and never consulted: no directive, rule, term expa
 quotation runs. Words such as `table`, `dynamic` and `mod` are not operators in it.
 */
 
-:- forall(( current_op(_, Type, Word), atom_codes(Word, [First|_]), code_type(First, lower) ),
+:- set_module(flucap_pfc_syntax:base(system)),       % nor are those of a host program
+   forall(( current_op(_, Type, flucap_pfc_syntax:Word), atom(Word), atom_codes(Word, [First|_]),
+            code_type(First, lower)
+          ),
           op(0, Type, flucap_pfc_syntax:Word)),
    op(600, xfy, flucap_pfc_syntax:(∘)),
    op(600, xfy, flucap_pfc_syntax:(&)),
@@ -47,12 +50,8 @@ declarations(In, File, Declarations) :-
     ).
 
 next_term(In, File, Term, at(File, Line, Column)) :-
-    catch(read_term(In, Term,
-                    [ module(flucap_pfc_syntax), variable_names(Names), term_position(Start),
-                      quasi_quotations(Quotations), double_quotes(string), syntax_errors(error)
-                    ]),
-          error(Error, Context),
-          unreadable(Error, Context, In, File)),
+    read_options(Names, Start, Quotations, Options),
+    catch(read_term(In, Term, Options), error(Error, Context), unreadable(Error, Context, In, File)),
     stream_position_data(line_count, Start, Line),
     stream_position_data(line_position, Start, Offset),
     Column is Offset + 1,
@@ -60,6 +59,12 @@ next_term(In, File, Term, at(File, Line, Column)) :-
     maplist(name_variable, Names),
     term_variables(Term, Anonymous),
     foldl(name_anonymous, Anonymous, 1, _).
+
+% They stand apart because check/0 of SWI-Prolog 10 does not know quasi_quotations/1, which read_term/3 does.
+read_options(Names, Start, Quotations,
+             [ module(flucap_pfc_syntax), variable_names(Names), term_position(Start), quasi_quotations(Quotations),
+               double_quotes(string), syntax_errors(error)
+             ]).
 
 unreadable(syntax_error(What), stream(_, Line, Offset, _), _, File) :-
     !,

@@ -1,8 +1,9 @@
 :- module(flucap_bridge, [serve/2, abandon/1]).
 :- use_module(library(apply), [maplist/3]).
-:- use_module(library(http/json), [json_write_dict/3]).
-:- if(exists_source(library(json))).
+:- if(exists_source(library(json))).        % it has moved in SWI-Prolog 10
+:- use_module(library(json), [json_write_dict/3]).
 :- else.
+:- use_module(library(http/json), [json_write_dict/3]).
 :- endif.
 
 /** <module> The one entrance for a driver in another language

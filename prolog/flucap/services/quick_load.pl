@@ -28,4 +28,11 @@ noted(load_file(done(_, file(_, File), _, _, _, _))) :- assertz(loaded(File)), f
 write_listing(Out) :-
     format(Out, ':- encoding(utf8).~n', []),
     module_property(lists, file(Lists)),
-    forall(( File = Lists ; loaded(File) ), format(Out, ':- load_files(~q, [qcompile(part), imports([])]).~n', [File])).
+    forall(( ( File = Lists ; loaded(File) ), \+ is_compiled(File) ),
+           format(Out, ':- load_files(~q, [qcompile(part), imports([])]).~n', [File])).
+
+% As SWI-Prolog 10 has its libraries.
+is_compiled(File) :-
+    file_name_extension(Base, _, File),
+    file_name_extension(Base, qlf, Compiled),
+    exists_file(Compiled).

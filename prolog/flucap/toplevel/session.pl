@@ -3,7 +3,6 @@
             load_session/1
           ]).
 :- use_module(library(lists), [member/2]).
-:- use_module(library(readutil), [read_file_to_terms/3]).
 :- use_module('../compiled/store', [free_store/1]).
 :- use_module('../fovi/exchange', [import_rules/3]).
 :- use_module('../heuristics/relaxation/spent', [drop_spent_fluents/1]).
@@ -56,7 +55,9 @@ has_policy :- policy(_, _), !.
 %   File, which `flucap shell` writes, has a problem and perhaps a policy. The problem at hand stays if there is one.
 
 load_session(File) :-
-    read_file_to_terms(File, [session(Sources, Options, Kind, Requests)], [encoding(utf8), double_quotes(string)]),
+    setup_call_cleanup(open(File, read, In, [encoding(utf8)]),
+                       read_term(In, session(Sources, Options, Kind, Requests), [module(system)]),
+                       close(In)),
     (   problem(_, _, _) -> true ; use_problem(Sources, Options) ),
     (   Kind == none
     ->  true

@@ -18,13 +18,14 @@ from typing import Any
 
 from .errors import EngineError, InputError, LimitError, Position, Stopped, UnsupportedError
 from .limits import Limits
+from .memory import address_limit, fit_address_limit
 from .sources import Source, source_line
 from .swipl import Swipl
 from .terms import compound
 
 _POLL_SECONDS = 0.05
 _SECONDS_TO_LEAVE = 2.0
-_C_STACK_BYTES = 256 * 2**20
+_C_STACK_MEGABYTES = 256
 _REFUSALS = {"input": InputError, "unsupported": UnsupportedError, "limit": LimitError}
 
 
@@ -59,7 +60,8 @@ class _Engine:
     def __init__(self) -> None:
         self.process = os.getpid()
         self._numbers = itertools.count(1)
-        self._main = _Worker("flucap-prolog", _C_STACK_BYTES)
+        fit_address_limit()
+        self._main = _Worker("flucap-prolog", int(min(_C_STACK_MEGABYTES, address_limit() / 24)) * 2**20)
         self._signaller = _Worker("flucap-signal", 2**20)
         self._started = self._main.submit(self._start)
 
@@ -100,6 +102,12 @@ class _Engine:
 
 _engine: _Engine | None = None
 _lock = threading.RLock()
+
+
+def require_room() -> None:
+    """For a caller that is about to load numpy."""
+    if _engine is None:
+        fit_address_limit()
 
 
 def start() -> _Engine:

@@ -20,12 +20,14 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from .cache import cache_folder, read_code, start_compiler
+from .memory import address_room
 
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
 
 INTEGERS = 3
 _PATIENCE_SECONDS = 0.02
 """So long the kernels run as Python before machine code is looked for, and between two looks."""
+_ROOM_FOR_LLVM = 450
 _SIGNATURE = ctypes.CFUNCTYPE(ctypes.c_double, ctypes.c_void_p, *[ctypes.c_int64] * INTEGERS)
 
 
@@ -70,7 +72,7 @@ class Kernel(Generic[Arrays]):
     def load(self) -> bool:
         """Use the machine code if it is there, and else have it made."""
         with Kernel._lock:
-            if self._code is None and (path := self.path):
+            if self._code is None and (path := self.path) and _has_room():
                 code = read_code(path)
                 if code:
                     self._engine, self._code = _linked(code)
@@ -95,6 +97,10 @@ def _folder(package: Path) -> Path | None:
         return cache_folder(b"".join([versions.encode(), *(path.read_bytes() for path in sources)]))
     except (ImportError, OSError):
         return None
+
+
+def _has_room() -> bool:
+    return "llvmlite.binding" in sys.modules or address_room() > _ROOM_FOR_LLVM
 
 
 def target_machine() -> Any:

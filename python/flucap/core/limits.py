@@ -3,17 +3,28 @@
 from __future__ import annotations
 
 import math
+import sys
 import time
 
 from .errors import Stopped
+from .memory import address_room, resident_megabytes
 
-_MEMORY_CHECK_SECONDS = 0.1
+_MEMORY_CHECK_SECONDS = 0.02
+_GROWTH, _AT_REST = 0.35, 60.0
+"""By so much of what it has beyond those megabytes, the process may grow while a result is put together."""
+_SCIPY_RESIDENT, _SCIPY_ROOM, _SPARE_ROOM = 35.0, 130.0, 60.0
+"""What loading scipy for a large graph takes, of memory and of address space."""
 
 
-def resident_megabytes() -> float:
-    import psutil
-
-    return float(psutil.Process().memory_info().rss) / 2**20
+def _is_short_of_memory(megabytes: float | None) -> bool:
+    room = address_room()
+    if megabytes is None and math.isinf(room):
+        return False
+    resident = resident_megabytes()
+    growth = _GROWTH * max(0.0, resident - _AT_REST)
+    needs_scipy = "scipy.sparse.linalg" not in sys.modules
+    peak = resident + growth + min(_SCIPY_RESIDENT, 3 * growth) * needs_scipy
+    return peak > (megabytes or math.inf) or room < 2 * growth + _SPARE_ROOM + _SCIPY_ROOM * needs_scipy
 
 
 class Limits:
@@ -52,7 +63,7 @@ class Limits:
         now = self.elapsed()
         if now + self.reserve >= self.seconds:
             raise Stopped("time")
-        if self.megabytes is not None and now >= self._next_memory_check:
-            if resident_megabytes() > self.megabytes:
+        if now >= self._next_memory_check:
+            if _is_short_of_memory(self.megabytes):
                 raise Stopped("memory")
             self._next_memory_check = now + _MEMORY_CHECK_SECONDS

@@ -9,9 +9,11 @@ from __future__ import annotations
 import atexit
 import contextlib
 import ctypes
+import hashlib
 import importlib.util
 import locale
 import os
+import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -116,13 +118,13 @@ class Swipl:
         finally:
             core.PL_discard_foreign_frame(frame)
 
-    def load_core(self) -> None:
+    def load_core(self, trial: Path | None = None) -> None:
         """The compiled core brings its libraries with it, so a guest, whose host may have some, reads the sources."""
-        path = None if self.is_guest else self._compiled_path()
-        if path and read_code(path):
-            self.holds(compound("load_files", str(path), []))
-        elif path:
+        path = None if self.is_guest or trial else self._compiled_path()
+        if path and (verdict := read_code(path.with_suffix(".sum"))) is None:
             start_compiler(path.parent, __name__)
+        elif trial or (path and verdict == _digest(path)):
+            self.holds(compound("load_files", str(trial or path), []))
         if not self.holds(compound("use_module", str(_services() / "bridge"), [])):
             raise EngineError(f"SWI-Prolog cannot load {_services() / 'bridge.pl'}")
         self._entrance = self._core.PL_predicate("serve", 2, "flucap_bridge")
@@ -136,19 +138,24 @@ class Swipl:
             stamps = sorted((stat.st_mtime_ns, stat.st_size) for stat in map(os.stat, files))
         except OSError:
             return None
-        return folder and folder / f"core-{with_checksum(repr(stamps).encode())[-8:].hex()}.qlf"
+        return folder and folder / f"core-{hashlib.sha256(repr(stamps).encode()).hexdigest()[:16]}.qlf"
 
     def compile_core(self) -> None:
+        """The file is used only if another process can load it without a word. Its digest is then put beside it."""
         if not (path := self._compiled_path()):
             return
         with tempfile.TemporaryDirectory(dir=path.parent) as folder:
-            listing = Path(folder) / "core.pl"
+            listing, made = Path(folder) / "core.pl", Path(folder) / "core.qlf"
             self.holds(compound("use_module", str(_services() / "quick_load"), []))
-            if self.holds(f"flucap_quick_load:{compound('compile_services', str(listing))}"):
-                for stale in path.parent.glob("*.qlf"):
-                    stale.unlink(missing_ok=True)
-                write_atomically(path, with_checksum(listing.with_suffix(".qlf").read_bytes()))
-                end_compiler(path.parent)
+            self.holds(f"flucap_quick_load:{compound('compile_services', str(listing))}")
+            command = [sys.executable, "-P", "-m", "flucap.core.swipl", str(made)]
+            tried = subprocess.run(command, stdin=subprocess.DEVNULL, capture_output=True, timeout=60, check=False)
+            for stale in path.parent.glob("core-*"):
+                stale.unlink(missing_ok=True)
+            if is_good := tried.returncode == 0 and not tried.stderr and made.exists():
+                made.replace(path)
+            write_atomically(path.with_suffix(".sum"), with_checksum(_digest(path) if is_good else b"unusable"))
+        end_compiler(path.parent)
 
     def leave(self) -> None:
         """For each thread that has called, before the process ends.
@@ -167,5 +174,19 @@ def _services() -> Path:
     return bundled("prolog") / "flucap" / "services"
 
 
+def _digest(path: Path) -> bytes:
+    try:
+        return hashlib.sha256(path.read_bytes()).digest()
+    except OSError:
+        return b""
+
+
+def _try(compiled: Path) -> None:
+    swipl = Swipl()
+    swipl.load_core(compiled)
+    question = '1-(logic:ask([], member, ["on(a, b)", "on(X, b)"]))'
+    sys.exit(not swipl.holds("current_module(flucap_service_search)") or '"ok"' not in (swipl.serve(question) or ""))
+
+
 if __name__ == "__main__":
-    Swipl().compile_core()
+    _try(Path(sys.argv[1])) if sys.argv[1:] else Swipl().compile_core()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import importlib.util
 from collections.abc import Iterator
 from dataclasses import dataclass
 from fractions import Fraction
@@ -67,6 +68,13 @@ def _constant(amount: Amount) -> Fraction:
     return amount
 
 
+_NO_DD = "symbolic LAO* needs dd: install FluCaP with its extra, as in pip install '.[baseline]'"
+_NO_CUDD = (
+    "dd is installed without CUDD, which symbolic LAO* needs. Build it with a C compiler: "
+    "DD_FETCH=1 DD_CUDD=1 pip install --force-reinstall --no-binary dd --no-cache-dir dd"
+)
+
+
 def _together(first: _Outcomes, second: _Outcomes) -> _Outcomes:
     """Independent effects. An add wins over a delete."""
     return [(p * q, r + s, a | b | {v: True for v in a if a[v]}) for p, r, a in first for q, s, b in second]
@@ -82,7 +90,7 @@ class Grounded:
         try:
             from dd import cudd
         except ImportError:
-            raise FlucapError("symbolic LAO* needs dd with CUDD: pip install '.[baseline]'") from None
+            raise FlucapError(_NO_CUDD if importlib.util.find_spec("dd") else _NO_DD) from None
         self.task, self.limits = task, limits
         self.bdd = cudd.BDD()
         self.bdd.configure(reordering=False)
