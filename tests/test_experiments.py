@@ -164,3 +164,37 @@ def test_all_four_tables_are_written(tmp_path, monkeypatch, write):
     ]
     if shutil.which("pdflatex"):
         subprocess.run(["pdflatex", "-halt-on-error", "tables.tex"], cwd=out, check=True, capture_output=True)
+
+
+def test_a_users_heuristic_and_planner_run_beside_ours_here_and_on_a_cluster(tmp_path):
+    distributed = pytest.importorskip("distributed")
+    bonus = 500
+
+    def lazy(problem, objective):
+        print("planning")
+        return lambda state: None
+
+    def own(problem):
+        return flucap.solve(problem, heuristic="trivial")
+
+    configurations = {
+        "ours": {},
+        "heuristic": {"heuristic": lambda state: bonus, "admissible": True},
+        "planner": {"planner": own},
+        "lazy": {"planner": lazy, "objective": "steps"},
+        "broken": {"planner": lambda problem: 7},
+    }
+    experiment = Experiment({"four": flucap.Blocksworld(4, 2)}, configurations, runs=3)
+    local = experiment.run(tmp_path / "local", workers=2)
+    with distributed.LocalCluster(
+        n_workers=1, threads_per_worker=2, host="127.0.0.1", dashboard_address=None
+    ) as cluster:
+        remote = experiment.run(tmp_path / "cluster", scheduler=cluster.scheduler_address)
+    for results in (local, remote):
+        assert [result.status for result in results] == ["finished"] * 4 + ["refused"]
+        assert [result.metrics["value"] for result in results[1:3]] == pytest.approx([results[0].metrics["value"]] * 2)
+        assert results[1].metrics["vouched"] and results[3].metrics["mean_reward"] == 500
+    again = []
+    bonus = 501
+    experiment.run(tmp_path / "local", progress=again.append)
+    assert [result.configuration for result in again] == ["heuristic"]

@@ -10,13 +10,16 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from . import logic
     from .core.errors import EngineError, FlucapError, FlucapWarning, InputError, LimitError, UnsupportedError
-    from .lab.experiment import Blocksworld, Experiment, Result, load_results
+    from .lab.experiment import Blocksworld, Experiment, load_results
     from .lab.rendering import results_table
+    from .lab.result import Result
     from .model.generator import generate
     from .model.problem import Problem, load, loads
     from .planning.agent import Agent
     from .planning.search import Progress
     from .planning.value_iteration import Iteration
+    from .results.abstract_mdp import AbstractState, Move, Space
+    from .results.gym import gym_env
     from .results.loading import load_policy
     from .results.pictures import draw_policy, plot_bounds, policy_graph
     from .results.simulation import Simulation, Step, simulate
@@ -28,7 +31,10 @@ __version__ = "0.1.0"
 
 _HOMES = {
     ".core.errors": ("EngineError", "FlucapError", "FlucapWarning", "InputError", "LimitError", "UnsupportedError"),
-    ".lab.experiment": ("Blocksworld", "Experiment", "Result", "load_results"),
+    ".lab.experiment": ("Blocksworld", "Experiment", "load_results"),
+    ".lab.result": ("Result",),
+    ".results.abstract_mdp": ("AbstractState", "Move", "Space"),
+    ".results.gym": ("gym_env",),
     ".lab.rendering": ("results_table",),
     ".model.generator": ("generate",),
     ".model.problem": ("Problem", "load", "loads"),
@@ -45,6 +51,7 @@ _HOMES = {
 """Each is imported when it is first asked for, so that a command loads only what it runs."""
 
 __all__ = [
+    "AbstractState",
     "Agent",
     "Blocksworld",
     "EngineError",
@@ -54,18 +61,21 @@ __all__ = [
     "InputError",
     "Iteration",
     "LimitError",
+    "Move",
     "Problem",
     "Progress",
     "Result",
     "Rule",
     "Simulation",
     "Solution",
+    "Space",
     "Step",
     "UnsupportedError",
     "ValueFunction",
     "draw_policy",
     "fovi",
     "generate",
+    "gym_env",
     "load",
     "load_policy",
     "load_results",

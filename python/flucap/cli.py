@@ -24,6 +24,8 @@ COMMANDS = (
     "translate",
     "simulate",
     "draw",
+    "policy",
+    "export",
     "shell",
     "client",
     "generate",
@@ -49,8 +51,10 @@ def parser(names: Sequence[str] = COMMANDS) -> argparse.ArgumentParser:
 def run(arguments: Sequence[str] | None = None) -> int:
     """Run a command and return its exit status."""
     arguments = sys.argv[1:] if arguments is None else arguments
-    options = parser([name for name in arguments[:1] if name in COMMANDS] or COMMANDS).parse_args(arguments)
     try:
+        if "numpy" not in sys.modules:
+            engine.require_room()
+        options = parser([name for name in arguments[:1] if name in COMMANDS] or COMMANDS).parse_args(arguments)
         with warnings.catch_warnings():
             warnings.showwarning = lambda message, *_, **__: print(f"warning: {message}", file=sys.stderr)
             return int(_module(options.command).run(options))
@@ -72,7 +76,8 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     if sys.argv[1:2] == ["solve"]:
         gc.set_threshold(200_000)  # next to nothing that it makes is in a cycle
-        engine.start()  # on another core, while numpy loads
+        with contextlib.suppress(FlucapError):  # the command says so
+            engine.start()  # on another core, while numpy loads
     for name in ("stdout", "stderr"):
         if getattr(sys, name) is None:  # the stream was closed before the start
             setattr(sys, name, open(os.devnull, "w"))  # noqa: SIM115

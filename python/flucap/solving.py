@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import math
 from collections.abc import Callable
 
@@ -11,7 +10,8 @@ from .core.limits import Limits
 from .core.options import require_choice, require_count, require_limits, require_positive
 from .model.objectives import Criterion
 from .model.problem import Problem
-from .model.task import Task
+from .model.task import Task, with_a_cost_of_done
+from .planning.advice import Advice
 from .planning.dead_ends import Outcome, is_sure, likeliest, plan, warn_of_risk
 from .planning.explanations import explain_run
 from .planning.heuristics import HEURISTICS
@@ -19,6 +19,7 @@ from .planning.policy import RulePolicy
 from .planning.search import Options, Progress
 from .planning.space import SPACES, own_space
 from .planning.value_iteration import Iteration, iterate
+from .results.abstract_mdp import AbstractState, States
 from .results.solution import Solution
 from .results.value_function import ValueFunction
 
@@ -34,7 +35,8 @@ def solve(
     problem: Problem,
     *,
     algorithm: str = "folao",
-    heuristic: str = "auto",
+    heuristic: str | Callable[[AbstractState], float] = "auto",
+    admissible: bool = False,
     states: str | None = None,
     abstraction: bool = True,
     objective: str | None = None,
@@ -51,9 +53,14 @@ def solve(
 
     ``time_limit`` is in seconds and ``memory_limit`` in megabytes, for the whole process. On either, or on
     Ctrl-C, the best policy so far is returned and ``stopped`` says why. ``progress`` is called now and then.
+
+    A function for ``heuristic`` estimates the value of a state, in the objective's unit. It only guides, unless you
+    vouch that it is ``admissible``: then the bound rests on it alone, and the result says ``vouched``.
     """
     criterion = Criterion.of(problem, objective, discount, dead_end_cost, horizon)
     require_choice("the algorithm", algorithm, ALGORITHMS)
+    advice = _advice(heuristic, criterion, algorithm, bool(admissible))
+    heuristic = "auto" if callable(heuristic) else heuristic
     require_choice("the heuristic", heuristic, HEURISTICS)
     states = own_space(problem.is_open) if states is None else states
     require_choice("the states", states, SPACES)
@@ -64,11 +71,26 @@ def solve(
     require_positive("the time limit of the heuristic", heuristic_time_limit)
     require_positive("epsilon", epsilon or 0)
     require_limits(time_limit, memory_limit)
-    options = Options(algorithm, states, heuristic, heuristic_time_limit, bool(abstraction), epsilon, progress)
+    options = Options(algorithm, states, heuristic, heuristic_time_limit, bool(abstraction), epsilon, progress, advice)
     limits = Limits(time_limit, memory_limit)
     outcome = plan(problem, criterion, options, limits)
     explain_run(outcome.source)
     return _solution(outcome, options, limits)
+
+
+def _advice(function: object, criterion: Criterion, algorithm: str, is_admissible: bool) -> Advice | None:
+    if not callable(function):
+        if is_admissible:
+            raise InputError("admissible=True vouches for a function of your own, and the heuristic is none")
+        return None
+    if algorithm != "folao":
+        raise InputError("a heuristic of your own needs the algorithm 'folao'")
+
+    def rater(task: Task) -> Callable[[int], object]:
+        states = States(task)
+        return lambda number: function(states[number])
+
+    return Advice(rater, criterion.objective, is_admissible)
 
 
 def _solution(outcome: Outcome, options: Options, limits: Limits) -> Solution:
@@ -97,6 +119,7 @@ def _solution(outcome: Outcome, options: Options, limits: Limits) -> Solution:
         exact=outcome.source.is_exact and not task.problem.is_open and not outcome.source.incumbent.rules,
         expected_steps=runs.expected_steps if runs else None,
         goal_probability=runs.goal_probability if runs else None,
+        vouched=any(run.heuristic.is_vouched for run in outcome.runs),
         history=(*last.history, now),
         _policy=outcome.policy,
         _measures=last.heuristic.measures,
@@ -170,4 +193,4 @@ def _with_a_dead_end_cost(problem: Problem, criterion: Criterion, limits: Limits
     if run.incumbent.upper < 1 and not is_sure(run):
         warn_of_risk(run)
         return Criterion.of(problem, "probability", 1.0)
-    return dataclasses.replace(criterion, dead_end_cost=Task(problem, criterion).goal_reward)
+    return with_a_cost_of_done(problem, criterion)

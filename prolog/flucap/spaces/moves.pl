@@ -1,7 +1,7 @@
 :- encoding(utf8).
 :- module(flucap_moves,
           [ new_moves/1, filter_goals_by/2, filter_moves_by/2, expansion/3, is_goal/2, move_action/4, action_move/4,
-            events_move/4, move_effort/3
+            events_move/4, move_effort/3, moves_actions/3
           ]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
@@ -122,6 +122,20 @@ action_move(Store, Id, Action, Move) :-
     encoded(Store, Action, Head),
     performed(Store, Db, Head, Events),
     events_move(Store, Owners, Events, Move).
+
+%!  moves_actions(+Store, +Id:integer, -Pairs:list) is det.
+%
+%   `Move-Action` as in move_action/4, for all the moves of a state.
+
+moves_actions(Store, Id, Pairs) :-
+    id_parts(Store, Id, Parts),
+    parts_db(Store, Parts, Db, Owners),
+    findall(Move-Action,
+            ( applicable(Store, Db, Head, Events), events_move(Store, Owners, Events, Move),
+              decoded(Store, Head, Action)
+            ),
+            All),
+    sort(1, @<, All, Pairs).
 
 %!  events_move(+Store, +Owners, +Events:list, -Move:integer) is det.
 

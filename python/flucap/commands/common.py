@@ -11,7 +11,7 @@ from collections.abc import Callable, Iterator
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.files import require_writable
+from ..core.files import FilePath, require_writable
 from ..core.terms import Atom
 from ..model.objectives import OBJECTIVES
 from ..model.problem import Problem, load
@@ -45,8 +45,12 @@ def add_save(parser: argparse.ArgumentParser) -> None:
 def check_save(options: argparse.Namespace) -> None:
     if options.save is not None:
         require_writable(options.save)
-        if os.path.isfile(options.save) and any(os.path.samefile(options.save, file) for file in options.files):
-            raise InputError(f"{options.save}: --save would overwrite an input file")
+        refuse_to_overwrite(options, options.save, "--save")
+
+
+def refuse_to_overwrite(options: argparse.Namespace, path: FilePath, option: str) -> None:
+    if os.path.isfile(path) and any(os.path.samefile(path, file) for file in options.files):
+        raise InputError(f"{path}: {option} would overwrite an input file")
 
 
 def finish(options: argparse.Namespace, result: Policy, text: Callable[[], str]) -> int:

@@ -12,7 +12,7 @@ from ..core.errors import InputError
 from . import common
 
 if TYPE_CHECKING:
-    from ..lab.experiment import Result
+    from ..lab.result import Result
 
 _TABLES = (1, 2, 3, 4)
 

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import hashlib
 import inspect
 import json
@@ -10,20 +9,21 @@ import os
 import threading
 from collections.abc import Callable, Generator, Mapping, Sequence
 from contextlib import closing
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
 
 from ..core.errors import FlucapError, InputError, suggestion
-from ..core.files import FilePath, write_atomically
+from ..core.files import FilePath
 from ..core.options import require_choice, require_count, require_positive
 from ..core.sources import read_source
 from ..model.generator import generate
 from ..model.problem import Problem
 from ..solving import fovi, solve
 from .cell import Job, run_cell
-
-FORMAT, VERSION = "flucap-result", 1
+from .functions import fingerprint, name_of, packed
+from .rendering import Results
+from .result import Result, read_result, write_result
 
 _RESERVED = {"problem", "progress", "time_limit", "memory_limit"}
 _OPTIONS = {
@@ -43,33 +43,13 @@ class Blocksworld:
 
 
 @dataclass(frozen=True)
-class Result:
-    """One cell. ``metrics`` has what the planner reported, also after a timeout if it stopped by itself."""
-
-    problem: str
-    configuration: str
-    seed: int
-    status: str
-    """``finished``, ``timeout``, ``memory``, ``refused`` (an input error) or ``crash``."""
-    message: str
-    seconds: float
-    """For the whole process, start-up included."""
-    peak_megabytes: float
-    time_limit: float
-    memory_limit: float
-    options: dict[str, Any]
-    metrics: dict[str, Any] = field(repr=False)
-    environment: dict[str, Any] = field(repr=False)
-    """Versions and hardware of the machine that ran the cell."""
-
-
-@dataclass(frozen=True)
 class Experiment:
     """``problems`` maps names to a file, a list of files, a loaded problem or a ``Blocksworld``.
 
     ``configurations`` maps names to keyword arguments of ``solve``; with ``"planner": "fovi"`` they are those of
-    ``fovi``, and ``"planner": "symbolic-lao"`` runs the baseline. A seed generates the problem and drives the
-    ``runs`` simulated runs. Limits are in seconds and megabytes, for each cell.
+    ``fovi``, and ``"planner": "symbolic-lao"`` runs the baseline. The heuristic or the planner may be a function of
+    your own. A seed generates the problem and drives the ``runs`` simulated runs. Limits are in seconds and megabytes,
+    for each cell.
     """
 
     problems: Mapping[str, Blocksworld | Problem | FilePath | Sequence[FilePath]]
@@ -98,7 +78,9 @@ class Experiment:
         Path(folder).mkdir(parents=True, exist_ok=True)
         paths = [Path(folder) / f"{_key(names, job)}.json" for names, job in cells]
         results = {
-            path: result for path in paths if (result := _read(path)) and (result.status == "finished" or not retry)
+            path: result
+            for path in paths
+            if (result := read_result(path)) and (result.status == "finished" or not retry)
         }
         missing = {path: cell for path, cell in zip(paths, cells, strict=True) if path not in results}
         jobs = {path: job for path, (_, job) in missing.items()}
@@ -107,12 +89,10 @@ class Experiment:
                 names, job = missing[path]
                 limits = {key: job[key] for key in ("time_limit", "memory_limit", "options")}
                 results[path] = result = Result(names[0], names[1], job["seed"], **limits, **outcome)
-                write_atomically(
-                    path, json.dumps({"format": FORMAT, "version": VERSION} | dataclasses.asdict(result), indent=1)
-                )
+                write_result(path, result)
                 if progress:
                     progress(result)
-        return [results[path] for path in paths]
+        return Results(results[path] for path in paths)
 
     def _cells(self) -> list[tuple[tuple[str, str], Job]]:
         if not (isinstance(self.problems, Mapping) and isinstance(self.configurations, Mapping)):
@@ -122,26 +102,32 @@ class Experiment:
         require_positive("the time limit", self.time_limit or 0)
         require_positive("the memory limit", self.memory_limit or 0)
         require_count("the number of runs", self.runs, least=0)
-        for name, options in self.configurations.items():
-            _check_configuration(name, options)
+        parts = {name: _configuration_part(name, options) for name, options in self.configurations.items()}
         cells = []
         for name, problem in self.problems.items():
             for seed in self.seeds:
                 require_count("a seed", seed, least=0)
                 job: Job = {"seed": seed, "runs": self.runs, **_problem_part(problem, seed)}
                 job |= {"time_limit": float(self.time_limit), "memory_limit": float(self.memory_limit)}
-                cells += [((name, title), job | {"options": dict(own)}) for title, own in self.configurations.items()]
+                cells += [((name, title), job | part) for title, part in parts.items()]
         return cells
 
 
-def _check_configuration(name: str, options: Mapping[str, Any]) -> None:
+def _configuration_part(name: str, options: Mapping[str, Any]) -> Job:
+    """A function travels with the job, and its name stands in the options."""
+    if not isinstance(options, Mapping):
+        raise InputError(f"configuration '{name}' must be a dict of options")
+    functions = {key: options[key] for key in ("planner", "heuristic") if callable(options.get(key))}
     planner = options.get("planner", "solve")
-    require_choice(f"the planner of '{name}'", planner, _OPTIONS)
+    if "planner" not in functions:
+        require_choice(f"the planner of '{name}'", planner, _OPTIONS)
     for option, value in options.items():
-        if option != "planner" and option not in _OPTIONS[planner]:
+        if option != "planner" and "planner" not in functions and option not in _OPTIONS[planner]:
             raise InputError(f"configuration '{name}' has no option '{option}'{suggestion(option, _OPTIONS[planner])}")
-        if not isinstance(value, str | int | float | None):
+        if option not in functions and not isinstance(value, str | int | float | None):
             raise InputError(f"option '{option}' of configuration '{name}' must be text, a number or a truth value")
+    part: Job = {"options": {**options, **{key: name_of(function) for key, function in functions.items()}}}
+    return part | ({"functions": packed(functions), "fingerprint": fingerprint(functions)} if functions else {})
 
 
 def _problem_part(problem: Blocksworld | Problem | FilePath | Sequence[FilePath], seed: int) -> Job:
@@ -157,30 +143,16 @@ def _problem_part(problem: Blocksworld | Problem | FilePath | Sequence[FilePath]
 
 def _key(names: tuple[str, str], job: Job) -> str:
     """A changed file, option or limit makes a new cell, so a stale result is never taken for it."""
-    return hashlib.sha256(json.dumps([names, job], sort_keys=True).encode()).hexdigest()[:24]
-
-
-def _read(path: Path) -> Result | None:
-    """None for a result that is missing or damaged, so that it is measured again."""
-    try:
-        record = json.loads(path.read_bytes())
-        if record.pop("format") != FORMAT:
-            return None
-        is_newer = record.pop("version") > VERSION
-        result = None if is_newer else Result(**record)
-    except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
-        return None
-    if is_newer:
-        raise InputError(f"{path}: this result was stored by a newer FluCaP; upgrade it")
-    return result
+    known = {key: part for key, part in job.items() if key != "functions"}
+    return hashlib.sha256(json.dumps([names, known], sort_keys=True).encode()).hexdigest()[:24]
 
 
 def load_results(folder: FilePath) -> list[Result]:
     """All the results that are stored in a folder."""
     if not Path(folder).is_dir():
         raise InputError(f"{folder}: no such folder")
-    found = [result for path in Path(folder).glob("*.json") if (result := _read(path))]
-    return sorted(found, key=lambda result: (result.problem, result.configuration, result.seed))
+    found = [result for path in Path(folder).glob("*.json") if (result := read_result(path))]
+    return Results(sorted(found, key=lambda result: (result.problem, result.configuration, result.seed)))
 
 
 _Outcomes = Generator[tuple[Path, dict[str, Any]], None, None]

@@ -11,8 +11,9 @@ from typing import Any
 
 from ..core.files import FilePath
 from ..core.sources import bundled
-from .experiment import Blocksworld, Experiment, Result
+from .experiment import Blocksworld, Experiment
 from .rendering import missing
+from .result import Result
 
 Cells = dict[str, Result]
 """The results for one problem, by configuration."""

@@ -6,9 +6,9 @@ import textwrap
 from pathlib import Path
 
 from ..core.files import write_atomically
-from ..results.pictures import new_figure, save_figure
+from ..results.plots import new_figure, save_figure
+from ..results.tables import FORMATS, escaped, render
 from .paper_tables import Report
-from .rendering import FORMATS, escaped, render
 
 _DOCUMENT = r"""\documentclass{article}
 \usepackage[landscape,margin=1.5cm]{geometry}

@@ -1,49 +1,17 @@
-"""Tables as text, Markdown, LaTeX and CSV. Whatever a cell holds comes out as text."""
+"""Experiment results as tables, and in a notebook."""
 
 from __future__ import annotations
 
-import csv
-import io
-import re
 from collections.abc import Iterable, Sequence
+from typing import TYPE_CHECKING
 
 from ..core.errors import InputError, suggestion
-from ..core.options import require_choice
-from .experiment import Result
+from ..results.plots import inline, new_figure
+from ..results.tables import html_table, render
+from .result import Result
 
-FORMATS = {"text": "txt", "markdown": "md", "latex": "tex", "csv": "csv"}
-
-_NUMBER = re.compile(r"[-+]?[0-9.]+(e[-+]?[0-9]+)?")
-_LATEX = {"\\": r"\textbackslash{}", "|": r"\textbar{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
-_LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "*": "{*}"} | {c: f"\\{c}" for c in "&%$#_{}"}
-
-
-def escaped(text: str, format: str) -> str:
-    text = " ".join("".join(c if c.isprintable() else " " for c in text).split())
-    if format == "latex":
-        return "".join(_LATEX.get(c, c) for c in text)
-    if format == "markdown":
-        return re.sub(r"([\\`*_\[\]<>|&~$])", r"\\\1", text)
-    if format == "csv" and text.startswith(("=", "+", "-", "@")) and not _NUMBER.fullmatch(text) and text != "-":
-        return "'" + text  # a spreadsheet would take it for a formula
-    return text
-
-
-def render(headers: Sequence[str], rows: Iterable[Sequence[str]], format: str) -> str:
-    from tabulate import tabulate
-
-    require_choice("the format", format, FORMATS)
-    head, *body = ([escaped(cell, format) for cell in row] for row in [headers, *rows])
-    if format == "csv":
-        buffer = io.StringIO()
-        csv.writer(buffer, lineterminator="\n").writerows([head, *body])
-        return buffer.getvalue()
-    style = {"text": "simple", "markdown": "pipe", "latex": "latex_raw"}[format]
-    table = tabulate(body, head, style, disable_numparse=True, stralign="right")
-    # tabulate's own booktabs format would escape the cells again, and it leaves | as it is.
-    for rule in ("toprule", "midrule", "bottomrule") if format == "latex" else ():
-        table = table.replace("\\hline", f"\\{rule}", 1)
-    return table + "\n"
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 def missing(result: Result) -> str:
@@ -58,6 +26,10 @@ def results_table(
     results: Iterable[Result], metrics: Sequence[str] = ("value", "total_seconds"), format: str = "text"
 ) -> str:
     """A row for each result, with the given keys of its metrics. ``format`` is text, markdown, latex or csv."""
+    return render(*_rows(results, metrics), format)
+
+
+def _rows(results: Iterable[Result], metrics: Sequence[str]) -> tuple[list[str], list[list[str]]]:
     results, metrics = list(results), [metrics] if isinstance(metrics, str) else metrics
     known = {key for result in results for key in result.metrics}
     for name in metrics:
@@ -71,4 +43,25 @@ def results_table(
         ]
         shown = cells if result.status == "finished" else [missing(result)] * len(cells)
         rows.append([result.problem, result.configuration, str(result.seed), *shown])
-    return render(["problem", "configuration", "seed", *metrics], rows, format)
+    return ["problem", "configuration", "seed", *metrics], rows
+
+
+class Results(list[Result]):
+    """A list, which a notebook shows as a table and a plot of the cells finished against time."""
+
+    def _repr_html_(self) -> str:
+        known = {key for result in self for key in result.metrics}
+        metrics = [key for key in ("status", "value", "expanded", "mean_reward", "total_seconds") if key in known]
+        return html_table(*_rows(self, metrics)) + inline(self._figure)
+
+    def _figure(self) -> Figure:
+        figure = new_figure(6, 3)
+        axes, finished = figure.subplots(), [result for result in self if result.status == "finished"]
+        for name in dict.fromkeys(result.configuration for result in finished):
+            times = sorted(result.seconds for result in finished if result.configuration == name)
+            axes.step(times, range(1, len(times) + 1), where="post", marker=".", label=" " + name.replace("$", r"\$"))
+        axes.set(xlabel="seconds for one cell", ylabel="cells finished", xlim=(0, None), ylim=(0, None))
+        axes.locator_params(axis="y", integer=True)
+        if finished:
+            axes.legend()
+        return figure

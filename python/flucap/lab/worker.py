@@ -8,22 +8,29 @@ import statistics
 import sys
 import threading
 import time
+from collections.abc import Callable
 from typing import Any
 
 from ..core.errors import InputError, Stopped
 from ..core.limits import Limits
 from ..core.sources import Source
+from ..model.objectives import Criterion
 from ..model.problem import Problem, from_sources
+from ..model.task import Task, with_a_cost_of_done
+from ..planning.agent import Agent
 from ..planning.heuristics import HEURISTIC_ITERATIONS
 from ..planning.value_iteration import table_measures
+from ..results.execution import FunctionPolicy, Player, Policy
 from ..results.simulation import simulate
 from ..results.solution import Solution
 from ..solving import fovi, solve
 from .cell import PLANNED, Job
+from .functions import unpacked
 from .ground_states import heuristic_coverage
 
 _STATUSES = {None: "finished", "time": "timeout", "memory": "memory"}
 _LONGEST_RUN = 10_000
+_REPORT = os.fdopen(os.dup(1), "w")
 
 
 def _baseline(problem: Problem, options: dict[str, Any], job: Job) -> dict[str, Any]:
@@ -44,16 +51,39 @@ def _baseline(problem: Problem, options: dict[str, Any], job: Job) -> dict[str, 
     }
 
 
+def _users(problem: Problem, planner: Callable[..., Any], options: dict[str, Any], job: Job) -> dict[str, Any]:
+    """It returns a result of FluCaP's, or a function from a ground state to an action."""
+    began = time.monotonic()
+    policy = planner(problem, **options)
+    if isinstance(policy, Policy):
+        return _measured(policy, began, job)
+    if not isinstance(policy, Agent):
+        if not callable(policy):
+            raise InputError(f"a planner must return a solution, an agent or a function of a state, not {policy!r}")
+        given: dict[str, Any] = {key: options.get(key) for key in ("objective", "discount", "dead_end_cost", "horizon")}
+        policy = FunctionPolicy(Task(problem, with_a_cost_of_done(problem, Criterion.of(problem, **given))), policy)
+    return _simulated(policy, job) | {"total_seconds": time.monotonic() - began}
+
+
+def _simulated(policy: Player, job: Job) -> dict[str, Any]:
+    print(PLANNED, file=_REPORT, flush=True)
+    if not job["runs"]:
+        return {}
+    runs = simulate(policy, runs=job["runs"], seed=job["seed"], max_steps=_LONGEST_RUN).as_dict()
+    return {key: runs[key] for key in ("mean_reward", "standard_error", "goal_rate", "truncated")}
+
+
 def _own(problem: Problem, planner: str, options: dict[str, Any], job: Job) -> dict[str, Any]:
-    """``total_seconds`` is planning and the runs, as in the paper."""
     began = time.monotonic()
     limits = {key: job[key] for key in ("time_limit", "memory_limit")}
     policy = solve(problem, **options, **limits) if planner == "solve" else fovi(problem, **options, **limits)
-    print(PLANNED, flush=True)
-    metrics = policy.as_dict() if isinstance(policy, Solution) else policy.as_dict(rules=False)
-    if job["runs"]:
-        runs = simulate(policy, runs=job["runs"], seed=job["seed"], max_steps=_LONGEST_RUN).as_dict()
-        metrics |= {key: runs[key] for key in ("mean_reward", "standard_error", "goal_rate", "truncated")}
+    return _measured(policy, began, job)
+
+
+def _measured(policy: Policy, began: float, job: Job) -> dict[str, Any]:
+    """``total_seconds`` is planning and the runs, as in the paper."""
+    runs = _simulated(policy, job)
+    metrics = (policy.as_dict() if isinstance(policy, Solution) else policy.as_dict(rules=False)) | runs
     metrics["total_seconds"] = time.monotonic() - began
     if isinstance(policy, Solution):
         metrics |= {"abstract_states": policy.generated} | policy._measures
@@ -67,13 +97,14 @@ def _own(problem: Problem, planner: str, options: dict[str, Any], job: Job) -> d
 
 
 def outcome(job: Job) -> dict[str, Any]:
-    options = dict(job["options"])
+    options = job["options"] | (unpacked(job["functions"]) if "functions" in job else {})
     planner = options.pop("planner", "solve")
     try:
         problem = from_sources([Source(name, text) for name, text in job["files"]])
-        metrics = (
-            _baseline(problem, options, job) if planner == "symbolic-lao" else _own(problem, planner, options, job)
-        )
+        if planner == "symbolic-lao":
+            metrics = _baseline(problem, options, job)
+        else:
+            metrics = (_users if callable(planner) else _own)(problem, planner, options, job)
     except InputError as error:
         return {"status": "refused", "message": str(error), "metrics": {}}
     except Stopped as stop:
@@ -90,5 +121,6 @@ if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     given = json.loads(sys.stdin.buffer.readline())
     threading.Thread(target=_end_with_parent, daemon=True).start()
-    print(json.dumps(outcome(given)), flush=True)
+    os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a user's function prints is no report
+    print(json.dumps(outcome(given)), file=_REPORT, flush=True)
     os._exit(0)

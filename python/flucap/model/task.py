@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import dataclasses
 import math
 import weakref
 from collections.abc import Callable
@@ -88,3 +89,10 @@ class Task:
     @property
     def likeliest_start(self) -> State:
         return max(self.starts, key=lambda start: start[0])[1]
+
+
+def with_a_cost_of_done(problem: Problem, criterion: Criterion) -> Criterion:
+    """Where nobody gives up, that gets the core's default cost, which is far above that of any step."""
+    if criterion.dead_end_cost is not None:
+        return criterion
+    return dataclasses.replace(criterion, dead_end_cost=Task(problem, criterion).goal_reward)

@@ -45,6 +45,8 @@ class Folao:
         self._frame = Frame(Values(**empty)._replace(V=np.zeros(0), settings=np.zeros(3)))
         self._follow_graph()
         self.x.V[ROOT] = self._top = incumbent.upper
+        if math.isinf(self._top):
+            self.x.V[ROOT] = self._top = max(estimate([state for state, _ in graph.moves_of(ROOT)[0][1]]))
         self._is_evaluated = self._has_collapsed = False
         self._idle = self._envelopes = self._visits = 0
         self._stale: set[int] = set()

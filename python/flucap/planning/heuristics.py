@@ -47,6 +47,10 @@ class Heuristic:
     plans: RelaxedGuide | None = None
     prefers_rules: bool = False
     """Whether the first policy is to be one of rules, and not a table that ``guide`` leads to."""
+    advice: Estimate | None = None
+    """A user's values, which are no bound."""
+    is_vouched: bool = False
+    """Whether ``bounds`` are a user's."""
 
 
 def _asking(task: Task, limits: Limits, error: float) -> Estimate:
@@ -100,9 +104,11 @@ class _ClosedGuide:
         return list(self._call("differences", target, states))
 
 
-def automatic(task: Task, limits: Limits, seconds: float | None = None, must_plan: bool = False) -> Heuristic:
+def automatic(
+    task: Task, limits: Limits, seconds: float | None = None, must_plan: bool = False, may_reduce: bool = True
+) -> Heuristic:
     """The goal-order bound, and the bounds and the guide over instances, as far as the domain rewards them."""
-    choice = task.call("bounds", "choose", task.abstraction, limits=limits)
+    choice = task.call("bounds", "choose", task.abstraction and may_reduce, limits=limits)
     task.reduces = choice["reduces"]
     heuristic = Heuristic(_asking(task, limits, _BOUND_ERROR)) if choice["bounds"] else trivial(task, limits)
     if choice["plans"] or choice["relaxes"] or must_plan or task.most_paid > 0:
@@ -167,12 +173,11 @@ def by_value_iteration(task: Task, limits: Limits, seconds: float | None = None)
 def over_open_states(heuristic: Heuristic, task: Task, limits: Limits) -> Heuristic:
     """No open state is sure of more than one of its members gets."""
 
-    def bounds(states: list[int]) -> Sequence[float]:
-        return heuristic.bounds(task.call("members", "closed_ids", states, limits=limits))
+    def by_members(estimate: Estimate) -> Estimate:
+        return lambda states: estimate(task.call("members", "closed_ids", states, limits=limits))
 
-    return Heuristic(
-        bounds, iterations=heuristic.iterations, measures=heuristic.measures, portfolio=heuristic.portfolio
-    )
+    kept = {key: getattr(heuristic, key) for key in ("iterations", "measures", "portfolio", "is_vouched")}
+    return Heuristic(by_members(heuristic.bounds), advice=heuristic.advice and by_members(heuristic.advice), **kept)
 
 
 HEURISTICS: dict[str, Callable[[Task, Limits, float | None], Heuristic]] = {

@@ -88,4 +88,9 @@ def timed_heuristic(heuristic: Heuristic, space: TimedSpace, task: Task) -> Heur
         ]
 
     guide = heuristic.guide and _TimedGuide(heuristic.guide, space)
-    return Heuristic(bounds, guide, heuristic.has_costs, portfolio=heuristic.portfolio)
+    timed = Heuristic(
+        bounds, guide, heuristic.has_costs, portfolio=heuristic.portfolio, is_vouched=heuristic.is_vouched
+    )
+    if advice := heuristic.advice:
+        timed.advice = lambda states: list(map(min, advice(space.untimed(states)), bounds(states)))
+    return timed

@@ -7,7 +7,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
-from ..core.errors import EngineError
+from ..core.errors import EngineError, InputError
 from ..core.limits import Limits
 from ..model.task import Task
 from .chains import Unstable
@@ -46,6 +46,8 @@ class Incumbent:
         self.best: tuple[float, float, list[Entry] | Rules] = (0.0, 0.0, [])
         """Value, error and policy, which are replaced in one step."""
         self.upper, self.epsilon = upper, epsilon
+        self.is_vouched = False
+        """Whether the upper bound rests on a user's heuristic."""
         self._changed = changed
         self._choice: Indices | None = None
 
@@ -93,6 +95,8 @@ class Incumbent:
             self._check()
 
     def _check(self) -> None:
+        if self.lower > self.upper and self.is_vouched:
+            raise InputError("the heuristic is not admissible: a policy does better than it allows")
         if self.lower > self.upper:
             raise EngineError(
                 "a policy is better than the upper bound, which is a bug; --heuristic trivial may avoid it"

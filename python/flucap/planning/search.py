@@ -16,6 +16,7 @@ from ..core.limits import Limits
 from ..core.terms import state_term
 from ..model.task import State, Task
 from . import strategies
+from .advice import Advice
 from .graph import ROOT, ULP, Graph, Space
 from .heuristics import HEURISTICS, Heuristic, automatic, over_open_states, trivial
 from .horizon import TimedSpace, timed_heuristic
@@ -57,6 +58,7 @@ class Options:
     abstraction: bool = True
     epsilon: float = 1e-4
     progress: Callable[[Progress], None] | None = None
+    advice: Advice | None = None
 
 
 class Origin(NamedTuple):
@@ -95,6 +97,9 @@ class Run:
         with self._stoppable():
             if options.algorithm == "rules":
                 self.heuristic = automatic(self.task, self.limits, must_plan=True)
+            elif options.advice and options.advice.objective == self.task.criterion.objective:
+                self.heuristic = options.advice.heuristic(self.task, self.limits)
+                self.incumbent.is_vouched = self.heuristic.is_vouched
             else:
                 self.heuristic = HEURISTICS[name](self.task, self.limits, options.heuristic_seconds)
         self.heuristic_seconds = self.limits.elapsed() - began
@@ -197,10 +202,11 @@ class Run:
         """
         epsilon = self.options.epsilon / 4
         member = Run(self.task, Options(), self.limits.part(self.limits.remaining() / 2), epsilon)
-        member.stopped = self.stopped
+        member.stopped, member.incumbent.is_vouched = self.stopped, self.incumbent.is_vouched
         member._search("folao", "closed", self.heuristic)
         every = Run(self.task, Options(states="open"), self.limits, epsilon)
         every.stopped = "interrupt" if member.stopped == "interrupt" else self.stopped
+        every.incumbent.is_vouched = self.incumbent.is_vouched
         every._search(self.options.algorithm, "open", guidance)
         self.graph, self.stopped = every.graph, every.stopped or member.stopped
         found = every.incumbent

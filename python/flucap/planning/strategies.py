@@ -24,6 +24,7 @@ if TYPE_CHECKING:
 _SLICE = 512
 _WEIGHTS = (2.0, 1.4, 1.2, 1.1, 1.05, 1.02)
 _HEAD_START = 60.0
+_ADVICE_FIRST = 500.0
 _FIRST_POLICY_STEPS = 10_000
 """For so long the first policy has nearly all the turns."""
 
@@ -101,7 +102,7 @@ def _proof(graph: Graph, incumbent: Incumbent, heuristic: Heuristic) -> Worker:
     portfolio, is_endless = heuristic.portfolio, math.isinf(incumbent.upper)
     if portfolio:
         incumbent.bound(portfolio.ceiling * (1 + 2 * ULP))
-    if math.isfinite(incumbent.upper):
+    if math.isfinite(incumbent.upper) or heuristic.is_vouched:
         steps = _steps(Folao(graph, incumbent, heuristic.bounds), portfolio)
         if portfolio:
             trials = measured(portfolio.task, portfolio.improve())
@@ -114,6 +115,9 @@ def _proof(graph: Graph, incumbent: Incumbent, heuristic: Heuristic) -> Worker:
 def search(graph: Graph, incumbent: Incumbent, heuristic: Heuristic, rules: tuple[Builder, Starts] | None) -> Worker:
     """Until the bounds meet: the proof, beside what raises the lower bound."""
     proof = _proof(graph, incumbent, heuristic)
+    if heuristic.advice:
+        advised = _steps(Folao(graph, incumbent, heuristic.advice, is_admissible=False), None)
+        proof = in_turns(itertools.chain([_ADVICE_FIRST], proof), (0.0, advised))
     if not heuristic.guide:
         return proof
     first = _first_policies(graph, incumbent, heuristic.guide, 1.0 if rules else 0.05)

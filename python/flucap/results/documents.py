@@ -48,6 +48,7 @@ _SHAPES: dict[str, Any] = {
                 "heuristic_iterations": (int, _NONE),
                 "states": str,
                 "exact": bool,
+                "vouched": bool,
             },
         },
         "history": [{0: NUMBER, 1: (*NUMBER, _NONE), 2: (*NUMBER, _NONE), 3: int}],
@@ -64,7 +65,7 @@ _SHAPES: dict[str, Any] = {
 }
 _NEW_IN_2 = {
     "criterion": ("horizon", "working_cost", "prefers_cheap"),
-    "result": ("states", "exact", "expected_steps", "goal_probability"),
+    "result": ("states", "exact", "vouched", "expected_steps", "goal_probability"),
 }
 RULE_KEYS = ("sorts", "tracked", "singles", "mutexes", "never", "rules")
 

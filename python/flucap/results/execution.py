@@ -1,22 +1,36 @@
-"""What a policy does in ground states, step by step. The Prolog core decides every condition and applies succ."""
+"""What a policy does in ground states, step by step."""
 
 from __future__ import annotations
 
 import math
-import random
+from collections.abc import Callable
 from functools import lru_cache
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..core.errors import InputError
 from ..core.terms import Atom, state_term
-from ..model.task import State
+from ..model.task import State, Task
 from ..planning.agent import Agent
+from .simulator import Events, Simulator
 from .solution import Solution
 from .value_function import ValueFunction
 
 Policy = Solution | ValueFunction
-Events = list[list[Any]]
-"""Each is ``[add, atom]``, ``[del, atom]``, ``[reward, number]`` or ``[nature, [[probability, events], ...]]``."""
+
+
+class FunctionPolicy(NamedTuple):
+    """A user's function from a ground state to an action, or to None for `done`."""
+
+    task: Task
+    function: Callable[[State], Atom | None]
+
+    def action(self, state: State, steps_left: int | None) -> Atom | None:
+        action = self.function(state) if steps_left != 0 else None
+        state_term([action] if action else [])  # refuses what is no atom
+        return action and tuple(action)
+
+
+Player = Policy | Agent | FunctionPolicy
 
 
 class Decision(NamedTuple):
@@ -26,22 +40,27 @@ class Decision(NamedTuple):
     events: Events
 
 
-class Executor:
-    def __init__(self, policy: Policy | Agent) -> None:
-        if not isinstance(policy, Policy | Agent):
-            raise InputError(f"expected an agent, or the result of solve, fovi or load_policy, not {policy!r}")
+def _task_of(policy: Player) -> Task:
+    if not isinstance(policy, Player):
+        raise InputError(f"expected an agent, or the result of solve, fovi or load_policy, not {policy!r}")
+    if isinstance(policy, Policy):
+        return policy._policy.task
+    return policy._task if isinstance(policy, Agent) else policy.task
+
+
+class Executor(Simulator):
+    def __init__(self, policy: Player) -> None:
+        super().__init__(_task_of(policy))
         self.policy = policy
-        self.task = policy._task if isinstance(policy, Agent) else policy._policy.task
         # An agent may know better the next time.
-        self._decisions = lru_cache(maxsize=0 if isinstance(policy, Agent) else 4096)(self._decision)
-        self._changed = lru_cache(maxsize=4096)(self._succ)
+        self._decisions = lru_cache(maxsize=4096 if isinstance(policy, Policy) else 0)(self._decision)
 
     def decision(self, state: State, steps_taken: int) -> Decision:
         horizon = self.task.criterion.horizon
         return self._decisions(state, None if horizon is None else horizon - steps_taken)
 
     def _decision(self, state: State, steps_left: int | None) -> Decision:
-        if isinstance(self.policy, Agent):
+        if not isinstance(self.policy, Policy):
             action, value = self.policy.action(state, steps_left), math.nan
         else:
             action, value = self.policy._policy.decide(state, steps_left)
@@ -51,35 +70,6 @@ class Executor:
         if action and events is None:
             raise InputError(f"the policy's action ({' '.join(action)}) is not applicable")
         return Decision(False, action, value, events or [])
-
-    def sample(self, state: State, events: Events, rng: random.Random) -> tuple[State, float]:
-        """The next state and the reward, with nature's choices drawn at random."""
-        changes: dict[str, set[Atom]] = {"add": set(), "del": set()}
-        reward = 0.0
-        pending = list(events)
-        while pending:
-            kind, content = pending.pop()
-            if kind == "nature":
-                pending += rng.choices(content, [p for p, _ in content])[0][1]
-            elif kind == "reward":
-                reward += content
-            else:
-                changes[kind].add(tuple(content))
-        deletes, adds = frozenset(changes["del"]), frozenset(changes["add"])
-        touched = state & (deletes | adds)
-        return state - touched | self._changed(touched, deletes, adds), reward
-
-    def _succ(self, touched: State, deletes: State, adds: State) -> State:
-        """succ leaves the rest of a state alone, so its answer serves every state with these touched atoms."""
-        return frozenset(map(tuple, self.task.call("tasks", "changed", *map(state_term, (touched, deletes, adds)))))
-
-    def successors(self, state: State, action: Atom) -> dict[State, float]:
-        """Every next state with its probability."""
-        found: dict[State, float] = {}
-        for p, atoms in self.task.call("tasks", "outcomes", state_term(state), action):
-            after = frozenset(map(tuple, atoms))
-            found[after] = found.get(after, 0.0) + p
-        return found
 
 
 def agent_for(policy: Policy, seconds_per_step: float, horizon: int | None = None, seed: int = 0) -> Agent:

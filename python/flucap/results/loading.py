@@ -67,6 +67,7 @@ def _restore(document: Document) -> Solution | ValueFunction:
     task = Task(problem, Criterion.of(problem, **document["criterion"]), document["abstraction"])
     if document["kind"] == "policy" and document["version"] == 1:
         unknown = dict.fromkeys(("expected_steps", "goal_probability"))
+        document["result"]["vouched"] = False
         document["result"] |= {"states": own_space(problem.is_open), "exact": not problem.is_open, **unknown}
     if task.criterion.minimizes and task.criterion.inner_cost is None:
         raise InputError("it has no dead-end cost to work with")

@@ -11,8 +11,7 @@ from typing import Any, NamedTuple
 from ..core.options import require_count
 from ..core.terms import Atom
 from ..model.task import State
-from ..planning.agent import Agent
-from .execution import Executor, Policy
+from .execution import Executor, Player, Policy
 
 _NEGLIGIBLE = 1e-7
 """A discounted run ends when the rest of it counts for less than this."""
@@ -61,7 +60,7 @@ class Simulation:
         return {key: None if figure == math.inf else figure for key, figure in figures.items()}
 
 
-def simulate(policy: Policy | Agent, *, runs: int = 30, seed: int = 0, max_steps: int = 100_000) -> Simulation:
+def simulate(policy: Player, *, runs: int = 30, seed: int = 0, max_steps: int = 100_000) -> Simulation:
     """Run a solution, a value function or an agent from its problem's start. An open start runs its smallest member."""
     require_count("the number of runs", runs)
     require_count("the seed", seed, least=0)
@@ -75,7 +74,7 @@ def simulate(policy: Policy | Agent, *, runs: int = 30, seed: int = 0, max_steps
         mean_reward=statistics.fmean(rewards),
         standard_error=_standard_error(rewards),
         goal_rate=endings.count("goal") / runs,
-        value=None if isinstance(policy, Agent) else policy.value,
+        value=policy.value if isinstance(policy, Policy) else None,
         objective=executor.task.criterion.objective,
         runs=runs,
         seed=seed,
@@ -98,7 +97,7 @@ def _run(executor: Executor, rng: random.Random, max_steps: int, trace: list[Ste
     score, weight, steps = 0.0, 1.0, 0
     while (decision := executor.decision(state, steps)).action and steps < max_steps and weight > _NEGLIGIBLE:
         after, reward = executor.sample(state, decision.events, rng)
-        gained = weight * {"steps": 1.0, "cost": task.step_reward - reward}.get(criterion.objective, reward)
+        gained = weight * executor.score(reward)
         if trace is not None:
             trace.append(Step(state, decision.action, gained))
         state, score, weight, steps = after, score + gained, weight * criterion.discount, steps + 1

@@ -6,15 +6,21 @@ import math
 from collections.abc import Iterable
 from dataclasses import dataclass, field, fields
 from functools import cached_property
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from ..core.files import FilePath
 from ..core.terms import Atom
 from ..model.problem import Problem
-from ..planning.policy import PartialPolicy, SearchPolicy
+from ..planning.policy import PartialPolicy, SearchPolicy, TablePolicy
 from ..planning.search import Progress
 from . import documents
+from .plots import bounds_figure, inline
+from .rows import Table, entry_table, rule_table
+from .tables import SHOWN_ROWS, html_result
 from .value_function import Rule
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,6 +51,8 @@ class Solution:
     expected_steps: float | None
     goal_probability: float | None
     """These two are of the policy, without a discount. None stands for not known, or for runs that never end."""
+    vouched: bool
+    """Whether the bound rests on a user's word that a heuristic is admissible, and not on a proof."""
     history: tuple[Progress, ...] = field(repr=False)
     _policy: SearchPolicy = field(repr=False)
     _measures: dict[str, float | bool] = field(repr=False, default_factory=dict)
@@ -97,6 +105,21 @@ class Solution:
             **{key: [] for key in ("atoms", "entries", "objects", "rules")},
             **dict(zip(keys, policy.exported(), strict=True)),
         }
+
+    def _table(self, most: int | None) -> Table:
+        return (
+            entry_table(self._policy, most) if isinstance(self._policy, TablePolicy) else rule_table(self.rules, most)
+        )
+
+    def _figure(self) -> Figure:
+        return bounds_figure(
+            self.history, self.objective, f"{self.problem.name}: {self.status}, value {self.value:.6g}"
+        )
+
+    def _repr_html_(self) -> str:
+        keys = ("status", "objective", "value", "lower", "upper", "goal_probability", "expected_steps", "seconds")
+        figures = {"problem": self.problem.name} | {key: getattr(self, key) for key in keys}
+        return html_result(figures, self._table(SHOWN_ROWS + 1)) + inline(self._figure)
 
     def as_dict(self) -> dict[str, Any]:
         """What ``flucap solve --json`` prints."""

@@ -17,6 +17,9 @@ from ..model.task import Task
 from ..planning.policy import RulePolicy
 from ..planning.value_iteration import Iteration
 from . import documents
+from .plots import inline, iterations_figure
+from .rows import Table, rule_table
+from .tables import SHOWN_ROWS, html_result
 
 
 class Rule(NamedTuple):
@@ -91,6 +94,14 @@ class ValueFunction:
             "iterations": [list(iteration) for iteration in self.iterations],
             **dict(zip(documents.RULE_KEYS, task.call("fovi", "exported"), strict=True)),
         }
+
+    def _table(self, most: int | None) -> Table:
+        return rule_table(self.rules, most)
+
+    def _repr_html_(self) -> str:
+        figures = {"problem": self.problem.name, "iterations": len(self.iterations), "rules": len(self.rules)}
+        figures |= {key: getattr(self, key) for key in ("objective", "value", "converged", "seconds")}
+        return html_result(figures, self._table(SHOWN_ROWS + 1)) + inline(lambda: iterations_figure(self.iterations))
 
     def as_dict(self, rules: bool = True) -> dict[str, Any]:
         """What ``flucap fovi --json`` prints."""

@@ -97,7 +97,7 @@ class OperatorCounting:
         self._goal = [node for node in instances.conjuncts(instances.goal or []) if node < instances.unknown]
         conditionals = [{**inner, self._literals + i: -1} for i, inner in enumerate(self._gains.conditionals)]
         count = self._literals + len(conditionals)
-        self._sums: list[Sum] = [*self._gains.operators, *conditionals, {count: 1} | dict.fromkeys(self._goal, -1)]
+        self._sums: list[Sum] = [*self._gains.operators, *conditionals, {count: 1, **dict.fromkeys(self._goal, -1)}]
         is_true = np.zeros(instances.facts)
         is_true[list(start)] = 1
         weights = np.column_stack([is_true, 1 - is_true]).ravel() + _THRIFT

@@ -1,0 +1,22 @@
+"""List a saved policy or value function: each state, its action and its value."""
+
+from __future__ import annotations
+
+import argparse
+
+from ..core.options import require_count
+from ..results.loading import load_policy
+from ..results.tables import FORMATS, render
+
+
+def configure(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("saved", metavar="SAVED", help="a file from --save")
+    parser.add_argument("--format", choices=FORMATS, default="text", help="(default: text)")
+    parser.add_argument("--max-states", type=int, metavar="N", help="only the first so many")
+
+
+def run(options: argparse.Namespace) -> int:
+    if options.max_states is not None:
+        require_count("the most states", options.max_states)
+    print(render(*load_policy(options.saved)._table(options.max_states), options.format, "left"), end="")
+    return 0

@@ -1,0 +1,147 @@
+"""The abstract MDP, for people who bring their own algorithm or heuristic."""
+
+from __future__ import annotations
+
+import json
+from collections import defaultdict
+from collections.abc import Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from ..core.errors import InputError
+from ..core.limits import Limits
+from ..core.terms import Atom, state_term
+from ..model.objectives import Criterion
+from ..model.problem import Problem
+from ..model.task import State, Task, with_a_cost_of_done
+from ..planning.space import CoreSpace
+
+
+class Move(NamedTuple):
+    action: Atom
+    """As it is taken in the state's ``member``."""
+    reward: float
+    """The expected one."""
+    outcomes: tuple[tuple[float, AbstractState], ...]
+
+
+class AbstractState:
+    """A closed state. Those of two spaces of one problem are equal if they have the same members."""
+
+    def __init__(self, states: States, number: int) -> None:
+        self._states, self._number = states, number
+
+    @cached_property
+    def member(self) -> State:
+        """One ground state, with the rigid facts."""
+        return frozenset(self._states.members([self._number])[0]) | self._states.task.rigid_facts
+
+    @cached_property
+    def is_goal(self) -> bool:
+        return bool(self._states.core.goals([self._number]))
+
+    @cached_property
+    def moves(self) -> tuple[Move, ...]:
+        """One for each action, or for several that lead to the same. A goal has none, and `done` is not listed."""
+        states = self._states
+        rows = states.core.expand([self._number], Limits())[0] or []
+        actions = states.actions([self._number])[0] if rows else {}
+        return tuple(
+            Move(actions[label], reward, tuple((p, states[target]) for target, p in merged(rest).items()))
+            for label, reward, *rest in rows
+        )
+
+    @cached_property
+    def _text(self) -> str:
+        return str(self._states.task.call("states", "text", self._number))
+
+    @cached_property
+    def _hash(self) -> int:
+        return int(self._states.task.call("states", "hashes", [self._number])[0])
+
+    def __str__(self) -> str:
+        return self._text
+
+    def __repr__(self) -> str:
+        return f"<state {self}>"
+
+    def __hash__(self) -> int:
+        return self._hash
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, AbstractState):
+            return NotImplemented
+        if other._states is self._states:
+            return other is self
+        return (
+            self._states.is_like(other._states) and self._hash == other._hash and self._states.of(other.member) is self
+        )
+
+
+def merged(numbers: Sequence[float]) -> dict[int, float]:
+    """Of states that alternate with probabilities."""
+    odds: dict[int, float] = defaultdict(float)
+    for state, p in zip(numbers[::2], numbers[1::2], strict=True):
+        odds[int(state)] += p
+    return odds
+
+
+class States:
+    """Those of one task, each made once."""
+
+    def __init__(self, task: Task) -> None:
+        self.task, self.core = task, CoreSpace(task, "closed")
+        self._made: dict[int, AbstractState] = {}
+
+    def __getitem__(self, number: int) -> AbstractState:
+        return self._made.setdefault(number, AbstractState(self, number))
+
+    def of(self, member: State) -> AbstractState:
+        return self[self.task.call("search", "locate", "closed", state_term(member))]
+
+    def is_like(self, other: States) -> bool:
+        return (self.task.problem._pfc, self.task.abstraction) == (other.task.problem._pfc, other.task.abstraction)
+
+    def members(self, numbers: list[int]) -> list[list[Atom]]:
+        atoms, rows = self.task.call("states", "members", numbers)
+        return [[tuple(atoms[i]) for i in row] for row in json.loads(rows)]
+
+    def actions(self, numbers: list[int]) -> list[dict[int, Atom]]:
+        """For each state, by the labels of its moves."""
+        atoms, rows, labels = self.task.call("states", "member_actions", numbers)
+        return [
+            {label: tuple(atoms[i]) for label, i in zip(own, row, strict=True)}
+            for own, row in zip(json.loads(labels), json.loads(rows), strict=True)
+        ]
+
+
+class Space:
+    """The abstract MDP of a problem, expanded as it is read.
+
+    Every objective is a reward here. A goal state is worth ``goal_reward``, and any other the most that a move gets or
+    0, for `done`. ``in_units`` turns that into steps or a cost.
+    """
+
+    def __init__(
+        self,
+        problem: Problem,
+        objective: str | None = None,
+        *,
+        discount: float | None = None,
+        dead_end_cost: float | None = None,
+        abstraction: bool = True,
+    ) -> None:
+        criterion = Criterion.of(problem, objective, discount, dead_end_cost)
+        if problem.is_open:
+            raise InputError("a space is one of closed states, which need a complete start, and this one is open")
+        self._states = States(Task(problem, with_a_cost_of_done(problem, criterion), bool(abstraction)))
+        self.problem, self.objective, self.discount = problem, criterion.objective, criterion.discount
+        self.goal_reward = self._states.task.goal_reward
+        self.starts = tuple((p, self._states[state]) for state, p in merged(self._states.core.roots()).items())
+
+    def state(self, member: State) -> AbstractState:
+        """The one that a ground state is a member of."""
+        return self._states.of(member)
+
+    def in_units(self, value: float) -> float:
+        return self._states.task.criterion.in_units(value)

@@ -1,0 +1,52 @@
+"""Nature's side of a run on ground states. The Prolog core decides every condition and applies succ."""
+
+from __future__ import annotations
+
+import random
+from functools import lru_cache
+from typing import Any
+
+from ..core.terms import Atom, state_term
+from ..model.task import State, Task
+
+Events = list[list[Any]]
+"""Each is ``[add, atom]``, ``[del, atom]``, ``[reward, number]`` or ``[nature, [[probability, events], ...]]``."""
+
+
+class Simulator:
+    def __init__(self, task: Task) -> None:
+        self.task = task
+        self._changed = lru_cache(maxsize=4096)(self._succ)
+
+    def score(self, reward: float) -> float:
+        """What a step with this inner reward adds, in the objective's unit."""
+        return {"steps": 1.0, "cost": self.task.step_reward - reward}.get(self.task.criterion.objective, reward)
+
+    def sample(self, state: State, events: Events, rng: random.Random) -> tuple[State, float]:
+        """The next state and the reward, with nature's choices drawn at random."""
+        changes: dict[str, set[Atom]] = {"add": set(), "del": set()}
+        reward = 0.0
+        pending = list(events)
+        while pending:
+            kind, content = pending.pop()
+            if kind == "nature":
+                pending += rng.choices(content, [p for p, _ in content])[0][1]
+            elif kind == "reward":
+                reward += content
+            else:
+                changes[kind].add(tuple(content))
+        deletes, adds = frozenset(changes["del"]), frozenset(changes["add"])
+        touched = state & (deletes | adds)
+        return state - touched | self._changed(touched, deletes, adds), reward
+
+    def _succ(self, touched: State, deletes: State, adds: State) -> State:
+        """succ leaves the rest of a state alone, so its answer serves every state with these touched atoms."""
+        return frozenset(map(tuple, self.task.call("tasks", "changed", *map(state_term, (touched, deletes, adds)))))
+
+    def successors(self, state: State, action: Atom) -> dict[State, float]:
+        """Every next state with its probability."""
+        found: dict[State, float] = {}
+        for p, atoms in self.task.call("tasks", "outcomes", state_term(state), action):
+            after = frozenset(map(tuple, atoms))
+            found[after] = found.get(after, 0.0) + p
+        return found
