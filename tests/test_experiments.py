@@ -198,3 +198,13 @@ def test_a_users_heuristic_and_planner_run_beside_ours_here_and_on_a_cluster(tmp
     bonus = 501
     experiment.run(tmp_path / "local", progress=again.append)
     assert [result.configuration for result in again] == ["heuristic"]
+
+
+def test_a_function_keeps_its_cells_from_process_to_process_until_its_helper_changes(tmp_path):
+    def fingerprint(helper):
+        (tmp_path / "helper.py").write_text(helper)
+        script = "import own; from flucap.lab.functions import fingerprint; print(fingerprint({'h': own.Guess()}))"
+        return subprocess.check_output([sys.executable, "-B", "-c", script], cwd=tmp_path)
+
+    (tmp_path / "own.py").write_text("from helper import k\nclass Guess:\n    def __call__(self, s): return k()")
+    assert fingerprint("k = lambda: 1") == fingerprint("k = lambda: 1") != fingerprint("k = lambda: 2")

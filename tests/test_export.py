@@ -29,6 +29,9 @@ CASES = [
     (GLACIER, {"objective": "steps"}),
     (GLACIER, {"discount": 0.5}),
     (PAYING, {}),
+    (PAYING, {"objective": "probability"}),
+    (task("(p) (g)", [("", "", "(p)")], "", "(g)", "(g)"), {}),
+    (task("(p) (g)", [("", "", "(p)")], "", "", "(g)"), {"objective": "probability"}),
 ]
 
 
@@ -48,7 +51,7 @@ def test_storms_values_are_ours(write, tmp_path, text, options):
     theirs = (found.at if hasattr(found, "at") else found.__getitem__)(model.initial_states[0])  # stormpy 1 and 2
     assert (float(top) - theirs if top else theirs) == pytest.approx(value, rel=1e-5, abs=1e-4)
     rows = list(csv.reader((tmp_path / "model.states.csv").read_text(encoding="utf-8").splitlines()))
-    assert model.labeling.contains_label("goal") and 1 <= model.nr_states - len(rows[1:]) <= 2
+    assert model.labeling.contains_label("goal") and 1 <= model.nr_states - len(rows[1:]) <= 3
 
 
 @pytest.mark.parametrize(("text", "options"), CASES)
@@ -64,7 +67,9 @@ def test_value_iteration_on_the_arrays_gets_our_values(write, tmp_path, text, op
         )
         np.maximum.at(values, owners, qs)
     inner = arrays["start"] @ values
-    assert (arrays["goal_reward"] - inner if "objective" in options else inner) == pytest.approx(value, abs=1e-4)
+    assert (arrays["goal_reward"] - inner if options.get("objective") in ("steps", "cost") else inner) == pytest.approx(
+        value, abs=1e-4
+    )
 
 
 def test_too_many_states_are_refused_and_nothing_is_overwritten(write, tmp_path, capsys):

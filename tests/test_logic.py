@@ -209,7 +209,7 @@ def test_the_toplevel_shows_what_is_outside_the_fragment(write):
 
 
 def test_the_toplevel_explains_mistakes_and_shows_no_store():
-    queries = ["applicable(hodling(X), A)", "pre(pickups(X, Y), Z)", "solve([speed(9)])", "task(T)", "move(A, B, C)"]
+    queries = ["applicable(hodling(X), A)", "pre(pickups(X, Y), Z)", "solve([speed(9)])", "task(T)", "chosen(A, B)"]
     shown, errors = toplevel([DOMAINS / "blocksworld-5.pfc"], *queries)
     for message in ("did you mean holding/1", "did you mean pickupS/2", "unknown option speed(9)", "task/1"):
         assert message in errors

@@ -109,3 +109,8 @@ def test_a_misused_heuristic_is_explained(blocks, options, message):
 def test_an_error_in_a_heuristic_is_the_users_own(blocks):
     with pytest.raises(ZeroDivisionError):
         flucap.solve(blocks, heuristic=lambda _: 1 / 0)
+
+
+def test_a_false_word_is_noticed_across_runs(blocks):
+    with pytest.raises(flucap.InputError, match="not admissible"):
+        flucap.solve(blocks, objective="cost", heuristic=lambda _: math.inf, admissible=True)

@@ -15,6 +15,7 @@ from .planning.advice import Advice
 from .planning.dead_ends import Outcome, is_sure, likeliest, plan, warn_of_risk
 from .planning.explanations import explain_run
 from .planning.heuristics import HEURISTICS
+from .planning.incumbent import NOT_ADMISSIBLE
 from .planning.policy import RulePolicy
 from .planning.search import Options, Progress
 from .planning.space import SPACES, own_space
@@ -74,6 +75,8 @@ def solve(
     options = Options(algorithm, states, heuristic, heuristic_time_limit, bool(abstraction), epsilon, progress, advice)
     limits = Limits(time_limit, memory_limit)
     outcome = plan(problem, criterion, options, limits)
+    if admissible and criterion.minimizes and outcome.best > outcome.value + epsilon:
+        raise InputError(NOT_ADMISSIBLE)
     explain_run(outcome.source)
     return _solution(outcome, options, limits)
 

@@ -20,6 +20,7 @@ from typing import Any, Generic, TypeVar
 import numpy as np
 
 from .cache import cache_folder, read_code, start_compiler
+from .libraries import import_whole
 from .memory import address_room
 
 Arrays = TypeVar("Arrays", bound=tuple[Any, ...])
@@ -113,6 +114,7 @@ def target_machine() -> Any:
 
 
 def _linked(code: bytes) -> tuple[Any, Any]:
+    import_whole("llvmlite.binding")
     from llvmlite import binding
 
     engine = binding.create_mcjit_compiler(binding.parse_assembly(""), target_machine())

@@ -68,6 +68,8 @@ def written(value: object) -> str:
 
 def state_term(state: Iterable[Atom]) -> Term:
     """The list of a ground state's atoms."""
+    if not isinstance(state, Iterable):
+        raise InputError(f"a state is a set of atoms, not {state!r}")
     atoms = []
     for atom in state:
         if not isinstance(atom, tuple | list) or not atom or not all(type(name) is str for name in atom):

@@ -11,7 +11,7 @@ import sys
 import sysconfig
 from collections.abc import Callable, Iterator
 from pathlib import Path
-from types import CodeType, ModuleType
+from types import CodeType, FunctionType, ModuleType
 from typing import Any
 
 from ..core.errors import InputError
@@ -27,7 +27,12 @@ def _is_own(module: ModuleType) -> bool:
     """Whether it is the user's, and not installed."""
     file = getattr(module, "__file__", None)
     homes = [Path(sysconfig.get_path(name)) for name in ("stdlib", "purelib", "platlib")] + [Path(__file__).parents[1]]
-    is_installed = not file or "site-packages" in file or any(Path(file).is_relative_to(home) for home in homes)
+    is_installed = (
+        not file
+        or not Path(file).is_file()
+        or "site-packages" in file
+        or any(Path(file).is_relative_to(home) for home in homes)
+    )
     return not is_installed
 
 
@@ -65,11 +70,25 @@ def unpacked(parcel: dict[str, Any]) -> Functions:
 
 
 def fingerprint(functions: Functions) -> str:
-    """It changes with their code and with the values that they use, but not with the lines or the file."""
+    """It changes with their code, their values and the user's modules that they name, but not with their place."""
     import cloudpickle
+
+    # cloudpickle draws one at random for each class that it writes out.
+    class_ids = getattr(cloudpickle.cloudpickle, "_DYNAMIC_CLASS_TRACKER_BY_ID", {})
+
+    def imported_from(value: FunctionType | type) -> bytes | None:
+        home, by_value = sys.modules.get(value.__module__), {"__main__", *cloudpickle.list_registry_pickle_by_value()}
+        is_named = home and home.__name__ not in by_value and _is_own(home)
+        return Path(str(home.__file__)).read_bytes() if home and is_named else None
 
     class Pickler(cloudpickle.Pickler):  # type: ignore[misc]
         def persistent_id(self, value: object) -> object:
+            if type(value) is str and value in class_ids:
+                return 0
+            if isinstance(value, ModuleType) and _is_own(value):
+                return Path(str(value.__file__)).read_bytes()
+            if isinstance(value, FunctionType | type) and (home := imported_from(value)):
+                return [value.__qualname__, home]
             if isinstance(value, CodeType):
                 return [value.co_code, list(value.co_consts), list(value.co_names)]
             return sorted(map(repr, value)) if isinstance(value, set | frozenset) else None

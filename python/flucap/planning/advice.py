@@ -48,9 +48,12 @@ class Advice(NamedTuple):
         return estimate
 
     def _inner(self, task: Task, value: object) -> float:
-        if not isinstance(value, numbers.Real) or math.isnan(value):
+        if not isinstance(value, numbers.Real) or value != value:
             raise InputError(f"the heuristic must return a number, not {value!r}")
-        inner = max(0.0, task.criterion.in_units(float(value)))
+        try:
+            inner = max(0.0, task.criterion.in_units(float(value)))
+        except OverflowError:
+            raise InputError("the heuristic's value is too large for a float") from None
         if not self.is_admissible:
             return min(inner, task.ceiling if math.isfinite(task.ceiling) else _HIGHEST)
         if math.isinf(min(inner, task.ceiling)):

@@ -84,10 +84,11 @@ class Chain:
         return solved
 
     def _factored(self, order: Indices) -> Callable[[Floats], Floats]:
+        weights = self.weights.for_scipy
         from scipy import sparse
         from scipy.sparse.linalg import splu
 
-        system = (sparse.identity(len(order), format="csr") - self.weights.for_scipy[order][:, order]).T
+        system = (sparse.identity(len(order), format="csr") - weights[order][:, order]).T
         try:
             factors = splu(system, permc_spec="NATURAL" if self._sizes.max() <= _SMALL_CYCLE else "COLAMD")
         except RuntimeError as error:

@@ -16,6 +16,8 @@ from .graph import ROOT, Graph
 from .kernels.arrays import Floats
 from .matrices import Indices
 
+NOT_ADMISSIBLE = "the heuristic is not admissible: a policy does better than it allows"
+
 Entry = tuple[int, int, float]
 """A state, the label of its action (0 for none) and its value."""
 
@@ -96,7 +98,7 @@ class Incumbent:
 
     def _check(self) -> None:
         if self.lower > self.upper and self.is_vouched:
-            raise InputError("the heuristic is not admissible: a policy does better than it allows")
+            raise InputError(NOT_ADMISSIBLE)
         if self.lower > self.upper:
             raise EngineError(
                 "a policy is better than the upper bound, which is a bug; --heuristic trivial may avoid it"

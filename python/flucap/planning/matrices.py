@@ -9,6 +9,7 @@ import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
 from ..core.kernels import Frame
+from ..core.libraries import import_whole
 from .kernels.arrays import Floats, Ints, spans, starts
 from .kernels.linear import Linked, components
 
@@ -41,6 +42,7 @@ class Matrix:
 
     @cached_property
     def for_scipy(self) -> Any:
+        import_whole("scipy.sparse.csgraph", "scipy.sparse.linalg")
         from scipy import sparse
 
         matrix = sparse.csr_matrix((self.weights, self.targets, self.ends), shape=(len(self), self.width), copy=True)
@@ -69,9 +71,10 @@ class Matrix:
     def components(self) -> Ints:
         """The strong component of each state. Unless it is large, one is numbered after all that it leads to."""
         if self.is_large:
+            matrix = self.for_scipy
             from scipy.sparse.csgraph import connected_components
 
-            return np.asarray(connected_components(self.for_scipy, connection="strong")[1], dtype=np.int32)
+            return np.asarray(connected_components(matrix, connection="strong")[1], dtype=np.int32)
         labels = np.full(len(self), -1, np.int32)
         components(Frame(Linked(self.ends, self.targets, labels, *np.zeros((5, len(self) + 1), np.int32))))
         return labels

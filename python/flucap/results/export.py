@@ -145,7 +145,10 @@ class _Drn:
     def text(self) -> str:
         mdp, starts = self.mdp, self.mdp.starts
         states = [("goal" * (own is None), list(self._choices(own, state))) for state, own in enumerate(mdp.choices)]
-        states.append(("end", [self._choice("end", 0.0, 0.0, {self.end: 1.0})]))
+        # Storm refuses a reward model of zeros, and a label that no state has. No query gets to what mends those.
+        states.append(("end", [self._choice("end", 0.0, 1.0, {self.end: 1.0})]))
+        if None not in mdp.choices:
+            states.append(("goal", [self._choice("end", 1.0, 0.0, {self.end: 1.0})]))
         if len(starts) > 1:
             states.append(("", [self._choice("start", 0.0, 0.0, starts)]))
         first = len(states) - 1 if len(starts) > 1 else next(iter(starts))

@@ -19,6 +19,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from ...core.libraries import import_whole
 from ...core.limits import Limits
 from ..graph import ULP
 from ..kernels.arrays import Floats, flat, starts
@@ -91,6 +92,7 @@ class OperatorCounting:
     """
 
     def __init__(self, instances: Instances, start: Sequence[int], goal_reward: float) -> None:
+        import_whole("highspy")
         import highspy
 
         self._gains, self._literals = _Gains(instances), instances.unknown

@@ -1,0 +1,14 @@
+"""Importing a large library in the middle of a search."""
+
+from __future__ import annotations
+
+import importlib
+import sys
+from concurrent.futures import ThreadPoolExecutor
+
+
+def import_whole(*names: str) -> None:
+    """In another thread, which Ctrl-C does not reach. A library that is half loaded may never load again."""
+    if not all(name in sys.modules for name in names):
+        with ThreadPoolExecutor(1) as pool:
+            list(pool.map(importlib.import_module, names))
