@@ -92,9 +92,9 @@ def candidates(heuristic, rows):
         cuts, costs = LmCut(own, is_careful), operator_costs(relaxation, portfolio._potentials)
         yield lmcut_bound(task, cuts, costs, portfolio._potentials)
         if start := rng.choice(rows)[2:]:
-            program = OperatorCounting(instances, start, task.goal_reward)
+            program = OperatorCounting(instances, start, task.goal_reward, Limits(60))
             program.add(cuts.landmarks(costs, start))
-            if potentials := program.solved(Limits(60))[0]:
+            if potentials := program.solved()[0]:
                 yield lmcut_bound(task, cuts, potentials.costs, potentials)
     if task.ceiling == float("inf") or instances.goal is None or not rows[0]:
         return

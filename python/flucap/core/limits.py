@@ -5,10 +5,13 @@ from __future__ import annotations
 import math
 import sys
 import time
+from collections.abc import Iterable, Iterator
+from typing import TypeVar
 
 from .errors import Stopped
 from .memory import address_room, resident_megabytes
 
+_Item = TypeVar("_Item")
 _MEMORY_CHECK_SECONDS = 0.02
 _GROWTH, _AT_REST = 0.35, 60.0
 """By so much of what it has beyond those megabytes, the process may grow while a result is put together."""
@@ -57,6 +60,12 @@ class Limits:
     def part(self, seconds: float) -> Limits:
         """Limits for a stage that starts now and may take ``seconds`` of what is left."""
         return Limits(min(seconds, self.remaining() - self.reserve), self.megabytes)
+
+    def checking(self, items: Iterable[_Item]) -> Iterator[_Item]:
+        """The items, with a check before each."""
+        for item in items:
+            self.check()
+            yield item
 
     def check(self) -> None:
         """Raise Stopped if a limit is reached."""

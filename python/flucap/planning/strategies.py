@@ -15,7 +15,7 @@ from .folao import Folao
 from .graph import ULP, Graph
 from .heuristics import Heuristic
 from .incumbent import Incumbent
-from .turns import PATIENCE, Pace, Worker, in_turns, measured
+from .turns import PATIENCE, Pace, Rest, Worker, in_turns, measured
 
 if TYPE_CHECKING:
     from .bounds.portfolio import Portfolio
@@ -24,7 +24,7 @@ if TYPE_CHECKING:
 _SLICE = 512
 _WEIGHTS = (2.0, 1.4, 1.2, 1.1, 1.05, 1.02)
 _HEAD_START = 60.0
-_ADVICE_FIRST = 500.0
+_ADVICE_FIRST = Rest(500)
 _FIRST_POLICY_STEPS = 10_000
 """For so long the first policy has nearly all the turns."""
 

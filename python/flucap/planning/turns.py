@@ -22,13 +22,17 @@ _BLIND_ADVANCE = 0.25
 """Where there is no bound, only expanding everything can give one."""
 
 
+class Rest(float):
+    """Yielded in place of work, it gives the other workers of the nearest ``in_turns`` so much more."""
+
+
 def measured(task: Task, worker: Worker) -> Worker:
     """An expansion may have a thousand successors, and a rule a long way to be regressed. The core counts all that."""
     while True:
         before, work = task.effort, next(worker, None)
         if work is None:
             return
-        yield work / 2 + task.effort - before
+        yield work if isinstance(work, Rest) else work / 2 + task.effort - before
 
 
 def in_turns(proof: Worker, *helpers: tuple[float, Worker]) -> Worker:
@@ -41,7 +45,7 @@ def in_turns(proof: Worker, *helpers: tuple[float, Worker]) -> Worker:
             heapq.heappush(queue, (done + work, number, worker))
         elif worker is proof:
             return
-        yield work or 0.0
+        yield 0.0 if work is None or isinstance(work, Rest) else work
 
 
 class Pace:

@@ -9,7 +9,6 @@ import numpy as np
 from ...core.kernels import Frame
 from ..kernels.arrays import Floats, Ints, spans, starts
 from ..kernels.landmarks import LOGGED, WORK, Cutting, lmcut
-from .operators import most_change
 from .relaxation import Relaxation
 
 Landmark = tuple[Ints, Floats]
@@ -67,7 +66,7 @@ def _cutting(relaxation: Relaxation, is_careful: bool) -> Cutting:
         own_at=starts(shared.operators[by_operator], count),
         own=by_operator,
         odds=relaxation.odds * relaxation.changes,
-        changes=np.array([most_change(operator.effects) for operator in relaxation.instances.operators]),
+        changes=relaxation.operator_changes,
         costs=np.zeros(count),
         left=np.zeros(count),
         shares=np.zeros(count),

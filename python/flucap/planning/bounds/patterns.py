@@ -120,11 +120,12 @@ def ranked_groups(instances: Instances, states: Sequence[Sequence[int]]) -> Gene
 
     ``states`` are the facts of some that are reachable. Yields its work.
     """
-    steps, nothing = list[_Step](), _Step([], [], [], [])
-    for number, operator in enumerate(instances.operators):
+    steps, nothing, told = list[_Step](), _Step([], [], [], []), 0
+    for operator in instances.operators:
         steps += _steps(instances, operator.condition, operator.effects, nothing)
-        if number % 500 == 0:
-            yield min(len(instances.operators), 500) / 30
+        if len(steps) - told >= 1000 or operator is instances.operators[-1]:
+            yield (len(steps) - told) / 60
+            told = len(steps)
     together = yield from _companions(instances.facts, steps, states)
     goal = list(_facts(instances, instances.goal or []))
     facts, causes = _relevant(goal, steps)

@@ -13,6 +13,7 @@ from collections.abc import Iterator, Sequence
 from ...core.limits import Limits
 from ...model.task import Task
 from ..kernels.arrays import Floats
+from ..turns import Rest
 from .costs import WORK, Bound, Row, StepsBound, hmax_bound, lmcut_bound, operator_costs
 from .landmarks import LmCut
 from .patterns import Group, ranked_groups
@@ -27,8 +28,9 @@ _WORTH_ITS_TIME = 1.05
 """How much more of a loss LM-cut must show than the others do."""
 _ROUNDS = 3
 _MOST_PAIRED = 60_000
-_REST = 12.0
-_PATIENCE = 300.0
+_REST = 6.0
+_HASTE = 3.0
+_PATIENCE = Rest(150)
 """The work that the search does before a linear program is tried."""
 
 
@@ -40,7 +42,7 @@ class Portfolio:
         """No state is worth more. If this is infinite, there is no bound."""
         self._starts = [row for row in self._rows(task.call("search", "roots", "closed")[:_SAMPLES:2]) if row]
         if task.most_paid > 0 and task.step_reward <= 0 and self._starts:
-            self._potentials = OperatorCounting(relaxation.instances, self._starts[0][2:], 0.0).solved(limits)[0]
+            self._potentials = OperatorCounting(relaxation.instances, self._starts[0][2:], 0.0, limits).solved()[0]
         if self._potentials:
             self.ceiling = min(self.ceiling, (task.goal_reward + self._potentials.most) * (1 + _ERROR))
             relaxation.use_costs(
@@ -142,11 +144,11 @@ class Portfolio:
     def _counted(self, cuts: LmCut, costs: Floats) -> Iterator[float | None]:
         """The landmarks under one round's costs constrain the next."""
         instances, start = self._relaxation.instances, self._starts[0][2:]
-        program = OperatorCounting(instances, start, self.task.goal_reward)
+        program = OperatorCounting(instances, start, self.task.goal_reward, self._limits)
         yield len(instances.operators) / 15
         for _ in range(_ROUNDS):
             program.add(cuts.landmarks(costs, start))
-            potentials, steps = program.solved(self._limits)
+            potentials, steps = program.solved()
             yield steps / WORK
             if not potentials or not potentials.most:
                 return
@@ -157,13 +159,14 @@ class Portfolio:
                 yield None
 
     def _projected(self, groups: list[Group], plain: Bound) -> Iterator[float | None]:
-        """After one that gains nothing, the search has a while to itself."""
-        spent = 0.0
+        """After one that gains nothing, the search has a while to itself. After a large gain, it has fewer turns."""
+        spent, haste = 0.0, 1.0
         for found in projections(self.task, self._limits, self._relaxation.instances, groups, self._examples):
             if isinstance(found, float):
                 spent += found
-                yield found
+                yield found / haste
             elif found and self._gains([found, self._relaxed, *self._counting], self._bounds, 1.0):
+                haste = _HASTE if self._gains([found], self._bounds, _WORTH_ITS_TIME**4) else 1.0
                 self._projections = [found]
                 if not self._gains(self._bounds, [found, self._relaxed]):
                     self._counting = []
@@ -171,4 +174,5 @@ class Portfolio:
                     self._relaxed, self._counting = plain, []
                 yield None
             else:
-                yield _REST * spent
+                haste = 1.0
+                yield Rest(_REST * spent)

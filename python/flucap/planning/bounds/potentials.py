@@ -54,10 +54,11 @@ class _Gains:
     A conditional effect has a variable of its own, numbered after the nodes, which is at least 0 and at least its sum.
     """
 
-    def __init__(self, instances: Instances) -> None:
+    def __init__(self, instances: Instances, limits: Limits) -> None:
         self._instances = instances
         self.conditionals: list[Sum] = []
-        self.operators = [self._sum(o.effects, self._literals(o.condition), set()) for o in instances.operators]
+        operators = limits.checking(instances.operators)
+        self.operators = [self._sum(o.effects, self._literals(o.condition), set()) for o in operators]
 
     def _literals(self, nodes: list[int]) -> set[int]:
         return {node for node in self._instances.conjuncts(nodes) if node < self._instances.unknown}
@@ -91,11 +92,11 @@ class OperatorCounting:
     Its rows are the operators, the conditional effects, and the cost of the goal.
     """
 
-    def __init__(self, instances: Instances, start: Sequence[int], goal_reward: float) -> None:
+    def __init__(self, instances: Instances, start: Sequence[int], goal_reward: float, limits: Limits) -> None:
         import_whole("highspy")
         import highspy
 
-        self._gains, self._literals = _Gains(instances), instances.unknown
+        self._gains, self._literals, self._limits = _Gains(instances, limits), instances.unknown, limits
         self._goal = [node for node in instances.conjuncts(instances.goal or []) if node < instances.unknown]
         conditionals = [{**inner, self._literals + i: -1} for i, inner in enumerate(self._gains.conditionals)]
         count = self._literals + len(conditionals)
@@ -109,7 +110,7 @@ class OperatorCounting:
         self._program.addVars(count + 1, np.zeros(count + 1), np.append(np.full(count, np.inf), goal_reward))
         costs = np.concatenate([weights, np.zeros(len(conditionals)), [-1.0]])
         self._program.changeColsCost(count + 1, np.arange(count + 1, dtype=np.int32), costs)
-        rows = [{key: amount for key, amount in total.items() if key != _REWARD and amount} for total in self._sums]
+        rows = [{key: a for key, a in total.items() if key != _REWARD and a} for total in limits.checking(self._sums)]
         most = np.array([-total.get(_REWARD, 0) for total in self._sums], dtype=float)
         (columns, owners), amounts = flat([list(row) for row in rows]), [a for row in rows for a in row.values()]
         layout = starts(owners, len(rows))[:-1], columns, np.array(amounts, dtype=float)
@@ -120,10 +121,10 @@ class OperatorCounting:
             rows = np.append(operators, len(self._sums) - 1).astype(np.int32)
             self._program.addCol(0.0, 0.0, np.inf, len(rows), rows, np.append(shares, -1.0))
 
-    def solved(self, limits: Limits) -> tuple[Potentials | None, int]:
+    def solved(self) -> tuple[Potentials | None, int]:
         """And the steps that it took. There are none where a cycle of actions may pay."""
-        limits.check()
-        seconds = max(1e-3, min(_MOST_SECONDS, limits.remaining() / 2))
+        self._limits.check()
+        seconds = max(1e-3, min(_MOST_SECONDS, self._limits.remaining() / 2))
         self._program.setOptionValue("time_limit", self._program.getRunTime() + seconds)
         self._program.run()
         solution, pivots = self._program.getSolution(), self._program.getInfo().simplex_iteration_count
@@ -145,12 +146,12 @@ class OperatorCounting:
 
     def _wastes(self, potentials: dict[int, Fraction]) -> list[Fraction]:
         exact = potentials | {_REWARD: Fraction(1)}
-        for number, inner in enumerate(self._gains.conditionals):
+        for number, inner in enumerate(self._limits.checking(self._gains.conditionals)):
             if (gain := _value(inner, exact)) > 0:
                 exact[self._literals + number] = gain
         known: dict[tuple[tuple[int, int | Fraction], ...], Fraction] = {}
         keys = [tuple([item for item in total.items() if item[0] in exact]) for total in self._gains.operators]
-        for key in keys:
+        for key in self._limits.checking(keys):
             if key not in known:
                 known[key] = -_value(dict(key), exact)
         return [known[key] for key in keys]

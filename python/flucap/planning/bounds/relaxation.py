@@ -45,7 +45,8 @@ class Relaxation:
         arrays, chosen = self._arrays(effects)
         self._frame, self.owners = Frame(arrays), arrays.operators
         self.paid = np.array([effect.paid for effect in effects], dtype=float)[chosen]
-        self.changes = np.array([*(most_change(operator.effects) for operator in operators), 1.0])[self.owners]
+        self.operator_changes = np.array([most_change(operator.effects) for operator in operators])
+        self.changes = np.append(self.operator_changes, 1.0)[self.owners]
         self.odds = np.minimum(1.0, np.array([effect.odds for effect in effects])[chosen] / self.changes)
         """For each achiever: its operator, that one's reward and odds of a change, and its own odds given one."""
         self.arrays, self.biases = arrays, arrays.biases
