@@ -32,7 +32,8 @@ definition(subsumption, flucap_subsumption:subsumes(_, _, _)).
 definition(forward, flucap_succ:forward(_, _, _)).
 definition(succ, flucap_succ:succ(_, _, _, _)).
 definition(regression, flucap_regression:regress(_, _, _, _, _, _)).
-definition(normalization, flucap_normalization:normal_form(_, _, _)).
+% The loop of normal_form/3. In SWI-Prolog 10, a wrapper around that would change the module of its argument.
+definition(normalization, flucap_normalization:normal_rank(_, _, _, _, _)).
 
 count_calls(numbers([])) :-
     forall(definition(Name, Head),
