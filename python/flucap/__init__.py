@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .model.problem import Problem, load, loads
     from .planning.acting.agent import Agent
     from .planning.fovi import Iteration
+    from .planning.policies.general import GeneralPolicy
     from .planning.progress import Progress
     from .results.abstract_mdp import AbstractState, Move, Space
     from .results.evaluation import Evaluation, evaluate
@@ -41,6 +42,7 @@ _HOMES = {
     ".model.generator": ("generate",),
     ".model.problem": ("Problem", "load", "loads"),
     ".planning.acting.agent": ("Agent",),
+    ".planning.policies.general": ("GeneralPolicy",),
     ".planning.progress": ("Progress",),
     ".planning.fovi": ("Iteration",),
     ".results.loading": ("load_policy",),
@@ -61,6 +63,7 @@ __all__ = [
     "Experiment",
     "FlucapError",
     "FlucapWarning",
+    "GeneralPolicy",
     "InputError",
     "Iteration",
     "LimitError",

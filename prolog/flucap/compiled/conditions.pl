@@ -1,6 +1,6 @@
 :- module(flucap_conditions,
           [ test_goal/4, solve_goal/6, free_mask/2, variables_mask/2, flattened/4, linked_groups/3,
-            goals_conjunction/2
+            goals_conjunction/2, goals_disjunction/2
           ]).
 :- use_module(library(apply), [foldl/4, include/3, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, member/2, selectchk/3]).
@@ -20,15 +20,22 @@ no fluent binds, and only when the goal runs.
 
 This is the compiled form of membership: in the fragment of cases.pl, a goal succeeds where subsumes/3 does.
 
-The context is `context(Store, Lookup)`. Lookup is `lists(Db)`, for a database of databases.pl, or
-`trie(Trie)`. Sets of variables are bit masks over the N of `'$VAR'(N)`; add_clause/1
-turns the finished goal into one with real variables.
+The context is `context(Store, Lookup)`. Lookup is `lists(Db)`, for a database of databases.pl, `trie(Trie)`, or
+`from(Source)`. A *source* is called with a request and its answer: `goal(Test, Bound)` asks for a goal that enumerates
+a holds/1 or a derived/2, and `rank(Fluent, Bound)` for a number below 9, where the lowest is matched first.
+
+Sets of variables are bit masks over the N of `'$VAR'(N)`; add_clause/1 turns the finished goal into one with real
+variables.
 */
 
 %!  test_goal(+Context, +Condition, +Bound:integer, -Goal) is det.
 %
 %   Goal succeeds, at most once, if Condition holds. Its free variables are all in Bound.
 
+test_goal(context(_, from(Source)), Test, Bound, Goal) :-
+    is_atomic_test(Test),
+    !,
+    call(Source, goal(Test, Bound), Goal).
 test_goal(Context, holds(Fluent), _, Goal) :-
     lookup(Context, Fluent, memberchk, Goal).
 test_goal(context(Store, lists(Db)), derived(Atom, _), _, \+ \+ Goal) :-
@@ -47,6 +54,9 @@ test_goal(Context, exists(Declared, Body, Source), Bound, Goal) :-
     linked_groups(Variables, Conjuncts, Groups),
     maplist(group_goal(Context, Bound), Groups, Goals),
     goals_conjunction(Goals, Goal).
+
+is_atomic_test(holds(_)).
+is_atomic_test(derived(_, _)).
 
 test_in(Context, Bound, Condition, Goal) :-
     test_goal(Context, Condition, Bound, Goal).
@@ -195,6 +205,9 @@ better(Context, Bound, Mask-Condition, Best0, Best) :-
 rank(eq(X, Y), _, Mask, Bound, 0) :-
     X \== Y,
     popcount(Mask /\ \Bound) =:= 1.
+rank(holds(Fluent), context(_, from(Source)), _, Bound, Rank) :-
+    !,
+    call(Source, rank(Fluent, Bound), Rank).
 rank(holds(Fluent), Context, Mask, Bound, Rank) :-
     lookup(Context, Fluent, member, Goal),
     (   ( Goal == fail ; looks_up_a_number(Context, Fluent, Bound) ) -> Rank = 0
@@ -213,6 +226,11 @@ looks_up_a_number(context(Store, _), Fluent, Bound) :-
     masked(-1, holds(Key), Masked),
     within(Bound, Masked).
 
+binding_goal(Test, Context, Fresh, Bound, Goal) :-
+    Context = context(_, from(Source)), is_atomic_test(Test),
+    !,
+    call(Source, goal(Test, Bound), Match),
+    typed(Context, Fresh, Match, Goal).
 binding_goal(eq(X, Y), Context, Fresh, _, Goal) :-
     typed(Context, Fresh, X = Y, Goal).
 binding_goal(holds(Fluent), Context, Fresh, _, Goal) :-
@@ -241,6 +259,7 @@ typed(context(Store, _), Variables, Match, Goal) :-
     goals_conjunction([Match|Checks], Goal).
 
 %!  goals_conjunction(+Goals:list, -Goal) is det.
+%!  goals_disjunction(+Goals:list, -Goal) is det.
 
 goals_conjunction([], true).
 goals_conjunction([Goal], Goal) :- !.

@@ -1,7 +1,7 @@
 :- encoding(utf8).
 :- module(flucap_schemas,
           [ compile_task/2, is_goal_db/2, applicable/4, performed/4, start_states/2, named_events/4, ground_succ/3,
-            events_successors/3, applicable_action/3, useful/2
+            events_successors/3, applicable_action/3, useful/2, given_action_test/4
           ]).
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
@@ -64,6 +64,10 @@ state_key(Store, Db, Key) :-
     ->  db_fluents(Db, Fluents), maplist(changing_number(Store), Fluents, All), sort([0|All], Keys), member(Key, Keys)
     ;   Key = 0
     ).
+
+%!  given_action_test(+Context, +Parameters:list, +Pre, -Goal) is det.
+%
+%   Goal tests the types of Parameters, which are bound, and the precondition.
 
 given_action_test(Context, Parameters, Pre, ( Typed, Test )) :-
     Context = context(Store, _),

@@ -180,7 +180,7 @@ free_variables(Scope, Operands, Free) :-
     sort(All, Free).
 
 read_operand(Scope, Operand, Literal) :-
-    (   inequality_pairs(Operand, _)
+    (   ( inequality_pairs(Operand, _) ; Operand = (_ = _) )
     ->  read_condition(Scope, Operand, Literal)
     ;   Operand = Term:Type
     ->  read_condition(Scope, exists(['$VAR'('_#'):Type], '$VAR'('_#') = Term), Literal)

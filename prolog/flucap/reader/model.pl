@@ -34,7 +34,7 @@ A model is a dict. Its formulas are in the form of forms.pl.
 | `facts`, `chance` | the start: fluents that surely hold, and an effect that adds the others |
 | `invariants` | `Condition-Position`, declared never to hold |
 | `functions`, `values`, `tables`, `numeric`, `numbers`, `number_types` | as in tables.pl |
-| `strata` | the rules of the recursive derived predicates, as in derived.pl |
+| `derived`, `strata` | the derived predicates and the rules of the recursive ones, as in derived.pl |
 | `operators` | the actions that are in the paper's vocabulary, as in operators.pl |
 | `goal_states`, `reward_states` | the goals, and the rewards as `Reward-State`, that are in the paper's notation |
 | `open` | `none`, or `open(Start, Objects)`: the start as written, and what its variables name in `facts` |
@@ -162,7 +162,8 @@ ancestors(Edges, Types, Ancestors) :-
     ord_union(Types, Parents, More),
     (   More == Types -> Ancestors = Types ; ancestors(Edges, More, Ancestors) ).
 
-vocabulary(Decls, Vocabulary, model{types: Types, functions: Functions, values: Values, strata: Strata}) :-
+vocabulary(Decls, Vocabulary,
+           model{types: Types, functions: Functions, values: Values, derived: Derived, strata: Strata}) :-
     types(Decls, Types),
     declared_fluents(Decls, Fluents),
     read_tables(Decls, Functions, Values),

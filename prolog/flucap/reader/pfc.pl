@@ -1,6 +1,6 @@
 :- encoding(utf8).
-:- module(flucap_pfc, [text_declarations/3, text_term/2]).
-:- use_module(library(apply), [foldl/4, maplist/2]).
+:- module(flucap_pfc, [text_declarations/3, text_term/2, data_syntax/2, text_clauses/4]).
+:- use_module(library(apply), [foldl/4, maplist/2, maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module(errors, [refuse/3, refuse/4]).
 
@@ -10,14 +10,17 @@ The text is read term by term and never consulted: no directive, rule, term expa
 quotation runs. Words such as `table`, `dynamic` and `mod` are not operators in it.
 */
 
-:- set_module(flucap_pfc_syntax:base(system)),       % nor are those of a host program
-   forall(( current_op(_, Type, flucap_pfc_syntax:Word), atom(Word), atom_codes(Word, [First|_]),
-            code_type(First, lower)
-          ),
-          op(0, Type, flucap_pfc_syntax:Word)),
-   op(600, xfy, flucap_pfc_syntax:(∘)),
-   op(600, xfy, flucap_pfc_syntax:(&)),
-   op(450, xfx, flucap_pfc_syntax:(≠)).
+%!  data_syntax(+Syntax:atom, +Operators:list) is det.
+%
+%   Makes Syntax a module for reading, in which no word is an operator, nor any of a host program, except Operators.
+
+data_syntax(Syntax, Operators) :-
+    set_module(Syntax:base(system)),
+    forall(( current_op(_, Type, Syntax:Word), atom(Word), atom_codes(Word, [First|_]), code_type(First, lower) ),
+           op(0, Type, Syntax:Word)),
+    forall(member(op(Priority, Type, Name), Operators), op(Priority, Type, Syntax:Name)).
+
+:- data_syntax(flucap_pfc_syntax, [op(600, xfy, ∘), op(600, xfy, &), op(450, xfx, ≠)]).
 
 deepest_term(10000).
 
@@ -27,10 +30,18 @@ deepest_term(10000).
 %   is `'$VAR'(Name)`. File is used in positions only.
 
 text_declarations(File, Text, Declarations) :-
+    text_clauses(flucap_pfc_syntax, File, Text, Clauses),
+    maplist(declaration, Clauses, Declarations).
+
+declaration(clause(Term, Position, _), Term-Position).
+
+%!  text_clauses(+Syntax:atom, +File, +Text:string, -Clauses:list) is det.
+%
+%   The same in any syntax of data_syntax/2. Each is `clause(Term, Position, Layout)`, with the positions of subterms.
+
+text_clauses(Syntax, File, Text, Clauses) :-
     must_be_shallow(File, Text),
-    setup_call_cleanup(open_string(Text, In),
-                       declarations(In, File, Declarations),
-                       close(In)).
+    setup_call_cleanup(open_string(Text, In), clauses(In, Syntax, File, Clauses), close(In)).
 
 %!  text_term(+Text:string, -Term) is det.
 %
@@ -41,17 +52,18 @@ text_term(Text, Term) :-
     text_declarations('<text>', Clause, Declarations),
     (   Declarations = [Term-_] -> true ; refuse(nowhere, "expected one term, found ~q", [Text]) ).
 
-declarations(In, File, Declarations) :-
-    next_term(In, File, Term, Position),
+clauses(In, Syntax, File, Clauses) :-
+    next_clause(In, Syntax, File, Clause),
+    Clause = clause(Term, Position, _),
     (   Term == end_of_file, at_end_of_stream(In)
-    ->  Declarations = []
+    ->  Clauses = []
     ;   must_be_data(Term, Position),
-        Declarations = [Term-Position|More],
-        declarations(In, File, More)
+        Clauses = [Clause|More],
+        clauses(In, Syntax, File, More)
     ).
 
-next_term(In, File, Term, at(File, Line, Column)) :-
-    read_options(Names, Start, Quotations, Options),
+next_clause(In, Syntax, File, clause(Term, at(File, Line, Column), Layout)) :-
+    read_options(Syntax, Names, Start-Layout, Quotations, Options),
     catch(read_term(In, Term, Options), error(Error, Context), unreadable(Error, Context, In, File)),
     stream_position_data(line_count, Start, Line),
     stream_position_data(line_position, Start, Offset),
@@ -62,9 +74,9 @@ next_term(In, File, Term, at(File, Line, Column)) :-
     foldl(name_anonymous, Anonymous, 1, _).
 
 % They stand apart because check/0 of SWI-Prolog 10 does not know quasi_quotations/1, which read_term/3 does.
-read_options(Names, Start, Quotations,
-             [ module(flucap_pfc_syntax), variable_names(Names), term_position(Start), quasi_quotations(Quotations),
-               double_quotes(string), syntax_errors(error)
+read_options(Syntax, Names, Start-Layout, Quotations,
+             [ module(Syntax), variable_names(Names), term_position(Start), subterm_positions(Layout),
+               quasi_quotations(Quotations), double_quotes(string), syntax_errors(error)
              ]).
 
 unreadable(syntax_error(What), stream(_, Line, Offset, _), _, File) :-
@@ -89,9 +101,9 @@ name_anonymous('$VAR'(Name), N0, N) :-
 
 must_be_data(Term, Position) :-
     (   member(Term, [(:- _), (?- _)])
-    ->  refuse(Position, "a directive is not allowed: a .pfc file is data and is never run", [])
+    ->  refuse(Position, "a directive is not allowed: the file is data and is never run", [])
     ;   member(Term, [(_ :- _), (_ --> _), (_ => _)])
-    ->  refuse(Position, "a rule is not allowed: a .pfc file holds facts only", [])
+    ->  refuse(Position, "a rule is not allowed in Prolog's form: the file is data and is never run", [])
     ;   deepest_term(Limit), \+ no_deeper(Term, Limit)
     ->  too_deep(Position)
     ;   true

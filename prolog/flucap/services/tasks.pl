@@ -6,11 +6,10 @@
 :- use_module(library(solution_sequences), [distinct/2]).
 :- use_module(library(terms), [same_functor/2]).
 :- use_module('../calculus/writing', [notation_texts/2]).
-:- use_module('../compiled/databases', [state_db/3]).
-:- use_module('../compiled/effects', [expected/3]).
-:- use_module('../compiled/objects', [rigid_facts/2]).
-:- use_module('../compiled/schemas',
-              [ events_successors/3, ground_succ/3, is_goal_db/2, named_events/4, start_states/2 ]).
+:- use_module('../compiled/effects', [events_outcomes/3, map_events/3]).
+:- use_module('../compiled/objects', [decoded/3, encoded/3, rigid_facts/2]).
+:- use_module('../compiled/schemas', [ground_succ/3, start_states/2]).
+:- use_module('../compiled/steps', [is_goal_situation/1, situation_change/4, situation_events/3, tell_situation/4]).
 :- use_module('../compiled/store', [free_store/1, task_part/3]).
 :- use_module('../reader/forms', [condition_fluent/2, effect_part/2]).
 :- use_module('../reader/model', [texts_model/2]).
@@ -114,16 +113,22 @@ starts(Store, data(_{states: States, rigid: Rigid})) :-
 
 term(Term, term(Term)).
 
-%!  step(+Store, +Fluents:list, +Action, -Answer) is det.
+%!  step(+Store, +Change, +Action, -Answer) is det.
 %
-%   `goal` in a goal state. Otherwise the events of Action, or null if it is not applicable.
+%   Change is `told(Base, Leaving, Coming)`, for tell_situation/4. The answer is `goal` in a goal state. Otherwise it is
+%   the events of Action, or null if that is not applicable.
 
-step(Store, Fluents, Action, data(Answer)) :-
-    state_db(Store, Fluents, Db),
-    (   is_goal_db(Store, Db) -> Answer = goal
-    ;   Action \== [], named_events(Store, Db, Action, Events) -> maplist(event, Events, Answer)
+step(Store, told(Base, Leaving, Coming), Action, data(Answer)) :-
+    tell_situation(Store, Base, Leaving, Coming),
+    (   is_goal_situation(Store) -> Answer = goal
+    ;   Action \== [], action_events(Store, Action, Coded)
+    ->  map_events(decoded(Store), Coded, Events), maplist(event, Events, Answer)
     ;   Answer = literal(null)
     ).
+
+action_events(Store, Action, Events) :-
+    encoded(Store, Action, Head),
+    situation_events(Store, Head, Events).
 
 event(add(Fluent), [add, term(Fluent)]).
 event(del(Fluent), [del, term(Fluent)]).
@@ -132,16 +137,20 @@ event(effort(_), [reward, 0]).
 event(nature(Branches), [nature, Items]) :- maplist(event, Branches, Items).
 event(P-Events, [P, Items]) :- maplist(event, Events, Items).
 
-%!  outcomes(+Store, +Fluents:list, +Action, -Answer) is det.
+%!  outcomes(+Store, +Change, +Action, -Answer) is det.
 %
-%   The expected reward of an applicable Action, and `[Probability, Fluents]` for each of its outcomes.
+%   The expected reward of an applicable Action, and `[Probability, Leaving, Coming]` for each of its outcomes.
 
-outcomes(Store, Fluents, Action, data([Reward, Answer])) :-
-    state_db(Store, Fluents, Db),
-    named_events(Store, Db, Action, Events),
-    expected(reward, Events, Reward),
-    events_successors(Fluents, Events, Successors),
-    findall([P, Terms], ( member(P-After, Successors), maplist(term, After, Terms) ), Answer).
+outcomes(Store, told(Base, Leaving, Coming), Action, data([Reward, Answer])) :-
+    tell_situation(Store, Base, Leaving, Coming),
+    action_events(Store, Action, Events),
+    events_outcomes(Events, Reward, Outcomes),
+    maplist(outcome(Store), Outcomes, Answer).
+
+outcome(Store, Change-P, [P|Lists]) :-
+    situation_change(Store, Change, Leaving, Coming),
+    maplist(maplist(decoded(Store)), [Leaving, Coming], Named),
+    maplist(maplist(term), Named, Lists).
 
 %!  changed(+Store, +Touched:list, +Deletes:list, +Adds:list, -Answer) is det.
 %

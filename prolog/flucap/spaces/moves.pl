@@ -1,7 +1,7 @@
 :- encoding(utf8).
 :- module(flucap_moves,
           [ new_moves/1, filter_goals_by/2, filter_moves_by/2, expansion/3, is_goal/2, move_action/4, action_move/4,
-            events_move/4, move_effort/3, moves_actions/3
+            events_move/4, move_effort/3, moves_actions/3, move_row/4
           ]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
@@ -53,7 +53,7 @@ expansion(Store, Id, Expansion) :-
     ;   store_trie(Store, offered_moves, Offered),
         findall(Move, offered_move(Store, Offered, Db-Owners, Move), All),
         sort(All, Different),
-        rows(Different, Store, Parts, Expansion)
+        maplist(move_row(Store, Parts), Different, Expansion)
     ).
 
 offered_move(Store, Offered, Db-Owners, Move) :-
@@ -77,12 +77,14 @@ is_goal(Store, Parts, Db) :-
     \+ ( Store:goal_filter(Filter), call(Filter, Parts, Db) ),
     is_goal_db(Store, Db).
 
-rows([], _, _, []).
-rows([Move|Moves], Store, Parts, [[Move, Reward|Successors]|Rows]) :-
+%!  move_row(+Store, +Parts:list, +Move:integer, -Row:list) is det.
+%
+%   Row is that of Move in the expansion of the state with these Parts.
+
+move_row(Store, Parts, Move, [Move, Reward|Successors]) :-
     Store:move(Move, Reward, Outcomes),
     !,
-    successors(Outcomes, Store, Parts, Successors),
-    rows(Moves, Store, Parts, Rows).
+    successors(Outcomes, Store, Parts, Successors).
 
 successors([], _, _, []).
 successors([outcome(P, Leaving, Coming)|Outcomes], Store, Parts0, [Id, P|Successors]) :-

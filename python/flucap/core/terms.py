@@ -75,6 +75,13 @@ def as_atom(atom: object) -> Atom:
     raise InputError(f"a state is a set of tuples of names, such as ('on', 'a', 'b'), not of {atom!r}")
 
 
+def as_state(state: Iterable[Atom]) -> frozenset[Atom]:
+    """A user's state as a set. The atoms of one that is a set already are not looked at."""
+    if not isinstance(state, Iterable):
+        raise InputError(f"a state is a set of atoms, not {state!r}")
+    return frozenset(state if isinstance(state, set | frozenset) else map(as_atom, state))
+
+
 def state_term(state: Iterable[Atom]) -> Term:
     """The list of a ground state's atoms."""
     if not isinstance(state, Iterable):

@@ -35,6 +35,8 @@ class Problem:
     _files: tuple[Source, ...] = field(repr=False, compare=False)
     _tree: Task | None = field(repr=False, compare=False)
     _has_oneof: bool = field(repr=False, compare=False, default=False)
+    _predicates: tuple[tuple[str, int], ...] | None = field(repr=False, compare=False, default=None)
+    """Those that a PPDDL domain declares, with their numbers of arguments."""
     _text: tuple[Source, ...] = field(repr=False, compare=False, default=())
     """In a copy, which has no tree: the text that ``to_pfc`` returns."""
 
@@ -132,6 +134,7 @@ def from_pfc(
         files,
         tree,
         tree is not None and tree.is_nondeterministic,
+        tree.predicates if tree else None,
     )
 
 

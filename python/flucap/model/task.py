@@ -6,13 +6,13 @@ import dataclasses
 import math
 import threading
 import weakref
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from functools import cached_property
 from typing import Any, NoReturn
 
 from ..core import engine
 from ..core.limits import Limits
-from ..core.terms import Atom
+from ..core.terms import Atom, as_state, compound, state_term
 from .objectives import Criterion
 from .problem import Problem, sources_term
 
@@ -47,7 +47,8 @@ class Task:
         }
         self.options = [(name, value) for name, value in given.items() if value is not None]
         self._description: dict[str, Any] = {}
-        self._lock = threading.Lock()
+        self._lock = threading.RLock()
+        self._situation: State | None = None
         self.reduces = False
         """Whether states lose the fluents that nothing can read any more."""
         self.reduction: Callable[[Task, list[Any], Limits], None] | None = None
@@ -135,6 +136,19 @@ class Task:
         )
         self.work += _WORK_OF_A_CALL + inferences / _INFERENCES_IN_A_UNIT_OF_WORK
         return answer
+
+    def call_in(
+        self, state: Iterable[Atom], service: str, name: str, *arguments: object, limits: Limits | None = None
+    ) -> Any:
+        """Ask about a ground state. The core keeps the last one as its *situation*, and is told only the difference."""
+        state = as_state(state)
+        with self._lock:
+            last, self._situation = self._situation, None  # after an error, nobody knows what the core has
+            base, leaving, coming = ("empty", [], state) if last is None else ("last", last - state, state - last)
+            change = compound("told", base, state_term(leaving), state_term(coming))
+            answer = self.call(service, name, change, *arguments, limits=limits)
+            self._situation = state
+            return answer
 
     @cached_property
     def _start(self) -> Any:

@@ -71,6 +71,7 @@ def read_task(domain: Definition, problem: Definition) -> Task:
         axioms,
         tuple(start.values.items()),
         reader.has_oneof,
+        tuple((name, len(types)) for name, types in vocabulary.predicates.items()),
     )
 
 

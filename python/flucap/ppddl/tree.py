@@ -148,6 +148,8 @@ class Task:
     """The values that the start is sure to give."""
     is_nondeterministic: bool
     """Whether it has ``oneof``, which is read as equal probabilities."""
+    predicates: tuple[tuple[str, int], ...]
+    """The predicates that the domain declares, with their numbers of arguments."""
     functions: tuple[tuple[str, int], ...] = ()
     """The functions that payments and probabilities read, with their numbers of arguments."""
     numeric: tuple[tuple[str, int], ...] = ()

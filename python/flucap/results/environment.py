@@ -99,7 +99,7 @@ class Environment(gymnasium.Env[Observation, int]):
         return max(task.dearest, task.goal_reward * (1 - task.criterion.discount)) if task.criterion.minimizes else 0.0
 
     def _ask_events(self, state: State, action: Atom | None) -> Any:
-        return self._task.call("tasks", "step", state_term(state), action)
+        return self._task.call_in(state, "tasks", "step", action)
 
     def _ask_applicable(self, state: State) -> list[int]:
         actions = self._task.call("states", "applicable", state_term(state))

@@ -15,6 +15,7 @@ from ..model.problem import Problem
 from ..model.task import State
 from ..planning.acting.agent import Agent
 from ..planning.graph.chains import Unstable
+from ..planning.policies.general import GeneralPolicy
 from .execution import Executor, Player, executor_for
 from .ground_chain import GroundChain
 from .simulation import simulated
@@ -57,7 +58,7 @@ class Evaluation:
 
 
 def evaluate(
-    policy: Player,
+    policy: Player | GeneralPolicy,
     problem: Problem | None = None,
     *,
     objective: str | None = None,

@@ -14,6 +14,7 @@ from ..model.problem import Problem
 from ..model.task import State, Task, with_a_working_cost
 from ..planning.acting.agent import Agent, policy_for
 from ..planning.interfaces import DONE
+from ..planning.policies.general import AppliedPolicy, GeneralPolicy
 from .simulator import Events, Simulator
 from .solution import Solution
 from .value_function import ValueFunction
@@ -21,7 +22,7 @@ from .value_function import ValueFunction
 Policy = Solution | ValueFunction
 
 
-Player = Policy | Agent | Callable[[State], Atom | None]
+Player = Policy | Agent | AppliedPolicy | Callable[[State], Atom | None]
 """A function takes a ground state and returns an action, or None for `done`."""
 
 
@@ -48,15 +49,15 @@ class Executor(Simulator):
         return self._turns(state, None if horizon is None else horizon - steps_taken)
 
     def _turn(self, state: State, steps_left: int | None) -> Turn:
-        term, player, action, value = state_term(state), self.player, None, math.nan
+        player, action, value = self.player, None, math.nan
         if isinstance(player, Policy):
             action, value = player._policy.decide(state, steps_left) or DONE
-        elif isinstance(player, Agent):
+        elif isinstance(player, Agent | AppliedPolicy):
             action = player.action(state, steps_left)
-        elif steps_left != 0 and self.task.call("tasks", "step", term, None) != "goal":
+        elif steps_left != 0 and not self.is_goal(state):
             action = _checked(player(state))
         action = action if steps_left != 0 else None
-        events = self.task.call("tasks", "step", term, action)
+        events = self.task.call_in(state, "tasks", "step", action)
         if events == "goal":
             return Turn(True, None, self.task.goal_reward, [])
         if action and events is None:
@@ -75,42 +76,42 @@ def _checked(action: Atom | None) -> Atom | None:
 
 
 def executor_for(
-    player: Player,
+    player: Player | GeneralPolicy,
     problem: Problem | None = None,
     objective: str | None = None,
     discount: float | None = None,
     dead_end_cost: float | None = None,
     horizon: int | None = None,
 ) -> Executor:
-    """What is not given is taken from the player's own task. A function has none, so it needs a problem."""
+    """What is not given is taken from the player. A function and a general policy have no problem of their own."""
     given = {"objective": objective, "discount": discount, "dead_end_cost": dead_end_cost, "horizon": horizon}
     options: dict[str, Any] = {key: value for key, value in given.items() if value is not None}
-    if isinstance(player, Policy | Agent):
-        own = player._task if isinstance(player, Agent) else player._policy.task
-        if problem is None and not options:
-            return Executor(player, own)
-        inherited = {key: getattr(own.criterion, key) for key in given}
-        if objective not in (None, own.criterion.objective):
-            del inherited["dead_end_cost"]  # it is in the unit of the other objective
-        problem, options = own.problem if problem is None else problem, inherited | options
-    elif not callable(player):
+    if isinstance(player, Policy | Agent) and problem is None and not options:
+        return Executor(player, player._task if isinstance(player, Agent) else player._policy.task)
+    if not isinstance(player, Policy | Agent | AppliedPolicy | GeneralPolicy) and not callable(player):
         raise InputError(f"expected a function, an agent, or the result of solve, fovi or load_policy, not {player!r}")
-    elif problem is None:
-        raise InputError("a function from states to actions needs a problem to run on")
-    criterion = with_a_working_cost(problem, Criterion.of(problem, **options))
+    if (problem := problem or getattr(player, "problem", None)) is None:
+        what = "a general policy" if isinstance(player, GeneralPolicy) else "a function from states to actions"
+        raise InputError(f"{what} needs a problem to run on")
+    criterion = with_a_working_cost(problem, Criterion.of(problem, **inherited_options(player, options)))
     return Executor(player if callable(player) else cast(Player, policy_for(player, problem)), Task(problem, criterion))
 
 
-def agent_for(policy: Policy, seconds_per_step: float, horizon: int | None = None, seed: int = 0) -> Agent:
-    """One that follows ``policy``, under its criterion. A ``horizon`` takes the place of the policy's own."""
-    criterion = policy._policy.task.criterion
-    return Agent(
-        policy.problem,
-        criterion.horizon if horizon is None else horizon,
-        seconds_per_step,
-        objective=criterion.objective,
-        discount=criterion.discount,
-        dead_end_cost=criterion.dead_end_cost,
-        policy=policy,
-        seed=seed,
-    )
+def inherited_options(player: Player | GeneralPolicy, options: dict[str, Any]) -> dict[str, Any]:
+    """Return the options of an objective, with the player's own for those that are missing or None."""
+    if isinstance(player, Policy | Agent):
+        criterion = (player._task if isinstance(player, Agent) else player._policy.task).criterion
+        own = {key: getattr(criterion, key) for key in ("objective", "discount", "dead_end_cost", "horizon")}
+    elif isinstance(player, AppliedPolicy | GeneralPolicy):
+        own = dict((player.general if isinstance(player, AppliedPolicy) else player)._criterion)
+    else:
+        own = {}
+    if options.get("objective") not in (None, own.get("objective")):
+        own.pop("dead_end_cost", None)  # it is in the unit of the other objective
+    return own | {key: value for key, value in options.items() if value is not None}
+
+
+def agent_for(policy: Policy | AppliedPolicy, seconds_per_step: float, seed: int = 0, **options: Any) -> Agent:
+    """Return an agent that follows ``policy``, under the policy's own objective but for these ``options``."""
+    options = inherited_options(policy, options)
+    return Agent(policy.problem, seconds_per_step=seconds_per_step, policy=policy, seed=seed, **options)

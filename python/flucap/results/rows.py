@@ -49,7 +49,7 @@ def _entry_rows(policy: StoredPolicy) -> Iterator[list[str]]:
             continue
         seen.add(key)
         action, value = policy.decide(state, left) or DONE
-        end = "goal" if not action and task.call("tasks", "step", term, None) == "goal" else "done"
+        end = "goal" if not action and simulator.is_goal(state) else "done"
         text, taken = task.call("states", "member_text", term, action or end)
         figures = [figure_text(task.criterion.shown(value)), figure_text(abs(likelihood), 3)]
         yield [text, *([] if left is None else [str(left)]), taken, *figures]

@@ -12,6 +12,7 @@ from ..core.options import require_count
 from ..core.terms import Atom
 from ..model.problem import Problem
 from ..model.task import State
+from ..planning.policies.general import GeneralPolicy
 from .execution import Executor, Player, Policy, executor_for
 
 _NEGLIGIBLE = 1e-7
@@ -71,7 +72,7 @@ class End(NamedTuple):
 
 
 def simulate(
-    policy: Player,
+    policy: Player | GeneralPolicy,
     problem: Problem | None = None,
     *,
     runs: int = 30,

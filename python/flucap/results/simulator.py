@@ -21,6 +21,9 @@ class Simulator:
         """What a step with this inner reward adds, in the objective's unit."""
         return {"steps": 1.0, "cost": self.task.step_reward - reward}.get(self.task.criterion.objective, reward)
 
+    def is_goal(self, state: State) -> bool:
+        return bool(self.task.call_in(state, "tasks", "step", None) == "goal")
+
     def sample(self, state: State, events: Events, rng: random.Random) -> tuple[State, float]:
         """The next state and the reward, with nature's choices drawn at random."""
         drawn = draw(events, lambda _: rng.random())
@@ -34,10 +37,10 @@ class Simulator:
 
     def move(self, state: State, action: Atom) -> tuple[float, dict[State, float]]:
         """The expected inner reward of an applicable action, and every next state with its probability."""
-        reward, outcomes = self.task.call("tasks", "outcomes", state_term(state), action)
+        reward, outcomes = self.task.call_in(state, "tasks", "outcomes", action)
         found: dict[State, float] = {}
-        for p, atoms in outcomes:
-            after = frozenset(map(tuple, atoms))
+        for p, leaving, coming in outcomes:
+            after = state.difference(map(tuple, leaving)).union(map(tuple, coming))
             found[after] = found.get(after, 0.0) + p
         return reward, found
 

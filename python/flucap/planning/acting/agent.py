@@ -17,6 +17,7 @@ from ...model.problem import Problem, has_the_same_dynamics
 from ...model.task import State, Task, with_a_working_cost
 from .. import settings
 from ..interfaces import Decision
+from ..policies.general import AppliedPolicy, GeneralPolicy
 from ..solvers.search import Origin
 from .planner import OnlinePlanner
 
@@ -38,9 +39,9 @@ class Acting(Protocol):
 class Agent:
     """It has an action for every state of a problem, and keeps what it plans from one call to the next.
 
-    It follows ``policy``, a solution or a value function, wherever that has an action. Making an agent compiles the
-    problem, which may take seconds, and so does meeting a state far from all that the start leads to.
-    What it earns is not proven: ``simulate`` estimates that.
+    It follows ``policy``, a solution, a value function or a general policy, wherever that has an action. Making an
+    agent compiles the problem, which may take seconds, and so does meeting a state far from all that the start leads
+    to. What it earns is not proven: ``simulate`` estimates that.
     """
 
     def __init__(
@@ -52,7 +53,7 @@ class Agent:
         objective: str | None = None,
         discount: float | None = None,
         dead_end_cost: float | None = None,
-        policy: Acting | None = None,
+        policy: Acting | GeneralPolicy | None = None,
         memory_limit: float | None = None,
         seed: int = 0,
     ) -> None:
@@ -171,6 +172,10 @@ def _agent(problem: Problem, horizon: int | None, seconds_per_step: float, keywo
 
 def policy_for(policy: Any, problem: Problem) -> Acting | None:
     """The policy as it serves this problem. One that was made for other actions, objects or goals is refused."""
+    if isinstance(policy, AppliedPolicy) and policy.problem != problem:
+        policy = policy.general
+    if isinstance(policy, GeneralPolicy):
+        return policy.for_problem(problem)
     if policy is not None and not callable(getattr(policy, "action", None)):
         raise InputError(f"expected the result of solve, fovi or load_policy as the policy, not {policy!r}")
     own = getattr(policy, "problem", None)

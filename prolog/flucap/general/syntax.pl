@@ -1,0 +1,196 @@
+:- encoding(utf8).
+:- module(flucap_policy_syntax, [text_policy/3, refuse_at/4, place_position/3, body_states/2, state_operand/3]).
+:- use_module(library(apply), [foldl/4, maplist/2, maplist/3, partition/4]).
+:- use_module(library(lists), [is_set/1, last/2, member/2, nth1/3]).
+:- use_module(library(occurs), [sub_term/2]).
+:- use_module('../calculus/ac1', [op(_, _, _)]).
+:- use_module('../reader/errors', [refuse/3]).
+:- use_module('../reader/pfc', [data_syntax/2, text_clauses/4]).
+
+/** <module> Reading the text of a general policy
+
+The text is data, as a .pfc file is, and docs/formats.md describes it. Nothing here needs the domain. The result is
+
+    policy(Settings, Rules, Definitions)
+
+    Rule       ::= rule(Action, State, Place)
+    Definition ::= definition(Head, Body, Place)
+    Body       ::= State | path(Edge, Through, Target) | fewer(State, State)
+    State      ::= state(Positive, Negatives)
+
+Settings is a dict. Positive and each of Negatives is a list of operands as they are written, with `'$VAR'(Name)` for a
+variable. The Place of a clause serves to point at a mistake in it.
+*/
+
+:- data_syntax(flucap_policy_text,
+               [ op(1190, fx, define), op(1150, xfx, if), op(1150, xfx, along), op(1140, xfx, through),
+                 op(1140, fx, fewer), op(1130, xfx, to), op(1130, xfx, than), op(1100, xfx, unless),
+                 op(1100, fx, unless), op(900, xfy, or), op(800, xfy, ∘), op(800, xfy, &), op(700, xfx, ≠)
+               ]).
+
+version(1).
+
+%!  text_policy(+File, +Text:string, -Policy) is det.
+%
+%   @error flucap(input, Message, Position) for a mistake in Text.
+
+text_policy(File, Text, policy(Settings, Rules, Definitions)) :-
+    text_clauses(flucap_policy_text, File, Text, Clauses),
+    findall(place(File, Text, Term, Layout), member(clause(Term, _, Layout), Clauses), Places),
+    (   Places = [First|Others], arg(3, First, Header), compound(Header), Header =.. [general_policy|Given]
+    ->  settings(First, Given, Settings)
+    ;   version(Version),
+        refuse(at(File, 1, 1), "a general policy begins with general_policy(version(~d)).", [Version])
+    ),
+    maplist(read_clause, Others, Items),
+    partition(is_rule, Items, Rules, Definitions).
+
+is_rule(rule(_, _, _)).
+
+settings(Place, Given, Settings) :-
+    version(Own),
+    (   memberchk(version(Version), Given), integer(Version), Version > 0
+    ->  (   Version =< Own
+        ->  true
+        ;   refuse_at(Place, version(Version), "format version ~d is newer than this FluCaP reads (~d); upgrade FluCaP",
+                      [Version, Own])
+        )
+    ;   refuse_at(Place, none, "the header must have version(~d)", [Own])
+    ),
+    foldl(with_setting(Place), Given, _{}, Settings).
+
+with_setting(Place, Setting, Settings0, Settings) :-
+    (   is_setting(Setting), Setting =.. [Key, Value], \+ get_dict(Key, Settings0, _)
+    ->  put_dict(Key, Settings0, Value, Settings)
+    ;   expected(Place, Setting, "version(N), domain(Name), objective(Name), discount(G) or dead_end_cost(D), once each")
+    ).
+
+is_setting(version(_)).
+is_setting(domain(Name)) :- atom(Name).
+is_setting(objective(Name)) :- memberchk(Name, [reward, probability, steps, cost]).
+is_setting(discount(G)) :- number(G), G > 0, G =< 1.
+is_setting(dead_end_cost(D)) :- number(D), D > 0, D < 1.0e100.
+
+read_clause(Place, definition(Head, Body, Place)) :-
+    arg(3, Place, define(Clause)),
+    !,
+    read_definition(Clause, Place, Head, Body),
+    must_be_atom(Place, "a fluent to define", Head).
+read_clause(Place, rule(Action, State, Place)) :-
+    arg(3, Place, Clause),
+    head_and_state(Clause, Place, Action, State),
+    must_be_atom(Place, "an action", Action).
+
+read_definition(along(Head, Written), Place, Head, path(Edge, Through, Target)) :-
+    !,
+    (   ( Written = through(E, to(T, G)) ; Written = to(E, G), T = 1 )
+    ->  maplist(read_state(Place), [E, T, G], [Edge, Through, Target])
+    ;   expected(Place, Written, "`Edge to Target` or `Edge through Place to Target`")
+    ),
+    (   Head =.. [_, From, To|Others], maplist(is_variable, [From, To|Others]), is_set([From, To|Others])
+    ->  true
+    ;   expected(Place, Head, "a head with different variables, of which the first two are the ends of an edge")
+    ),
+    forall(( member(Part, [T, G]), sub_term(From, Part) ),
+           refuse_at(Place, Part, "after `through` and `to`, the place is ~p, and ~p has no meaning", [To, From])).
+read_definition(if(Head, fewer(Written)), Place, Head, fewer(Few, Many)) :-
+    !,
+    (   Written = than(A, B) -> maplist(read_state(Place), [A, B], [Few, Many])
+    ;   expected(Place, Written, "`fewer State than State`")
+    ).
+read_definition(Clause, Place, Head, State) :-
+    head_and_state(Clause, Place, Head, State).
+
+is_variable('$VAR'(_)).
+
+head_and_state(if(Head, Written), Place, Head, State) :- !, read_state(Place, Written, State).
+head_and_state(unless(Head, Written), Place, Head, State) :- !, read_state(Place, unless(Written), State).
+head_and_state(Head, _, Head, state([], [])).
+
+read_state(Place, unless(Written), State) :- !, read_state(Place, unless(1, Written), State).
+read_state(Place, unless(P, N), state(Positive, Negatives)) :-
+    !,
+    read_conjunction(Place, P, Positive),
+    phrase(operands([or], N), Terms),
+    maplist(read_conjunction(Place), Terms, Negatives).
+read_state(Place, P, state(Positive, [])) :-
+    read_conjunction(Place, P, Positive).
+
+read_conjunction(_, 1, []) :- !.
+read_conjunction(Place, Term, Operands) :-
+    phrase(operands([&, ∘], Term), Operands),
+    maplist(must_be_operand(Place), Operands).
+
+operands(Operators, Term) -->
+    (   { Term =.. [Operator, A, B], memberchk(Operator, Operators) }
+    ->  operands(Operators, A), operands(Operators, B)
+    ;   [Term]
+    ).
+
+must_be_operand(Place, Operand) :-
+    (   advice(Operand, Advice) -> refuse_at(Place, Operand, Advice, [])
+    ;   member(Operand, [X = Y, X \= Y, X ≠ Y]) -> maplist(must_be_argument(Place), [X, Y])
+    ;   Operand = X:Type -> must_be_argument(Place, X), ( atom(Type) -> true ; expected(Place, Type, "a type") )
+    ;   member(Operand, [goal(not(Fluent)), goal(Fluent)]), \+ is_variable(Fluent)
+    ->  must_be_atom(Place, "a fluent", Fluent)
+    ;   must_be_atom(Place, "a fluent", Operand)
+    ).
+
+advice((_, _), "join fluents with &, and the parts after `unless` with `or`").
+advice(or(_, _), "`or` stands only after `unless`; for an alternative, write a second rule").
+advice(Negation, "what must be false stands after `unless`") :- member(Negation, [not(_), \+ _]).
+
+must_be_atom(Place, Expected, Term) :-
+    (   ( atom(Term) ; compound(Term), arg(1, Term, _) ), \+ is_variable(Term),
+        Term =.. [Name|Arguments], atom(Name), sub_atom(Name, 0, 1, _, First),
+        char_type(First, prolog_identifier_continue)
+    ->  maplist(must_be_argument(Place), Arguments)
+    ;   Term = _ - _
+    ->  refuse_at(Place, Term, "write an underscore for each hyphen in a name, as in on_table", [])
+    ;   expected(Place, Term, Expected)
+    ).
+
+must_be_argument(Place, Term) :-
+    (   ( atom(Term) ; is_variable(Term) ) -> true ; expected(Place, Term, "a variable or the name of a constant") ).
+
+expected(Place, Term, Expected) :-
+    refuse_at(Place, Term, "expected ~w, found ~W",
+              [Expected, Term, [quoted(true), numbervars(true), max_depth(6), module(flucap_policy_text)]]).
+
+%!  body_states(+Body, -States:list) is det.
+%!  state_operand(+State, ?Sign, -Operand) is nondet.
+%
+%   Sign is `positive` or `negative`.
+
+body_states(state(P, N), [state(P, N)]).
+body_states(path(Edge, Through, Target), [Edge, Through, Target]).
+body_states(fewer(Few, Many), [Few, Many]).
+
+state_operand(state(Positive, _), positive, Operand) :- member(Operand, Positive).
+state_operand(state(_, Negatives), negative, Operand) :- member(Negative, Negatives), member(Operand, Negative).
+
+%!  refuse_at(+Place, +Culprit, +Format, +Arguments:list) is erroneous.
+%!  place_position(+Place, +Culprit, -Position) is det.
+%
+%   The position is where Culprit first stands in the clause of Place, or else where that begins.
+
+refuse_at(Place, Culprit, Format, Arguments) :-
+    place_position(Place, Culprit, Position),
+    refuse(Position, Format, Arguments).
+
+place_position(place(File, Text, Term, Layout), Culprit, at(File, Line, Column)) :-
+    (   laid_out(Term, Layout, Culprit, Own) -> arg(1, Own, Offset) ; arg(1, Layout, Offset) ),
+    sub_string(Text, 0, Offset, _, Before),
+    split_string(Before, "\n", "", Lines),
+    length(Lines, Line),
+    last(Lines, Start),
+    string_length(Start, Length),
+    Column is Length + 1.
+
+laid_out(Term, Layout, Term, Layout).
+laid_out(Term, parentheses_term_position(_, _, Inner), Culprit, Layout) :-
+    laid_out(Term, Inner, Culprit, Layout).
+laid_out(Term, term_position(_, _, _, _, Layouts), Culprit, Layout) :-
+    nth1(I, Layouts, Inner),
+    arg(I, Term, Argument),
+    laid_out(Argument, Inner, Culprit, Layout).

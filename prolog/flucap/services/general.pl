@@ -1,0 +1,44 @@
+:- encoding(utf8).
+:- module(flucap_service_general, [describe/2, adopt/3, decide/3]).
+:- use_module(library(apply), [maplist/3]).
+:- use_module(library(lists), [member/2]).
+:- use_module('../compiled/steps', [is_goal_situation/1, tell_situation/4]).
+:- use_module('../general/decisions', [general_decision/3, use_general_policy/3]).
+:- use_module('../general/listing', [definition_texts/3, rule_texts/3]).
+:- use_module('../general/strata', [definition_groups/2]).
+:- use_module('../general/syntax', [text_policy/3]).
+
+/** <module> Service: reading a general policy, and asking it
+
+A Source is `File-Text`. The last argument of each predicate is the answer, as bridge.pl describes it.
+*/
+
+%!  describe(+Source, -Answer) is det.
+%
+%   The settings of a policy, its rules as `[Action, State]`, and its definitions as `[Fluent, Meaning]`.
+
+describe(File-Text, data(_{settings: Settings, rules: RuleTexts, definitions: DefinitionTexts})) :-
+    text_policy(File, Text, policy(Settings, Rules, Definitions)),
+    definition_groups(Definitions, _),
+    findall([Action, State], ( member(Rule, Rules), rule_texts(Rule, Action, State) ), RuleTexts),
+    findall([Head, Body], ( member(Own, Definitions), definition_texts(Own, Head, Body) ), DefinitionTexts).
+
+%!  adopt(+Store, +Source, -Answer) is det.
+%
+%   Makes it the policy of Store. The answer has `[Name, Arity, Message, Position]` for each fluent that the task never
+%   mentions.
+
+adopt(Store, File-Text, data(Answer)) :-
+    text_policy(File, Text, Policy),
+    use_general_policy(Store, Policy, Unknown),
+    maplist(unknown, Unknown, Answer).
+
+unknown(unknown(Name/Arity, Message, at(File, Line, Column)), [Name, Arity, Message, [File, Line, Column]]).
+
+%!  decide(+Store, +Change, -Answer) is det.
+%
+%   Change is `told(Base, Leaving, Coming)`, for tell_situation/4. The answer is the action, or null for `done`.
+
+decide(Store, told(Base, Leaving, Coming), data(term(Action))) :-
+    tell_situation(Store, Base, Leaving, Coming),
+    (   \+ is_goal_situation(Store), general_decision(Store, _, Found) -> Action = Found ; Action = [] ).

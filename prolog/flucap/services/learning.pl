@@ -1,0 +1,79 @@
+:- module(flucap_service_learning, [outline/3, tabulate/3, numbered/2, run/4]).
+:- use_module(library(apply), [exclude/3, maplist/3]).
+:- use_module(library(lists), [member/2]).
+:- use_module('../calculus/fluents', [fluent_predicate/2]).
+:- use_module('../compiled/objects', [may_change/2]).
+:- use_module('../compiled/schemas', [start_states/2]).
+:- use_module('../compiled/store', [task_part/3]).
+:- use_module('../general/goal_atoms', [goal_clauses/2]).
+:- use_module('../general/runs', [general_run/4]).
+:- use_module('../general/tabulation', [numbered_terms/3, tabulated_state/3]).
+:- use_module('../reader/forms', [mentioned_objects/2]).
+:- use_module('../reader/pfc', [text_declarations/3]).
+
+/** <module> Service: what the learner of general policies asks
+
+The last argument of each predicate is the answer, as bridge.pl describes it.
+*/
+
+%!  outline(+Store, +Sources:list, -Answer) is det.
+%
+%   The parts of a problem: its objects with their types, the facts that surely hold and those that may, the entries of
+%   its functions and tables, and its goal as in goal_clauses/2. `domain` is .pfc text with all the rest.
+
+outline(Store, Sources, data(Answer)) :-
+    maplist(part(Store), [objects, facts, values, tables, schemas, numbers], Parts),
+    Parts = [Typed, Facts, Values, Tables, Schemas, Numbers],
+    findall([Name, Types], member(Name-Types, Typed), Objects),
+    findall([term(Term), Text], ( member(Term-Value, Values), fraction_text(Value, Text) ), Entries),
+    exclude(may_change(Store), Facts, Rigid),
+    start_states(Store, Starts),
+    findall([P, Terms], ( member(Fluents-P, Starts), maplist(term, Fluents, Terms) ), States),
+    goal_clauses(Store, Clauses),
+    maplist(maplist(literal), Clauses, Goal),
+    mentioned_objects(Schemas, Constants),
+    findall([Name, Arity], ( member(schema(Head, _, _, _), Schemas), fluent_predicate(Head, Name/Arity) ), Actions),
+    maplist(maplist(term), [Rigid, Tables], [RigidTerms, TableTerms]),
+    with_output_to(string(Domain), forall(member(Source, Sources), write_domain(Source))),
+    Answer = _{objects: Objects, rigid: RigidTerms, starts: States, values: Entries, tables: TableTerms, goal: Goal,
+               constants: Constants, numbers: Numbers, actions: Actions, domain: Domain}.
+
+part(Store, Key, Part) :- task_part(Store, Key, Part).
+
+term(Term, term(Term)).
+
+literal(Literal, [literal(Truth), term(Atom)]) :- Literal =.. [Truth, Atom].
+
+fraction_text(Number, Text) :-
+    rational(Number, Numerator, Denominator),
+    format(string(Text), "~d/~d", [Numerator, Denominator]).
+
+write_domain(File-Text) :-
+    text_declarations(File, Text, Declarations),
+    forall(( member(Term-_, Declarations), functor(Term, Name, _),
+             \+ memberchk(Name, [problem, objects, init, random_init, value, tables, goal])
+           ),
+           write_term(Term, [ quoted(true), ignore_ops(true), portray_goal(written_variable), fullstop(true), nl(true) ])).
+
+:- public written_variable/2.
+
+written_variable('$VAR'(Name), _) :- ( sub_atom(Name, 0, _, _, '_#') -> write('_') ; write(Name) ).
+
+%!  tabulate(+Store, +Ids:list, -Answer) is det.
+%!  numbered(+Store, -Answer) is det.
+%
+%   The entries of tabulated_state/3, and then `[Atoms, Actions]`: what their numbers stand for.
+
+tabulate(Store, Ids, numbers(Entries)) :-
+    maplist(tabulated_state(Store), Ids, Entries).
+
+numbered(Store, data(Lists)) :-
+    maplist(numbered_terms(Store), [atom, action], Terms),
+    maplist(maplist(term), Terms, Lists).
+
+%!  run(+Store, +Seed:integer, +Most:integer, -Answer) is det.
+%
+%   The parts of the result of general_run/4, for the policy that Store has adopted.
+
+run(Store, Seed, Most, data([Ending, Steps, Reward, Weight])) :-
+    general_run(Store, Seed, Most, run(Ending, Steps, Reward, Weight)).
