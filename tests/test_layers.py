@@ -6,7 +6,7 @@ import graphlib
 from project import ROOT
 
 PACKAGE = ROOT / "python" / "flucap"
-LAYERS = ["core", "ppddl", "model", "planning", "results", "solving", "logic", "lab", "commands", "cli"]
+LAYERS = ["core", "ppddl", "model", "planning", "results", "solving", "logic", "learning", "lab", "commands", "cli"]
 MODULES = {path.relative_to(PACKAGE).with_suffix("").parts: path for path in PACKAGE.rglob("*.py")}
 
 

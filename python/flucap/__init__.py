@@ -13,6 +13,7 @@ if TYPE_CHECKING:
     from .lab.experiment import Blocksworld, Experiment, load_results
     from .lab.rendering import results_table
     from .lab.result import Result
+    from .learning.learner import LearnedPolicy, learn
     from .model.generator import generate
     from .model.problem import Problem, load, loads
     from .planning.acting.agent import Agent
@@ -39,6 +40,7 @@ _HOMES = {
     ".results.evaluation": ("Evaluation", "evaluate"),
     ".results.gym": ("gym_env",),
     ".lab.rendering": ("results_table",),
+    ".learning.learner": ("LearnedPolicy", "learn"),
     ".model.generator": ("generate",),
     ".model.problem": ("Problem", "load", "loads"),
     ".planning.acting.agent": ("Agent",),
@@ -66,6 +68,7 @@ __all__ = [
     "GeneralPolicy",
     "InputError",
     "Iteration",
+    "LearnedPolicy",
     "LimitError",
     "Move",
     "Problem",
@@ -83,6 +86,7 @@ __all__ = [
     "fovi",
     "generate",
     "gym_env",
+    "learn",
     "load",
     "load_policy",
     "load_results",

@@ -20,6 +20,7 @@ from .core.errors import FlucapError, InputError
 COMMANDS = (
     "solve",
     "fovi",
+    "learn",
     "check",
     "translate",
     "simulate",

@@ -1,7 +1,6 @@
 :- module(flucap_service_learning, [outline/3, tabulate/3, numbered/2, run/4]).
-:- use_module(library(apply), [exclude/3, maplist/3]).
+:- use_module(library(apply), [convlist/3, exclude/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
-:- use_module('../calculus/fluents', [fluent_predicate/2]).
 :- use_module('../compiled/objects', [may_change/2]).
 :- use_module('../compiled/schemas', [start_states/2]).
 :- use_module('../compiled/store', [task_part/3]).
@@ -32,9 +31,10 @@ outline(Store, Sources, data(Answer)) :-
     goal_clauses(Store, Clauses),
     maplist(maplist(literal), Clauses, Goal),
     mentioned_objects(Schemas, Constants),
-    findall([Name, Arity], ( member(schema(Head, _, _, _), Schemas), fluent_predicate(Head, Name/Arity) ), Actions),
+    findall(Term, ( member(File-Text, Sources), text_declarations(File, Text, Own), member(Term-_, Own) ), Declarations),
+    convlist(parameter_names, Declarations, Actions),
     maplist(maplist(term), [Rigid, Tables], [RigidTerms, TableTerms]),
-    with_output_to(string(Domain), forall(member(Source, Sources), write_domain(Source))),
+    with_output_to(string(Domain), forall(member(Term, Declarations), write_domain(Term))),
     Answer = _{objects: Objects, rigid: RigidTerms, starts: States, values: Entries, tables: TableTerms, goal: Goal,
                constants: Constants, numbers: Numbers, actions: Actions, domain: Domain}.
 
@@ -48,12 +48,15 @@ fraction_text(Number, Text) :-
     rational(Number, Numerator, Denominator),
     format(string(Text), "~d/~d", [Numerator, Denominator]).
 
-write_domain(File-Text) :-
-    text_declarations(File, Text, Declarations),
-    forall(( member(Term-_, Declarations), functor(Term, Name, _),
-             \+ memberchk(Name, [problem, objects, init, random_init, value, tables, goal])
-           ),
-           write_term(Term, [ quoted(true), ignore_ops(true), portray_goal(written_variable), fullstop(true), nl(true) ])).
+parameter_names(Declaration, [Name, Names]) :-
+    ( Declaration = action(Name, Parameters, _, _) ; Declaration = action(Head), Head =.. [Name|Parameters] ),
+    findall(Own, ( member(Parameter, Parameters), member(Parameter, ['$VAR'(Own), '$VAR'(Own):_]) ), Names).
+
+write_domain(Term) :-
+    (   functor(Term, Name, _), memberchk(Name, [problem, objects, init, random_init, value, tables, goal])
+    ->  true
+    ;   write_term(Term, [quoted(true), ignore_ops(true), portray_goal(written_variable), fullstop(true), nl(true)])
+    ).
 
 :- public written_variable/2.
 

@@ -5,13 +5,15 @@ from __future__ import annotations
 import argparse
 import contextlib
 import json
+import math
 import os
 import sys
 from collections.abc import Callable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..core import stop_signals
 from ..core.errors import FlucapError, InputError, Stopped
+from ..core.figures import number_text
 from ..core.files import FilePath, require_writable
 from ..core.limits import Limits
 from ..core.options import require_limits
@@ -21,9 +23,14 @@ from ..model.problem import Problem, load
 from ..results.documents import is_saved
 
 if TYPE_CHECKING:
+    from ..learning.learner import LearnedPolicy
+    from ..model.task import State
+    from ..results.evaluation import Evaluation
     from ..results.execution import Policy
 
 REASONS = {"time": "the time limit was reached", "memory": "memory ran out", "interrupt": "interrupted"}
+_Read = TypeVar("_Read")
+_MOST_ATOMS = 40
 _SECONDS_TO_READ = 1.5
 """Reading gets this long under any time limit, since SWI-Prolog starts meanwhile."""
 
@@ -38,16 +45,20 @@ def load_files(options: argparse.Namespace) -> Problem:
     return load(*options.files, problem=options.problem)
 
 
-def load_within_limits(options: argparse.Namespace) -> tuple[Problem, float | None]:
-    """The problem, and the seconds of the time limit that reading it has left."""
+def within_limits(options: argparse.Namespace, read: Callable[[], _Read]) -> tuple[_Read, float | None]:
+    """What is read, and the seconds of the time limit that reading it has left."""
     require_limits(options.time_limit, options.memory_limit)
     limits = Limits(options.time_limit, options.memory_limit)
     try:
         with limits.with_grace(_SECONDS_TO_READ).enforced():
-            problem = load_files(options)
+            found = read()
     except Stopped as stop:
         raise FlucapError(f"{REASONS[stop.reason]} while the problem was being read, so there is no result") from None
-    return problem, options.time_limit and max(limits.remaining(), 1e-3)
+    return found, options.time_limit and max(limits.remaining(), 1e-3)
+
+
+def load_within_limits(options: argparse.Namespace) -> tuple[Problem, float | None]:
+    return within_limits(options, lambda: load_files(options))
 
 
 def load_files_or_saved(options: argparse.Namespace) -> Problem | Policy:
@@ -73,7 +84,7 @@ def refuse_to_overwrite(options: argparse.Namespace, path: FilePath, option: str
         raise InputError(f"{path}: {option} would overwrite an input file")
 
 
-def finish(options: argparse.Namespace, result: Policy, text: Callable[[], str]) -> int:
+def finish(options: argparse.Namespace, result: Policy | LearnedPolicy, text: Callable[[], str]) -> int:
     """Print first, so that a failure to save does not lose the result too."""
     stop_signals.hold()
     try:
@@ -118,6 +129,18 @@ def picked(options: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 def action_text(action: Atom | None) -> str:
     return f"({' '.join(action)})" if action else "done"
+
+
+def state_text(state: State) -> str:
+    atoms = sorted(state)
+    more = f" and {len(atoms) - _MOST_ATOMS} more, which --json lists" * (len(atoms) > _MOST_ATOMS)
+    return " ".join(map(action_text, atoms[:_MOST_ATOMS])) + more or "the state in which nothing is true"
+
+
+def value_text(result: Evaluation) -> str:
+    if math.isfinite(value := result.value):
+        return number_text(value, result.objective == "probability")
+    return "undefined" if math.isnan(value) else "infinite" if value > 0 else "minus infinity"
 
 
 @contextlib.contextmanager

@@ -4,16 +4,23 @@ from __future__ import annotations
 
 import argparse
 import json
-import math
 
 from ..core.figures import number_text
-from ..model.task import State
 from ..results.evaluation import Evaluation, evaluate
 from ..results.loading import load_policy
 from . import common
 
-_MOST_ATOMS = 40
-_OPTIONS = ("objective", "discount", "dead_end_cost", "horizon", "max_states", "runs", "seed", "max_steps")
+_OPTIONS = (
+    "objective",
+    "discount",
+    "dead_end_cost",
+    "horizon",
+    "max_states",
+    "runs",
+    "seed",
+    "max_steps",
+    "time_limit",
+)
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -25,6 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--runs", type=int, default=100, help="for an estimate (default: 100)")
     parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
     parser.add_argument("--max-steps", type=int, default=10_000, metavar="N", help="cut a run off (default: 10000)")
+    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="then estimate from the runs so far")
     common.add_json(parser)
 
 
@@ -38,9 +46,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _summary(result: Evaluation) -> str:
-    is_probability = result.objective == "probability"
-    value = number_text(result.value, is_probability) if math.isfinite(result.value) else _not_finite(result.value)
-    rows = {"value" if result.exact else "estimate": f"{value} ({result.objective})"}
+    rows = {"value" if result.exact else "estimate": f"{common.value_text(result)} ({result.objective})"}
     if result.exact:
         rows["method"] = f"exact, on the {result.states:,} ground states that the policy reaches"
     else:
@@ -51,19 +57,9 @@ def _summary(result: Evaluation) -> str:
     if result.expected_steps is not None:
         rows["mean steps"] = f"{result.expected_steps:.2f}"
     if result.stuck_state is not None:
-        rows["no action in"] = _state_text(result.stuck_state)
+        rows["no action in"] = common.state_text(result.stuck_state)
     if result.loop_state is not None:
-        rows["loops for ever from"] = _state_text(result.loop_state)
+        rows["loops for ever from" if result.exact else "a run was cut off in"] = common.state_text(result.loop_state)
     if result.truncated:
         rows["may loop"] = f"{result.truncated} runs were cut off, and are scored as if they stopped there"
     return common.aligned(rows)
-
-
-def _not_finite(value: float) -> str:
-    return "undefined" if math.isnan(value) else "infinite" if value > 0 else "minus infinity"
-
-
-def _state_text(state: State) -> str:
-    atoms = sorted(state)
-    more = f" and {len(atoms) - _MOST_ATOMS} more, which --json lists" * (len(atoms) > _MOST_ATOMS)
-    return " ".join(map(common.action_text, atoms[:_MOST_ATOMS])) + more or "the state in which nothing is true"

@@ -9,8 +9,9 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import LimitError
-from ..core.options import require_count
+from ..core.errors import FlucapError, LimitError, Stopped
+from ..core.limits import Limits
+from ..core.options import require_count, require_limits
 from ..model.problem import Problem
 from ..model.task import State
 from ..planning.acting.agent import Agent
@@ -18,7 +19,7 @@ from ..planning.graph.chains import Unstable
 from ..planning.policies.general import GeneralPolicy
 from .execution import Executor, Player, executor_for
 from .ground_chain import GroundChain
-from .simulation import simulated
+from .simulation import End, Simulation, simulated
 
 _ATOMS_IN_A_CHAIN = 400_000
 """By default the states of an exact evaluation may have so many atoms in all, which takes some ten seconds."""
@@ -39,7 +40,7 @@ class Evaluation:
     stuck_state: State | None
     """A state that is reached, is no goal, and in which the policy has no action, if there is one."""
     loop_state: State | None = None
-    """A state that is reached and from which no run ends, if there is one. An estimate has ``truncated`` instead."""
+    """A state that is reached and from which no run ends, if there is one. In an estimate, where a run was cut off."""
     states: int | None = None
     """How many ground states the policy reaches, if the evaluation is exact."""
     confidence_interval: tuple[float, float] | None = None
@@ -69,25 +70,32 @@ def evaluate(
     runs: int = 100,
     seed: int = 0,
     max_steps: int = 10_000,
+    time_limit: float | None = None,
 ) -> Evaluation:
     """Find the value of a policy, or of a function from a ground state to an action, from the problem's start.
 
     The problem and the options of the objective default to the policy's own. The result is exact if the policy reaches
     at most ``max_states`` ground states, whose default falls with the size of a state. Otherwise, and always for an
-    agent, it is an estimate from so many ``runs``.
+    agent, it is an estimate from so many ``runs``. With a ``time_limit`` the chain gets half of it, and the estimate is
+    from the runs that have ended.
     """
     if max_states is not None:
         require_count("the most states", max_states, least=0)
     require_count("the number of runs", runs, least=2)
     require_count("the seed", seed, least=0)
     require_count("the most steps", max_steps)
+    require_limits(time_limit, None)
+    limits = Limits(time_limit)
     executor = executor_for(policy, problem, objective, discount, dead_end_cost, horizon)
     if max_states is None:
         max_states = _ATOMS_IN_A_CHAIN // (10 + len(executor.task.likeliest_start))
     if not isinstance(policy, Agent):  # an agent may answer differently each time, so it has no chain
-        with contextlib.suppress(LimitError, Unstable):
-            return _exact(executor, GroundChain(executor, max_states))
-    return _estimate(executor, runs, seed, max_steps)
+        with contextlib.suppress(LimitError, Unstable, Stopped):
+            return _exact(executor, GroundChain(executor, max_states, limits.part(limits.remaining() / 2)))
+    try:
+        return _estimate(executor, *simulated(executor, runs, seed, max_steps, limits))
+    except Stopped as stop:
+        raise FlucapError(f"{stop} before two runs had ended, so there is no estimate") from None
 
 
 def _exact(executor: Executor, chain: GroundChain) -> Evaluation:
@@ -107,8 +115,7 @@ def _exact(executor: Executor, chain: GroundChain) -> Evaluation:
     )
 
 
-def _estimate(executor: Executor, runs: int, seed: int, max_steps: int) -> Evaluation:
-    simulation, ends = simulated(executor, runs, seed, max_steps)
+def _estimate(executor: Executor, simulation: Simulation, ends: list[End]) -> Evaluation:
     horizon, is_complete = executor.task.criterion.horizon, all(end.kind in ("goal", "done") for end in ends)
     failures = [end for end in ends if end.kind == "done"]
     return Evaluation(
@@ -116,10 +123,11 @@ def _estimate(executor: Executor, runs: int, seed: int, max_steps: int) -> Evalu
         exact=False,
         objective=simulation.objective,
         goal_probability=simulation.goal_rate,
-        expected_steps=sum(end.steps for end in ends) / runs if is_complete else None,
+        expected_steps=sum(end.steps for end in ends) / len(ends) if is_complete else None,
         sure=False if failures else None,
         stuck_state=next((end.state for end in failures if end.steps != horizon), None),
+        loop_state=next((end.state for end in ends if end.kind == "truncated"), None),
         confidence_interval=simulation.confidence_interval,
-        runs=runs,
+        runs=len(ends),
         truncated=simulation.truncated,
     )

@@ -30,6 +30,11 @@ def longs(array: Any) -> IntView:
     return view
 
 
+def octets(array: Any) -> IntView:
+    view: IntView = _view(array, np.uint8)
+    return view
+
+
 def floats(array: Any) -> FloatView:
     view: FloatView = _view(array, np.float64)
     return view

@@ -1,0 +1,120 @@
+"""The objects, the atoms and the actions of a table, as relations."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.terms import Atom
+from ..planning.arrays import Indices, Ints
+from .formulas import Constant, Fluent, Formula, Type
+from .relations import Bits, Keys, Relation
+from .table import Table
+
+_WORD = 64
+
+
+class Actions(NamedTuple):
+    """Where the instances of a schema are applicable. A row of the schema is one bit of one tuple."""
+
+    relation: Relation
+    row_tuples: Indices
+    row_bits: Indices
+
+
+class Universe:
+    def __init__(self, table: Table) -> None:
+        self._table = table
+        self._outlines = [example.listing.outline for example in table.examples]
+        self._numbers = [{name: i for i, name in enumerate(outline.types)} for outline in self._outlines]
+        self.width = max(1, *map(len, self._numbers))
+        self._first_words = np.cumsum([0, *(-(-np.diff(table.firsts) // _WORD))])
+        self.words = int(self._first_words[-1])
+        positions = np.arange(table.size) + (self._first_words * _WORD - table.firsts)[table.state_examples]
+        self._state_words, self._state_bits = np.divmod(positions, _WORD)
+        self.states = self._relation(0, np.arange(table.size), 0).dense(self.words)
+        """The bits of each word that stand for a state."""
+        self.objects = self._constant_truth(1, [[("", name) for name in own] for own in self._numbers]).dense(
+            self.words
+        )
+        """The concept that holds of every object."""
+
+    def _code(self, example: int, atom: Atom) -> int:
+        code = 0
+        for name in atom[1:]:
+            code = code * self.width + self._numbers[example][name]
+        return code
+
+    def _relation(self, arity: int, states: Indices, codes: Keys | int) -> Relation:
+        keys = self._state_words[states] * self.width**arity + codes
+        return Relation(self.width, arity, keys, np.uint64(1) << self._state_bits[states].astype(np.uint64))
+
+    def _constant_truth(self, arity: int, atoms: Sequence[Iterable[Atom]]) -> Relation:
+        """Return the relation that holds of some atoms of each example, in all its states."""
+        parts = []
+        for example, own in enumerate(atoms):
+            words = np.arange(self._first_words[example], self._first_words[example + 1])
+            codes = np.array([self._code(example, atom) for atom in own], np.int64)
+            parts.append(np.add.outer(words * self.width**arity, codes).ravel())
+        keys = np.concatenate(parts)
+        return Relation(self.width, arity, keys, self.states[keys // self.width**arity])
+
+    def atomic_relations(self) -> dict[Formula, Relation]:
+        """Return the types, the constants, the fluents and the atoms of the goal."""
+        fixed: dict[tuple[Formula, int], list[list[Atom]]] = defaultdict(lambda: [[] for _ in self._outlines])
+        for i, outline in enumerate(self._outlines):
+            for name, types in outline.types.items():
+                for kind in sorted(types - {"object"}):
+                    fixed[Type(kind), 1][i].append((kind, name))
+            for name in sorted(outline.domain.constants & outline.types.keys()):
+                fixed[Constant(name), 1][i].append((name, name))
+            for truth, atom in [*((None, fact) for fact in sorted(outline.rigid)), *sorted(outline.goal_literals)]:
+                fixed[Fluent(atom[0], len(atom) - 1, truth), len(atom) - 1][i].append(atom)
+        relations = {key[0]: self._constant_truth(key[1], own) for key, own in fixed.items() if self.fits(key[1])}
+        return relations | self._changing_relations()
+
+    def fits(self, arity: int) -> bool:
+        """Whether tuples of so many objects have keys."""
+        return bool(self.words * self.width**arity < 2**62)
+
+    def _changing_relations(self) -> dict[Formula, Relation]:
+        found: dict[Fluent, list[tuple[Indices, Keys]]] = defaultdict(list)
+        for i, example in enumerate(self._table.examples):
+            atoms, (numbers, states) = example.listing.atoms, example.listing.true_atoms
+            numbers, states = numbers[example.is_kept[states]], states[example.is_kept[states]]
+            states = (np.cumsum(example.is_kept) - 1 + self._table.firsts[i])[states]
+            for name, size in sorted({(atom[0], len(atom)) for atom in atoms if self.fits(len(atom) - 1)}):
+                own = [self._code(i, atom) if (atom[0], len(atom)) == (name, size) else -1 for atom in atoms]
+                codes = np.array(own, np.int64)[numbers]
+                found[Fluent(name, size - 1)].append((states[codes >= 0], codes[codes >= 0]))
+        return {
+            fluent: self._relation(fluent.arity, *map(np.concatenate, zip(*parts, strict=True)))
+            for fluent, parts in found.items()
+        }
+
+    def actions(self, arity: int, rows: Ints) -> Actions:
+        """The rows are those of one schema, whose first so many arguments count."""
+        table, states = self._table, self._table.row_states[rows].astype(np.intp)
+        numbers, firsts, inverse = np.unique(table.row_actions[rows], return_index=True, return_inverse=True)
+        examples = table.state_examples[states[firsts]]
+        own = [self._code(i, table.actions[number][: arity + 1]) for i, number in zip(examples, numbers, strict=True)]
+        codes = np.array(own, np.int64)[inverse]
+        relation = self._relation(arity, states, codes)
+        tuples = np.searchsorted(relation.keys, self._state_words[states] * self.width**arity + codes)
+        return Actions(relation, tuples, self._state_bits[states])
+
+    def some(self, concept: Bits) -> Bits:
+        """Return the states in which a concept holds of some object."""
+        return np.asarray(np.bitwise_or.reduce(concept.reshape(self.words, self.width), axis=1))
+
+    def counts(self, concept: Bits) -> Indices:
+        """Return of how many objects a concept holds, for each bit of each word."""
+        bits = np.unpackbits(concept.astype("<u8").view(np.uint8), bitorder="little")
+        return np.asarray(bits.reshape(self.words, self.width, _WORD).sum(axis=1, dtype=np.intp).ravel())
+
+    @staticmethod
+    def packed(flags: np.typing.NDArray[np.bool_]) -> Bits:
+        return np.packbits(flags, bitorder="little").view("<u8").astype(np.uint64)
