@@ -14,7 +14,7 @@ if TYPE_CHECKING:
     from .lab.rendering import results_table
     from .lab.result import Result
     from .learning.learner import LearnedPolicy, learn
-    from .model.generator import generate
+    from .model.generator import generate, generate_ferry
     from .model.problem import Problem, load, loads
     from .planning.acting.agent import Agent
     from .planning.fovi import Iteration
@@ -41,7 +41,7 @@ _HOMES = {
     ".results.gym": ("gym_env",),
     ".lab.rendering": ("results_table",),
     ".learning.learner": ("LearnedPolicy", "learn"),
-    ".model.generator": ("generate",),
+    ".model.generator": ("generate", "generate_ferry"),
     ".model.problem": ("Problem", "load", "loads"),
     ".planning.acting.agent": ("Agent",),
     ".planning.policies.general": ("GeneralPolicy",),
@@ -85,6 +85,7 @@ __all__ = [
     "evaluate",
     "fovi",
     "generate",
+    "generate_ferry",
     "gym_env",
     "learn",
     "load",

@@ -1,4 +1,4 @@
-"""Seeded colored Blocksworld problems for ``domains/blocksworld.pddl``."""
+"""Seeded problems for the example domains: colored Blocksworld, and the ferry."""
 
 from __future__ import annotations
 
@@ -14,6 +14,7 @@ from ..core.sources import bundled
 COLORS = ("red", "green", "blue", "yellow", "white", "black", "orange", "purple")
 GOALS = ("random", "tower")
 MAX_BLOCKS = 2000
+MAX_CARS = 100_000
 
 
 def generate(blocks: int, colors: int = 0, *, goal: str = "random", seed: int = 1, domain: bool = True) -> str:
@@ -43,7 +44,29 @@ def generate(blocks: int, colors: int = 0, *, goal: str = "random", seed: int = 
         f"{_section(':goal', _colored_goal(target, color) if colors else ['(and', *_stacking(target), ')'])}\n"
         "  (:goal-reward 500))\n"
     )
-    return (bundled("domains") / "blocksworld.pddl").read_text(encoding="utf-8") + "\n" + text if domain else text
+    return _domain_text("blocksworld") + text if domain else text
+
+
+def generate_ferry(cars: int, *, seed: int = 1, domain: bool = True) -> str:
+    """The same for ``domains/ferry.pddl``. Each car is to go from a random pier to another."""
+    require_count("the number of cars", cars)
+    require_count("the seed", seed, least=0)
+    if cars > MAX_CARS:
+        raise InputError(f"there can be up to {MAX_CARS} cars")
+    rng = random.Random(f"{cars} {seed}")
+    piers = [f"p{number}" for number in range(1, 3 + math.isqrt(cars))]
+    trips = {f"c{number}": rng.sample(piers, 2) for number in range(1, cars + 1)}
+    start, goal = ([f"(at {car} {trip[end]})" for car, trip in trips.items()] for end in (0, 1))
+    text = (
+        f"(define (problem ferry-{cars}-cars-seed-{seed})\n  (:domain ferry)\n"
+        f"{_section(':objects', [*trips, '- car', *piers, '- pier'])}\n"
+        f"{_section(':init', [f'(moored {rng.choice(piers)})', *start])}\n{_section(':goal', ['(and', *goal, ')'])})\n"
+    )
+    return _domain_text("ferry") + text if domain else text
+
+
+def _domain_text(name: str) -> str:
+    return (bundled("domains") / f"{name}.pddl").read_text(encoding="utf-8") + "\n"
 
 
 def arrangements(blocks: int, towers: int) -> int:
