@@ -2,6 +2,7 @@
 
 import random
 from collections.abc import Callable, Iterable
+from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
 
@@ -39,7 +40,9 @@ def written(atoms: Iterable[Atom]) -> str:
     return " ".join(f"({' '.join(atom)})" for atom in atoms)
 
 
-def problem(domain: str, objects: dict[str, list[str]], start: list[Atom], goal: str | list[Atom], more: str = "") -> str:
+def problem(
+    domain: str, objects: dict[str, list[str]], start: list[Atom], goal: str | list[Atom], more: str = ""
+) -> str:
     declared = " ".join(f"{' '.join(names)} - {kind}" for kind, names in objects.items() if names)
     wanted = f"(:goal {goal if isinstance(goal, str) else f'(and {written(goal)})'})" if goal else ""
     return f"(define (problem some) (:domain {domain}) (:objects {declared}) (:init {written(start)}) {wanted} {more})"
@@ -78,7 +81,7 @@ def kitchen(size: int, rng: random.Random) -> str:
 def cliff(size: int, rng: random.Random) -> str:
     """Some pitches lead to a ledge from which there is no way on."""
     route, spurs = named("l", size + 1, rng), named("s", 1 + size // 3, rng)
-    start: list[Atom] = [("at", route[0]), *(("pitch", a, b) for a, b in zip(route, route[1:], strict=False))]
+    start: list[Atom] = [("at", route[0]), *(("pitch", a, b) for a, b in pairwise(route))]
     start += [("pitch", rng.choice(route[:-1]), spur) for spur in spurs]
     start += [(fact, ledge) for ledge in route for fact, p in (("bolt", 0.8), ("loose", 0.3)) if rng.random() < p]
     return problem("cliff", {"ledge": route + spurs}, start, [("at", route[-1])])
@@ -99,7 +102,9 @@ def vault(size: int, rng: random.Random) -> str:
 
 def salvage(size: int, rng: random.Random) -> str:
     items = named("i", size, rng)
-    start: list[Atom] = [("unknown", item) for item in items] + [("rusty", item) for item in items if rng.random() < 0.4]
+    start: list[Atom] = [("unknown", item) for item in items] + [
+        ("rusty", item) for item in items if rng.random() < 0.4
+    ]
     goal = "(forall (?i - item) (or (sold ?i) (scrapped ?i)))"
     return problem("salvage", {"item": items}, start, goal, "(:metric minimize (total-cost))")
 
@@ -113,7 +118,7 @@ def servers(size: int, rng: random.Random) -> str:
 def lift(size: int, rng: random.Random) -> str:
     people, floors = named("p", size, rng), named("f", 3 + round(size**0.5), rng)
     start: list[Atom] = [("cabin", rng.choice(floors)), ("=", "(riders)", "0")]
-    start += [("above", a, b) for a, b in zip(floors, floors[1:], strict=False)]
+    start += [("above", a, b) for a, b in pairwise(floors)]
     for person in people:
         origin, end = rng.sample(floors, 2)
         start += [("waits", person, origin), ("bound-for", person, end)]
@@ -147,7 +152,13 @@ def post(size: int, rng: random.Random) -> str:
         start += [("airport", own[0]), ("stands", f"van-{city}", rng.choice(own)), *(("part-of", o, city) for o in own)]
     trips = {letter: rng.sample(every, 2) for letter in letters}
     start += [("lies", letter, origin) for letter, (origin, _) in trips.items()]
-    objects = {"city": cities, "office": every, "letter": letters, "plane": ["plane"], "van": [f"van-{c}" for c in cities]}
+    objects = {
+        "city": cities,
+        "office": every,
+        "letter": letters,
+        "plane": ["plane"],
+        "van": [f"van-{c}" for c in cities],
+    }
     return problem("post", objects, start, [("lies", letter, end) for letter, (_, end) in trips.items()])
 
 

@@ -37,7 +37,9 @@ def value(policy: flucap.GeneralPolicy, problems: list[flucap.Problem], steps: i
         criterion = policy._criterion
         is_noisy = criterion["objective"] in ("probability", "reward")
         states = 20_000 * (criterion["objective"] == "probability")
-        result = flucap.evaluate(act, problem, **criterion, max_states=states, runs=10 if is_noisy else 2, max_steps=steps)
+        result = flucap.evaluate(
+            act, problem, **criterion, max_states=states, runs=10 if is_noisy else 2, max_steps=steps
+        )
         scores.append(result.value)
         is_sure &= result.goal_probability == 1
     return statistics.fmean(scores), is_sure, seconds / max(taken, 1)

@@ -12,6 +12,7 @@ from .core.options import require_choice, require_count, require_limits, require
 from .model.objectives import Criterion
 from .model.problem import Problem
 from .model.task import Task, with_a_cost_of_done
+from .planning.acting.agent import policy_for
 from .planning.bounds.user import UserHeuristic
 from .planning.configurations import ALGORITHMS, HEURISTICS
 from .planning.drivers.dead_end_cost import likeliest, warn_of_risk
@@ -22,7 +23,9 @@ from .planning.drivers.plan import plan
 from .planning.fovi import Iteration, iterate
 from .planning.graph.incumbent import NOT_ADMISSIBLE
 from .planning.graph.spaces import SPACES, own_space
+from .planning.interfaces import Acting
 from .planning.policies.decision_lists import ValueFunctionPolicy
+from .planning.policies.general import GeneralPolicy
 from .planning.progress import Progress, in_order
 from .planning.run import Options
 from .results.abstract_mdp import AbstractState, States
@@ -53,6 +56,7 @@ def solve(
     heuristic_time_limit: float | None = None,
     memory_limit: float | None = None,
     will_save: bool = False,
+    policy: GeneralPolicy | Acting | None = None,
     progress: Callable[[Progress], None] | None = None,
 ) -> Solution:
     """Plan until the bounds are within ``epsilon``.
@@ -63,6 +67,9 @@ def solve(
 
     A function for ``heuristic`` estimates the value of a state, in the objective's unit. It only guides, unless you
     vouch that it is ``admissible``: then the bound rests on it alone, and the result says ``vouched``.
+
+    With a ``policy`` the search begins with the states that it reaches. If they are not too many, the result is at least
+    as good, and so that policy gets a proven gap.
     """
     criterion = Criterion.of(problem, objective, discount, dead_end_cost, horizon)
     require_choice("the algorithm", algorithm, ALGORITHMS)
@@ -78,10 +85,13 @@ def solve(
     require_positive("the time limit of the heuristic", heuristic_time_limit)
     require_positive("epsilon", epsilon or 0)
     require_limits(time_limit, memory_limit)
+    if policy is not None and (algorithm != "folao" or states != "closed" or horizon is not None):
+        raise InputError("starting from a policy needs the algorithm 'folao', closed states and no horizon")
     options = Options(algorithm, states, heuristic, heuristic_time_limit, bool(abstraction), epsilon, progress, user)
     limits = Limits(time_limit, memory_limit)
     limits.will_save = will_save
     try:
+        options = dataclasses.replace(options, policy=policy_for(policy, problem, limits))
         outcome = plan(problem, criterion, options, limits)
     except Stopped as stop:
         return _without_a_search(problem, criterion, options, limits, stop.reason)

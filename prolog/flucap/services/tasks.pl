@@ -139,13 +139,15 @@ event(P-Events, [P, Items]) :- maplist(event, Events, Items).
 
 %!  outcomes(+Store, +Change, +Action, -Answer) is det.
 %
-%   The expected reward of an applicable Action, and `[Probability, Leaving, Coming]` for each of its outcomes.
+%   The expected reward of an applicable Action, and `[Probability, Leaving, Coming]` for each of its outcomes. For
+%   any other action it is null.
 
-outcomes(Store, told(Base, Leaving, Coming), Action, data([Reward, Answer])) :-
+outcomes(Store, told(Base, Leaving, Coming), Action, data(Answer)) :-
     tell_situation(Store, Base, Leaving, Coming),
-    action_events(Store, Action, Events),
-    events_outcomes(Events, Reward, Outcomes),
-    maplist(outcome(Store), Outcomes, Answer).
+    (   action_events(Store, Action, Events)
+    ->  events_outcomes(Events, Reward, Outcomes), maplist(outcome(Store), Outcomes, Items), Answer = [Reward, Items]
+    ;   Answer = literal(null)
+    ).
 
 outcome(Store, Change-P, [P|Lists]) :-
     situation_change(Store, Change, Leaving, Coming),

@@ -10,10 +10,11 @@
 :- use_module('../spaces/partial/rule_policy', [add_rule_rows/3]).
 :- use_module('../spaces/saved', [add_table_rows/4, add_written_rules/2]).
 :- use_module('../spaces/tasks', [sources_store/3]).
+:- use_module(general, [general_store/4]).
 
 /** <module> What the toplevel has at hand: one problem, and one policy for it
 
-A policy is of the kind `rules`, for a value function, or `closed` or `open`, for the space of a search.
+A policy is of the kind `rules`, for a value function, `general`, or `closed` or `open`, for the space of a search.
 */
 
 :- dynamic problem/3, policy/2.
@@ -61,6 +62,8 @@ load_session(File) :-
     (   problem(_, _, _) -> true ; use_problem(Sources, Options) ),
     (   Kind == none
     ->  true
+    ;   Kind = general(Name-Text)
+    ->  general_store(Sources, Name, Text, Store), use_policy(general, Store)
     ;   sources_store(Sources, Options, Store),
         forall(member(Request, Requests), restore(Request, Store)),
         use_policy(Kind, Store)

@@ -2,7 +2,7 @@
 :- module(flucap_shell,
           [ load_problem/1, start/1, goal/1, choice/2, pre/2, eff/2, prob/3, prob/4, cost/2, applicable/2,
             successor/4, predecessor/3, conjunction/3, solve/0, solve/1, fovi/1, fovi/2, value_function/0, value/2,
-            action/2, help/0, greet/0
+            action/2, load_policy/1, list_policy/0, fires/4, help/0, greet/0
           ]).
 :- use_module(library(apply), [include/3, maplist/2, maplist/3]).
 :- use_module(library(error), [must_be/2]).
@@ -25,6 +25,7 @@
 :- use_module('../spaces/tasks', [sources_store/3]).
 :- use_module(domain, [domain_choice/3, domain_cost/3, domain_eff/3, domain_goal/2, domain_pre/3, domain_prob/5]).
 :- use_module(driver, [solve_by_driver/2]).
+:- use_module(general, [general_firing/5, general_store/4, list_general_policy/1]).
 :- use_module(questions,
               [ rules_action/3, rules_value/3, task_applicable/3, task_conjunction/4, task_predecessor/4,
                 task_successor/5
@@ -71,6 +72,8 @@ query('solve, solve(Options)', 'search from the start; time_limit(S), states(ope
 query('fovi(K), fovi(K, Options)', 'K iterations; any_size(true), discount(G)').
 query('value_function', 'print it, or a policy of rules').
 query('value(Z, Value), action(Z, Action)', 'ask it, or the policy').
+query('load_policy(File), list_policy', 'read a general policy, and print it').
+query('fires(Z, Rule, Action, Theta)', 'which of its rules decides, and with what θ').
 query('halt', 'leave').
 
 %!  load_problem(+File) is det.
@@ -190,6 +193,7 @@ must_be_option(Option) :-
 
 value_function :-
     current_policy(Kind, Store),
+    must_not_be_general(Kind),
     (   Kind == rules -> Rules = rule_notation(Store, State, Action, Inner)
     ;   has_rule_policy(Store) -> Rules = rule_policy_notation(Store, State, Action, Inner)
     ;   refuse(nowhere, "this policy has no decision list: ask value/2, or run fovi(K)", [])
@@ -217,6 +221,7 @@ shown(Store, Inner, Value) :-
 
 value(State, Value) :-
     current_policy(Kind, Store),
+    must_not_be_general(Kind),
     once(spelled(Store, [state(State)],
                  ( decided(Kind, Store, State, _, Inner) -> true ; rules_value(Store, State, Inner) ))),
     shown(Store, Inner, Value).
@@ -229,6 +234,12 @@ action(State, Action) :-
             ;   rules_action(Store, State, Action)
             )).
 
+must_not_be_general(Kind) :-
+    (   Kind == general -> refuse(nowhere, "a general policy has no values: `flucap evaluate` finds one", []) ; true ).
+
+decided(general, Store, State, Action, _) :-
+    !,
+    (   general_firing(Store, State, _, Found, _) -> Action = Found ; Action = [] ).
 decided(rules, Store, State, Action, Value) :-
     !,
     is_list(State), ground(State),
@@ -238,6 +249,33 @@ decided(Space, Store, State, Action, Value) :-
     (   ground(Fluents), State \= (_, _)
     ->  (   policy_decision(Store, Space, Fluents, _, Action, Value) -> true ; Action = [], Value = 0.0 )
     ;   refuse(nowhere, "this policy is asked about complete states: give a list of ground fluents", [])
+    ).
+
+%!  load_policy(+File) is det.
+%!  list_policy is det.
+%!  fires(+State, -Rule:integer, -Action, -Theta:list) is semidet.
+%
+%   The first reads a general policy for the problem at hand, as data. In the complete State, the rule with the number
+%   Rule decides on Action, and Theta has `Name = Object` for its variables. No rule fires in a goal.
+
+load_policy(File) :-
+    current_problem(Sources, _),
+    source(File, Name-Lines),
+    atom_string(Lines, Text),
+    general_store(Sources, Name, Text, Store),
+    use_policy(general, Store).
+
+list_policy :-
+    current_general_policy(Store),
+    list_general_policy(Store).
+
+fires(State, Rule, Action, Theta) :-
+    current_general_policy(Store),
+    spelled(Store, [state(State)], general_firing(Store, State, Rule, Action, Theta)).
+
+current_general_policy(Store) :-
+    (   has_policy, current_policy(general, Store) -> true
+    ;   refuse(nowhere, "there is no general policy yet: use load_policy('file')", [])
     ).
 
 %!  greet is det.

@@ -15,7 +15,8 @@ from ..core.options import require_limits, require_positive
 from ..model.objectives import Criterion
 from ..model.problem import Problem
 from ..planning.acting.agent import Agent
-from ..results.execution import agent_for
+from ..planning.policies.general import AppliedPolicy
+from ..results.execution import Policy, agent_for
 from ..solving import solve
 from . import common
 
@@ -50,15 +51,16 @@ def run(options: argparse.Namespace) -> int:
 
     def plan(seconds: float, turns: int | None) -> Agent:
         clock = Limits(min(seconds, options.time_limit or seconds))
-        own = criterion["horizon"] if isinstance(given, Problem) else given._policy.task.criterion.horizon
+        own = given._policy.task.criterion.horizon if isinstance(given, Policy) else criterion["horizon"]
         horizon = min((steps for steps in (own, turns) if steps is not None), default=None)
         if not isinstance(given, Problem):
-            return agent_for(given, seconds_per_step, horizon)
+            chosen: dict[str, Any] = (criterion if isinstance(given, AppliedPolicy) else {}) | {"horizon": horizon}
+            return agent_for(given, seconds_per_step, **chosen)
         if given.is_open:
             solution = solve(given, **criterion, time_limit=clock.seconds, memory_limit=options.memory_limit)
             if solution.stopped == "interrupt":
                 raise KeyboardInterrupt
-            agent, status = agent_for(solution, seconds_per_step, horizon), solution.status
+            agent, status = agent_for(solution, seconds_per_step, horizon=horizon), solution.status
         else:
             settings: dict[str, Any] = criterion | {"horizon": horizon, "memory_limit": options.memory_limit}
             agent = Agent(given, seconds_per_step=seconds_per_step, **settings)

@@ -6,7 +6,6 @@ import argparse
 import contextlib
 import json
 import math
-import os
 import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, TypeVar
@@ -14,12 +13,13 @@ from typing import TYPE_CHECKING, Any, TypeVar
 from ..core import stop_signals
 from ..core.errors import FlucapError, InputError, Stopped
 from ..core.figures import number_text
-from ..core.files import FilePath, require_writable
+from ..core.files import FilePath, is_same_file, require_writable
 from ..core.limits import Limits
 from ..core.options import require_limits
 from ..core.terms import Atom
 from ..model.objectives import OBJECTIVES
 from ..model.problem import Problem, load
+from ..planning.policies.general import AppliedPolicy, GeneralPolicy
 from ..results.documents import is_saved
 
 if TYPE_CHECKING:
@@ -36,7 +36,9 @@ _SECONDS_TO_READ = 1.5
 
 
 def add_files(parser: argparse.ArgumentParser, count: str = "+", saved: bool = False) -> None:
-    meaning = "a PPDDL domain and problem, or .pfc files" + ", or a file from --save" * saved
+    meaning = (
+        "a PPDDL domain and problem, or .pfc files" + ", and a general policy if any; or a file from --save" * saved
+    )
     parser.add_argument("files", nargs=count, metavar="FILE", help=meaning)
     parser.add_argument("--problem", metavar="NAME", help="the problem to take, where the files define several")
 
@@ -61,12 +63,19 @@ def load_within_limits(options: argparse.Namespace) -> tuple[Problem, float | No
     return within_limits(options, lambda: load_files(options))
 
 
-def load_files_or_saved(options: argparse.Namespace) -> Problem | Policy:
-    if len(options.files) == 1 and is_saved(options.files[0]):
-        from ..results.loading import load_policy
+def load_files_or_saved(options: argparse.Namespace) -> Problem | Policy | AppliedPolicy:
+    """The files are a problem, or a saved policy, or a general policy and a problem."""
+    from ..results.loading import is_general_file, load_policy
 
-        return load_policy(options.files[0])
-    return load_files(options)
+    saved = [file for file in options.files if is_general_file(file)][:1]
+    if not saved and not (len(options.files) == 1 and is_saved(options.files[0])):
+        return load_files(options)
+    policy, others = load_policy((saved or options.files)[0]), [file for file in options.files if file not in saved]
+    if not isinstance(policy, GeneralPolicy):
+        return policy
+    if not others:
+        raise InputError(f"{saved[0]} is a general policy, so the files of a problem must follow it")
+    return policy.for_problem(load(*others, problem=options.problem))
 
 
 def add_save(parser: argparse.ArgumentParser) -> None:
@@ -80,7 +89,7 @@ def check_save(options: argparse.Namespace) -> None:
 
 
 def refuse_to_overwrite(options: argparse.Namespace, path: FilePath, option: str) -> None:
-    if os.path.isfile(path) and any(os.path.samefile(path, file) for file in options.files):
+    if any(is_same_file(path, file) for file in options.files):
         raise InputError(f"{path}: {option} would overwrite an input file")
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 
 from ..core.errors import InputError
+from ..planning.policies.general import GeneralPolicy
 from ..results.loading import load_policy
 from ..results.pictures import draw_policy, plot_bounds, policy_graph
 from ..results.solution import Solution
@@ -21,6 +22,8 @@ def run(options: argparse.Namespace) -> int:
     if options.graph and options.graph == options.bounds:
         raise InputError("--graph and --bounds need different files")
     policy = load_policy(options.saved)
+    if isinstance(policy, GeneralPolicy):
+        raise InputError("a general policy has no states to draw: save what `flucap solve --policy` makes of it")
     if options.bounds:
         if not isinstance(policy, Solution):
             raise InputError("--bounds needs a policy from `flucap solve`: a value function has no bounds")

@@ -1,10 +1,12 @@
-"""List a saved policy or value function: each state, its action and its value."""
+"""List a saved policy or value function: each state, its action and its value. A general policy has no values."""
 
 from __future__ import annotations
 
 import argparse
 
 from ..core.options import require_count
+from ..planning.policies.general import GeneralPolicy
+from ..results.general_listing import general_listing
 from ..results.loading import load_policy
 from ..results.tables import FORMATS, render
 
@@ -18,5 +20,9 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     if options.max_states is not None:
         require_count("the most states", options.max_states)
-    print(render(*load_policy(options.saved)._table(options.max_states), options.format, "left"), end="")
+    policy = load_policy(options.saved)
+    if isinstance(policy, GeneralPolicy):
+        print(general_listing(policy, options.format, options.max_states), end="")
+    else:
+        print(render(*policy._table(options.max_states), options.format, "left"), end="")
     return 0

@@ -17,6 +17,7 @@ from ..core.sources import bundled
 from ..core.swipl import INSTALL_ADVICE
 from ..core.terms import compound
 from ..model.problem import Problem, sources_term
+from ..planning.policies.general import AppliedPolicy
 from ..results.documents import requests
 from ..results.execution import Policy
 from ..results.solution import Solution
@@ -55,10 +56,12 @@ def _session(options: argparse.Namespace) -> str:
     return _term(common.load_files_or_saved(options)) + ".\n"
 
 
-def _term(given: Problem | Policy) -> str:
+def _term(given: Problem | Policy | AppliedPolicy) -> str:
     """The term that load_session/1 of session.pl reads."""
     if isinstance(given, Problem):
         return compound("session", sources_term(given._pfc), [], "none", [])
+    if isinstance(given, AppliedPolicy):
+        return compound("session", sources_term(given.problem._pfc), [], ("general", given.general._term), [])
     task = given._policy.task
     steps = requests(given._document(), task.problem.is_open)
     kind = given.states if isinstance(given, Solution) else "rules"

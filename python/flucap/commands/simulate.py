@@ -10,9 +10,11 @@ from ..core.errors import InputError
 from ..core.figures import number_text
 from ..core.options import require_count
 from ..model.problem import load
-from ..results.execution import agent_for
+from ..planning.policies.general import AppliedPolicy, GeneralPolicy
+from ..results.execution import Policy, agent_for
 from ..results.loading import load_policy
 from ..results.simulation import Simulation, simulate
+from ..results.solution import Solution
 from ..results.value_function import ValueFunction
 from . import common
 from .common import action_text
@@ -25,7 +27,10 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--max-steps", type=int, default=100_000, metavar="N", help="cut a run off (default: 100000)")
     parser.add_argument("--trace", action="store_true", help="show the first run step by step")
     parser.add_argument(
-        "--problem", nargs="+", metavar="FILE", help="run an --any-size value function on this domain and problem"
+        "--problem",
+        nargs="+",
+        metavar="FILE",
+        help="the domain and problem for a general policy or an --any-size value function",
     )
     parser.add_argument("--replan", action="store_true", help="plan again where the policy has no action")
     common.add_seconds_per_step(parser)
@@ -33,11 +38,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    policy = load_policy(options.saved)
-    if options.problem:
-        if not isinstance(policy, ValueFunction):
-            raise InputError("--problem needs a value function from `flucap fovi --any-size`, and this is a policy")
-        policy = policy.for_problem(load(*options.problem))
+    policy = _policy(options)
     if options.seconds_per_step is not None and not options.replan:
         raise InputError("--seconds-per-step needs --replan")
     require_count("the seed", options.seed, least=0)
@@ -49,18 +50,16 @@ def run(options: argparse.Namespace) -> int:
         print(json.dumps(result.as_dict() | ({"trace": steps} if options.trace else {})))
         return 0
     if options.trace:
-        print(_trace(result, policy._policy.task.rigid_facts), end="\n\n")
-    promise = "value V_k" if isinstance(policy, ValueFunction) else "exact value" if policy.exact else "proven value"
+        print(
+            _trace(result, (policy if isinstance(policy, AppliedPolicy) else policy._policy).task.rigid_facts),
+            end="\n\n",
+        )
     rows = {
         "runs": f"{result.runs} (seed {result.seed})" + f", {result.truncated} cut off" * bool(result.truncated),
         f"mean {result.objective if result.objective in ('steps', 'cost') else 'reward'}": (
             f"{number_text(result.mean_reward)} ± {result.standard_error:.3g} (standard error)"
         ),
-        **(
-            _estimate(result)
-            if options.replan
-            else {promise: number_text(result.value, result.objective == "probability")}
-        ),
+        **_promise(policy, result, options.replan),
         "goal rate": f"{result.goal_rate:.1%}"
         if not 0 < min(result.goal_rate, 1 - result.goal_rate) < 0.001
         else f"{result.goal_rate:.6%}",
@@ -69,9 +68,24 @@ def run(options: argparse.Namespace) -> int:
     return 0
 
 
-def _estimate(result: Simulation) -> dict[str, str]:
-    ends = ", ".join(map(number_text, result.confidence_interval or (None, None)))
-    return {"estimate": f"[{ends}] (95% confidence interval; replanning has no proven value)"}
+def _policy(options: argparse.Namespace) -> Policy | AppliedPolicy:
+    policy = load_policy(options.saved)
+    if isinstance(policy, Solution) and options.problem:
+        raise InputError("--problem needs a general policy or a value function from `flucap fovi --any-size`")
+    if not isinstance(policy, Solution) and options.problem:
+        return policy.for_problem(load(*options.problem))
+    if isinstance(policy, GeneralPolicy):
+        raise InputError("a general policy needs a problem to run on: give its files after --problem")
+    return policy
+
+
+def _promise(policy: Policy | AppliedPolicy, result: Simulation, replans: bool) -> dict[str, str]:
+    if replans or isinstance(policy, AppliedPolicy):
+        ends = ", ".join(map(number_text, result.confidence_interval or (None, None)))
+        what = "replanning" if replans else "a general policy"
+        return {"estimate": f"[{ends}] (95% confidence interval; {what} has no proven value)"}
+    name = "value V_k" if isinstance(policy, ValueFunction) else "exact value" if policy.exact else "proven value"
+    return {name: number_text(result.value, result.objective == "probability")}
 
 
 def _trace(result: Simulation, rigid: frozenset[tuple[str, ...]]) -> str:

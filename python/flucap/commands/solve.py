@@ -4,11 +4,15 @@ from __future__ import annotations
 
 import argparse
 
+from ..core.errors import InputError
 from ..core.figures import number_text
+from ..core.files import is_same_file
 from ..planning.configurations import ALGORITHMS, HEURISTICS
 from ..planning.graph.spaces import SPACES
+from ..planning.policies.general import GeneralPolicy
 from ..planning.progress import Progress
 from ..planning.run import Options
+from ..results.loading import load_policy
 from ..results.solution import Solution
 from ..solving import solve
 from . import common
@@ -27,6 +31,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--heuristic-time-limit", type=float, metavar="SECONDS", help="the budget of --heuristic fovi")
     parser.add_argument("--states", choices=SPACES, help="open is the paper's (P, N) (default: as the start is)")
     parser.add_argument("--no-abstraction", dest="abstraction", action="store_false", help="search ground states")
+    parser.add_argument("--policy", metavar="FILE", help="start from this policy, and improve on it")
     common.add_criterion(parser)
     common.add_horizon(parser)
     parser.add_argument(
@@ -40,12 +45,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     problem, time_left = common.load_within_limits(options)
     common.check_save(options)
+    policy = None if options.policy is None else load_policy(options.policy)
+    if isinstance(policy, GeneralPolicy) and options.save is not None and is_same_file(options.save, options.policy):
+        raise InputError(f"{options.save}: --save would overwrite the general policy")
     names = ("algorithm", "heuristic", "states", "abstraction", "objective", "discount", "dead_end_cost", "epsilon")
     with common.status_line() as show:
         solution = solve(
             problem,
             **common.picked(options, *names, "horizon", "memory_limit", "heuristic_time_limit"),
             time_limit=time_left,
+            policy=policy,
             will_save=options.save is not None,
             progress=lambda progress: show(_progress_text(progress)),
         )

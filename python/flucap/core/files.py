@@ -40,3 +40,7 @@ def write_atomically(path: FilePath, content: str | bytes) -> None:
         temporary.replace(target)
     finally:
         temporary.unlink(missing_ok=True)
+
+
+def is_same_file(first: FilePath, second: FilePath) -> bool:
+    return os.path.isfile(first) and os.path.isfile(second) and os.path.samefile(first, second)

@@ -19,6 +19,9 @@ from ..core.options import require_choice, require_count, require_positive
 from ..core.sources import read_source
 from ..model.generator import generate
 from ..model.problem import Problem
+from ..planning.policies.general import GeneralPolicy
+from ..results.evaluation import evaluate
+from ..results.loading import load_policy
 from ..solving import fovi, solve
 from .cell import Job, run_cell
 from .functions import fingerprint, name_of, packed
@@ -29,6 +32,7 @@ _RESERVED = {"problem", "progress", "time_limit", "memory_limit"}
 _OPTIONS = {
     "solve": inspect.signature(solve).parameters.keys() - _RESERVED,
     "fovi": inspect.signature(fovi).parameters.keys() - _RESERVED,
+    "evaluate": inspect.signature(evaluate).parameters.keys() - _RESERVED - {"runs", "seed"},
     "symbolic-lao": {"heuristic_time_limit"},
 }
 
@@ -47,7 +51,8 @@ class Experiment:
     """``problems`` maps names to a file, a list of files, a loaded problem or a ``Blocksworld``.
 
     ``configurations`` maps names to keyword arguments of ``solve``; with ``"planner": "fovi"`` they are those of
-    ``fovi``, and ``"planner": "symbolic-lao"`` runs the baseline. The heuristic or the planner may be a function of
+    ``fovi``, and ``"planner": "symbolic-lao"`` runs the baseline. ``"policy"`` is a general policy or its file, which
+    ``solve`` starts from, and which ``"planner": "evaluate"`` only evaluates. The heuristic or the planner may be a function of
     your own. A seed generates the problem and drives the ``runs`` simulated runs. Limits are in seconds and megabytes,
     for each cell.
     """
@@ -117,6 +122,8 @@ def _configuration_part(name: str, options: Mapping[str, Any]) -> Job:
     """A function travels with the job, and its name stands in the options."""
     if not isinstance(options, Mapping):
         raise InputError(f"configuration '{name}' must be a dict of options")
+    if options.get("planner") == "evaluate" or ("policy" in options and options.get("planner", "solve") == "solve"):
+        options = {**options, "policy": _policy_text(name, options.get("policy"))}
     functions = {key: options[key] for key in ("planner", "heuristic") if callable(options.get(key))}
     planner = options.get("planner", "solve")
     if "planner" not in functions:
@@ -128,6 +135,14 @@ def _configuration_part(name: str, options: Mapping[str, Any]) -> Job:
             raise InputError(f"option '{option}' of configuration '{name}' must be text, a number or a truth value")
     part: Job = {"options": {**options, **{key: name_of(function) for key, function in functions.items()}}}
     return part | ({"functions": packed(functions), "fingerprint": fingerprint(functions)} if functions else {})
+
+
+def _policy_text(name: str, policy: object) -> str:
+    """A job carries the text, so a changed policy makes a new cell."""
+    policy = load_policy(policy) if isinstance(policy, str | os.PathLike) else policy
+    if not isinstance(policy, GeneralPolicy):
+        raise InputError(f"option 'policy' of configuration '{name}' must be a general policy or its file")
+    return policy.text
 
 
 def _problem_part(problem: Blocksworld | Problem | FilePath | Sequence[FilePath], seed: int) -> Job:

@@ -19,6 +19,8 @@ from ..model.problem import Problem, from_sources
 from ..model.task import Task, with_a_cost_of_done
 from ..planning.acting.agent import Agent
 from ..planning.fovi import HEURISTIC_ITERATIONS, table_measures
+from ..planning.policies.general import AppliedPolicy, GeneralPolicy
+from ..results.evaluation import evaluate
 from ..results.execution import Executor, Policy, executor_for
 from ..results.simulation import simulated
 from ..results.solution import Solution
@@ -56,11 +58,13 @@ def _users(problem: Problem, planner: Callable[..., Any], options: dict[str, Any
     policy = planner(problem, **options)
     if isinstance(policy, Policy):
         return _measured(policy, began, job)
+    given: dict[str, Any] = {key: options.get(key) for key in ("objective", "discount", "dead_end_cost", "horizon")}
+    if isinstance(policy, GeneralPolicy | AppliedPolicy):
+        return _simulated(executor_for(policy, problem, **given), job) | {"total_seconds": time.monotonic() - began}
     if isinstance(policy, Agent):
         return _simulated(executor_for(policy), job) | {"total_seconds": time.monotonic() - began}
     if not callable(policy):
         raise InputError(f"a planner must return a solution, an agent or a function of a state, not {policy!r}")
-    given: dict[str, Any] = {key: options.get(key) for key in ("objective", "discount", "dead_end_cost", "horizon")}
     task = Task(problem, with_a_cost_of_done(problem, Criterion.of(problem, **given)))
     return _simulated(Executor(policy, task), job) | {"total_seconds": time.monotonic() - began}
 
@@ -71,6 +75,15 @@ def _simulated(executor: Executor, job: Job) -> dict[str, Any]:
         return {}
     runs = simulated(executor, job["runs"], job["seed"], _LONGEST_RUN)[0].as_dict()
     return {key: runs[key] for key in ("mean_reward", "standard_error", "goal_rate", "truncated")}
+
+
+def _evaluated(problem: Problem, options: dict[str, Any], job: Job) -> dict[str, Any]:
+    """A cell's ``value`` is always proven, so an estimate stands under ``mean_reward`` alone."""
+    began, runs = time.monotonic(), max(2, job["runs"])
+    result = evaluate(problem=problem, **options, runs=runs, seed=job["seed"], time_limit=job["time_limit"])
+    metrics = {key: figure for key, figure in result.as_dict().items() if not key.endswith("_state")}
+    metrics |= {"mean_reward": metrics["value"], "total_seconds": time.monotonic() - began}
+    return metrics if result.exact else metrics | {"value": None}
 
 
 def _own(problem: Problem, planner: str, options: dict[str, Any], job: Job) -> dict[str, Any]:
@@ -101,7 +114,11 @@ def outcome(job: Job) -> dict[str, Any]:
     planner = options.pop("planner", "solve")
     try:
         problem = from_sources([Source(name, text) for name, text in job["files"]])
-        if planner == "symbolic-lao":
+        if "policy" in options and not callable(planner):
+            options["policy"] = GeneralPolicy(options["policy"])
+        if planner == "evaluate":
+            metrics = _evaluated(problem, options, job)
+        elif planner == "symbolic-lao":
             metrics = _baseline(problem, options, job)
         else:
             metrics = (_users if callable(planner) else _own)(problem, planner, options, job)

@@ -71,7 +71,7 @@ def listed(outline: Outline, criterion: Criterion, most: int, limits: Limits) ->
     return Listing(
         outline,
         task,
-        starts=np.bincount(roots[::2], roots[1::2], count),
+        starts=np.bincount(roots[::2], roots[1::2], count).astype(float),
         is_goal=np.array([own == 0 for _, own in entries]),
         atoms=list(map(tuple, atoms)),
         true_atoms=(true_atoms.astype(np.intp), true_states.astype(np.intp)),

@@ -172,7 +172,8 @@ class _Route:
         sources, ends = (edges.keys_of([end])[copies] * width + objects for end in (0, 1))
         nodes = np.union1d(sources, ends)
         order = np.argsort(sources, kind="stable")
-        graph = Digraph(*(np.searchsorted(nodes, keys[order]) for keys in (sources, ends)), edges.bits[copies][order])
+        tails, heads = np.searchsorted(nodes, [sources[order], ends[order]])
+        graph = Digraph(tails, heads, edges.bits[copies][order])
         triples = (sources * width + edges.column(1)[copies])[order]
         own = np.searchsorted(triples, self.features.keys((self._ends[0], place, self._ends[1])))
         itself = [(Equality(), universe.states[nodes // width**2] * (nodes % width == nodes // width % width))]

@@ -35,11 +35,11 @@ class Relation:
 
     @cached_property
     def words(self) -> Keys:
-        return self.keys // self.width**self.arity
+        return np.asarray(self.keys // self.width**self.arity)
 
     def column(self, place: int) -> Keys:
         """Return the object at one argument place of each tuple."""
-        return self.keys // self.width ** (self.arity - 1 - place) % self.width
+        return np.asarray(self.keys // self.width ** (self.arity - 1 - place) % self.width)
 
     def keys_of(self, places: Sequence[int]) -> Keys:
         """Return for each tuple the key of its objects at these places."""

@@ -68,13 +68,8 @@ class Assessor:
                 time_limit=max(settings.SHARE_OF_THE_EVALUATION * limits.remaining(), 1e-3),
             )
         failure, state = self._failure(evaluation, outline, limits) if evaluation else (None, None)
-        solution = self._solved(problem, limits)
-        best = solution and (solution.lower if solution.objective in ("steps", "cost") else solution.upper)
-        is_optimum = bool(solution and solution.status == "optimal")
-        best = solution.value if solution and is_optimum else best
-        return Assessment(
-            problem.name, evaluation, best if best is None or math.isfinite(best) else None, is_optimum, failure, state
-        )
+        best, is_optimum = _best(self._solved(problem, limits))
+        return Assessment(problem.name, evaluation, best, is_optimum, failure, state)
 
     def _solved(self, problem: Problem, limits: Limits) -> Solution | None:
         if (seconds := limits.remaining()) <= 0:
@@ -98,3 +93,12 @@ class Assessor:
         from_there = dataclasses.replace(outline, starts=((1.0, state - outline.rigid),)).problem()
         solution = self._solved(from_there, limits.part(limits.remaining() / 2))
         return ("no action", state) if solution and solution.action(state) else (None, None)
+
+
+def _best(solution: Solution | None) -> tuple[float | None, bool]:
+    """Return the optimum or else a finite bound, and which of them it is."""
+    if not solution:
+        return None, False
+    is_optimum = solution.status == "optimal"
+    best = solution.value if is_optimum else solution.lower if solution.objective in ("steps", "cost") else solution.upper
+    return (best, is_optimum) if best is not None and math.isfinite(best) else (None, False)

@@ -21,6 +21,7 @@ from .bounds.portfolio import Trial
 from .bounds.value_iteration import by_value_iteration
 from .schedule import Role
 from .solvers.enumeration import enumeration_solver
+from .solvers.given_policy import given_policy_solver
 from .solvers.greedy_table import table_solver, table_solver_beside_rules
 from .solvers.heuristic_search import folao_solver, folao_with_a_users_heuristic, start_bound_solver, trial_solver
 from .solvers.rules.solver import rule_solver, rule_solver_until_idle
@@ -44,10 +45,16 @@ TRIALS: dict[str, Trial] = {
 
 
 def auto(
-    task: Task, limits: Limits, seconds: float | None = None, *, needs_guide: bool = False, reduces: bool = True
+    task: Task,
+    limits: Limits,
+    seconds: float | None = None,
+    *,
+    needs_guide: bool = False,
+    reduces: bool = True,
+    keeps_all_moves: bool = False,
 ) -> Heuristic:
-    reduces = reduces and task.abstraction
-    analyses = [own for name, own in ANALYSES.items() if reduces or name not in REDUCTIONS]
+    left_out = REDUCTIONS if not (reduces and task.abstraction) else ("dominated moves",) if keeps_all_moves else ()
+    analyses = [own for name, own in ANALYSES.items() if name not in left_out]
     return automatic(task, limits, analyses, TRIALS.values(), needs_guide)
 
 
@@ -71,6 +78,7 @@ class Algorithm(NamedTuple):
 ALGORITHMS: dict[str, Algorithm] = {
     "folao": Algorithm(
         {
+            "given policy": Role(given_policy_solver, delay=-math.inf),
             # Where the task has no ceiling, this one enumerates all states instead, or afterwards.
             "FOLAO*": Role(folao_solver, settings.SHARE_OF_THE_PROOF, is_needed=True),
             "user's heuristic": Role(

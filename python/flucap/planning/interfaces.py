@@ -43,6 +43,12 @@ class Policy(Protocol):
         """Return what to do in a ground state, or None if the policy does not cover it."""
 
 
+class Acting(Protocol):
+    """A policy as a user has it."""
+
+    def action(self, state: Iterable[Atom], steps_left: int | None = None) -> Atom | None: ...
+
+
 class Stepwise:
     """A solver that is written as a generator, which yields the work of each step."""
 

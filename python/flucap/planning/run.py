@@ -23,6 +23,7 @@ from .bounds.user import UserBound, UserHeuristic
 from .graph.graph import Graph
 from .graph.rounding import ROUNDOFF
 from .graph.spaces import CoreSpace, Space, TimedSpace
+from .interfaces import Acting
 from .kernels import warn_once_if_slow
 from .progress import Progress, Report
 from .schedule import take_turns
@@ -42,6 +43,7 @@ class Options:
     epsilon: float = 1e-4
     progress: Callable[[Progress], None] | None = None
     user_heuristic: UserHeuristic | None = None
+    policy: Acting | None = None
     grace_seconds: float = settings.SECONDS_OF_GRACE
     """How long the first expansion and the last solve may each take after time is up."""
 
@@ -69,7 +71,9 @@ class Run:
         """Until this has finished, the heuristic is the trivial one."""
         task, limits, user, began = self.task, self.limits, self.options.user_heuristic, self.limits.elapsed()
         with self.stoppable():
-            if not user or user.objective != task.criterion.objective:
+            if self.options.policy and self.options.heuristic == "auto" and not user:
+                self.heuristic = configurations.auto(task, limits, keeps_all_moves=True)
+            elif not user or user.objective != task.criterion.objective:
                 make = self.algorithm.heuristic or configurations.HEURISTICS[self.options.heuristic]
                 self.heuristic = make(task, limits, self.options.heuristic_seconds)
             elif user.is_admissible:
@@ -99,7 +103,7 @@ class Run:
             heuristic = with_horizon(heuristic, self.task, space)
         # Start states that are goals pay, so the starts are looked at even if time is up already.
         graph = self.report.graph = Graph(space, self.limits.with_grace(self.options.grace_seconds))
-        self.search = Search(self.task, self.origin, graph, self.incumbent, heuristic, builder)
+        self.search = Search(self.task, self.origin, graph, self.incumbent, heuristic, builder, self.options.policy)
         graph.find_goals(starts := [state for state, _ in graph.starts])
         if self.stopped in (None, "time"):
             graph.expand(starts)

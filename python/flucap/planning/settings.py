@@ -240,3 +240,12 @@ OTHER_CANDIDATES = 4  # a few, in case the relaxed plan misleads
 DEPTH_OF_A_ROLLOUT = 3  # deeper sees more, with more variance and fewer samples
 ROUNDS_OF_HALVING = 5  # enough to halve the candidates down to one
 FEWEST_SAMPLES = 6  # on fewer, a standard error says too little to overrule a preferred action
+
+# A given policy. It is followed before any other solver has a turn, so these limit what it can take from them.
+
+SHARE_FOR_A_GIVEN_POLICY = 0.7
+"""Of the time that is left."""
+ATOMS_OF_A_GIVEN_POLICY = 10_000_000
+"""In all its ground states together, which then take some 400 MB."""
+ATOMS_OF_OTHER_MEMBERS = 400_000
+"""For further members of abstract states that have been followed. An exact evaluation allows as many."""

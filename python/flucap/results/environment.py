@@ -17,8 +17,8 @@ from ..model.objectives import Criterion
 from ..model.problem import Problem
 from ..model.task import State, Task, with_a_cost_of_done
 from ..planning.acting.agent import Agent
+from ..planning.acting.simulator import Simulator
 from .execution import Policy
-from .simulator import Simulator
 
 Bits = NDArray[np.int8]
 Observation = Bits | dict[str, Any]

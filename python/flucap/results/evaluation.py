@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 
-from ..core.errors import FlucapError, LimitError, Stopped
+from ..core.errors import LimitError, Stopped
 from ..core.limits import Limits
 from ..core.options import require_count, require_limits
 from ..model.problem import Problem
@@ -23,6 +23,11 @@ from .simulation import End, Simulation, simulated
 
 _ATOMS_IN_A_CHAIN = 400_000
 """By default the states of an exact evaluation may have so many atoms in all, which takes some ten seconds."""
+
+
+class NoEstimate(Stopped):
+    def __str__(self) -> str:
+        return f"{super().__str__()} before two runs had ended, so there is no estimate"
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -95,7 +100,7 @@ def evaluate(
     try:
         return _estimate(executor, *simulated(executor, runs, seed, max_steps, limits))
     except Stopped as stop:
-        raise FlucapError(f"{stop} before two runs had ended, so there is no estimate") from None
+        raise NoEstimate(stop.reason) from None
 
 
 def _exact(executor: Executor, chain: GroundChain) -> Evaluation:

@@ -13,9 +13,9 @@ from ..model.objectives import Criterion
 from ..model.problem import Problem
 from ..model.task import State, Task, with_a_working_cost
 from ..planning.acting.agent import Agent, policy_for
+from ..planning.acting.simulator import Events, Simulator, not_applicable
 from ..planning.interfaces import DONE
 from ..planning.policies.general import AppliedPolicy, GeneralPolicy
-from .simulator import Events, Simulator
 from .solution import Solution
 from .value_function import ValueFunction
 
@@ -61,7 +61,7 @@ class Executor(Simulator):
         if events == "goal":
             return Turn(True, None, self.task.goal_reward, [])
         if action and events is None:
-            raise InputError(f"the policy's action ({' '.join(action)}) is not applicable")
+            raise not_applicable(action)
         return Turn(False, action, value, events or [])
 
 

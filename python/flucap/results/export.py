@@ -15,9 +15,9 @@ from ..core.errors import LimitError
 from ..core.files import FilePath, require_writable, write_atomically
 from ..core.limits import Limits
 from ..core.options import require_choice, require_count
+from ..planning.acting.simulator import Simulator
 from .abstract_mdp import Space, merged
 from .brief import Brief
-from .simulator import Simulator
 from .tables import render
 
 FORMATS = ("drn", "npz")

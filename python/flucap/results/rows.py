@@ -9,10 +9,10 @@ from collections.abc import Iterable, Iterator
 from ..core.figures import figure_text
 from ..core.terms import state_term
 from ..model.task import State
+from ..planning.acting.simulator import Simulator
 from ..planning.interfaces import DONE
 from ..planning.policies.decision_lists import OpenStartPolicy
 from ..planning.policies.stored import StoredPolicy
-from .simulator import Simulator
 
 Table = tuple[list[str], list[list[str]]]
 """Headers and rows."""

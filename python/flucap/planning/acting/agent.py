@@ -6,7 +6,7 @@ import math
 import threading
 from collections.abc import Iterable
 from dataclasses import dataclass
-from typing import Any, Protocol, cast
+from typing import Any, cast
 
 from ...core.errors import InputError
 from ...core.limits import Limits
@@ -16,7 +16,7 @@ from ...model.objectives import Criterion
 from ...model.problem import Problem, has_the_same_dynamics
 from ...model.task import State, Task, with_a_working_cost
 from .. import settings
-from ..interfaces import Decision
+from ..interfaces import Acting, Decision
 from ..policies.general import AppliedPolicy, GeneralPolicy
 from ..solvers.search import Origin
 from .planner import OnlinePlanner
@@ -30,10 +30,6 @@ class _Setbacks:
     """The fewest steps left for which an exact search has failed."""
     failures_in_a_row: int = 0
     steps_to_wait: int = 0
-
-
-class Acting(Protocol):
-    def action(self, state: Iterable[Atom], steps_left: int | None = None) -> Atom | None: ...
 
 
 class Agent:
@@ -170,12 +166,12 @@ def _agent(problem: Problem, horizon: int | None, seconds_per_step: float, keywo
     return Agent(problem, horizon, seconds_per_step, **keywords)
 
 
-def policy_for(policy: Any, problem: Problem) -> Acting | None:
+def policy_for(policy: Any, problem: Problem, limits: Limits | None = None) -> Acting | None:
     """The policy as it serves this problem. One that was made for other actions, objects or goals is refused."""
     if isinstance(policy, AppliedPolicy) and policy.problem != problem:
         policy = policy.general
     if isinstance(policy, GeneralPolicy):
-        return policy.for_problem(problem)
+        return AppliedPolicy(policy, problem, limits)
     if policy is not None and not callable(getattr(policy, "action", None)):
         raise InputError(f"expected the result of solve, fovi or load_policy as the policy, not {policy!r}")
     own = getattr(policy, "problem", None)

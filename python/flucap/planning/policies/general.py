@@ -93,20 +93,20 @@ class AppliedPolicy:
         if general.domain not in (None, problem.domain):
             raise InputError(f"the policy is for the domain '{general.domain}', and this is '{problem.domain}'")
         self.general, self.problem = general, problem
-        self._task = Task(problem, criterion, abstraction=False).compiled(limits)
+        self.task = Task(problem, criterion, abstraction=False).compiled(limits)
         source = general._source
         for name, arity, message, place in engine.call(
-            "general", "adopt", self._task.store, general._term, limits=limits, sources=[source]
+            "general", "adopt", self.task.store, general._term, limits=limits, sources=[source]
         ):
             _report_unmentioned(problem, (name, arity), message, Position(*place), source)
-        self._task.call_in(self._task.likeliest_start, "general", "decide", limits=limits)
+        self.task.call_in(self.task.likeliest_start, "general", "decide", limits=limits)
 
     def __reduce__(self) -> tuple[Any, ...]:
         return AppliedPolicy, (self.general, self.problem)
 
     def action(self, state: Iterable[Atom], steps_left: int | None = None) -> Atom | None:
         """Return what to do in a ground state, whatever steps are left. None is `done`, also where no rule fires."""
-        found = self._task.call_in(state, "general", "decide")
+        found = self.task.call_in(state, "general", "decide")
         return tuple(found) if found else None
 
 

@@ -11,6 +11,7 @@ from ...model.task import State, Task
 from ..bounds.heuristic import Heuristic
 from ..graph.graph import Graph
 from ..graph.incumbent import Incumbent
+from ..interfaces import Acting
 from .rules.builder import RuleBuilder
 from .rules.closing import Starts
 
@@ -32,6 +33,8 @@ class Search:
     """Its bound is for the states of ``graph``."""
     builder: RuleBuilder | None = None
     """The rules that have been built for the task, by this search or by an earlier one."""
+    given: Acting | None = None
+    """A policy of the user's to start from."""
 
     @cached_property
     def witnesses(self) -> Starts:

@@ -5,11 +5,16 @@ from __future__ import annotations
 import random
 from functools import lru_cache
 
-from ..core.terms import Atom, state_term
-from ..model.task import State, Task
-from ..planning.acting.sampling import Event, draw
+from ...core.errors import InputError
+from ...core.terms import Atom, state_term
+from ...model.task import State, Task
+from .sampling import Event, draw
 
 Events = list[Event]
+
+
+def not_applicable(action: Atom) -> InputError:
+    return InputError(f"the policy's action ({' '.join(action)}) is not applicable")
 
 
 class Simulator:
@@ -37,7 +42,9 @@ class Simulator:
 
     def move(self, state: State, action: Atom) -> tuple[float, dict[State, float]]:
         """The expected inner reward of an applicable action, and every next state with its probability."""
-        reward, outcomes = self.task.call_in(state, "tasks", "outcomes", action)
+        if (answer := self.task.call_in(state, "tasks", "outcomes", action)) is None:
+            raise not_applicable(action)
+        reward, outcomes = answer
         found: dict[State, float] = {}
         for p, leaving, coming in outcomes:
             after = state.difference(map(tuple, leaving)).union(map(tuple, coming))
