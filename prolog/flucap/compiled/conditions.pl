@@ -61,6 +61,15 @@ is_atomic_test(derived(_, _)).
 test_in(Context, Bound, Condition, Goal) :-
     test_goal(Context, Condition, Bound, Goal).
 
+% The states of a source may be large, so there what is left after each match is split into groups again.
+group_goal(Context, Bound0, Variables-Conjuncts, \+ \+ ( Match, Rest )) :-
+    Context = context(_, from(_)), Variables = [_|_],
+    !,
+    maplist(masked(-1), Conjuncts, Masked),
+    generator(Context, Variables, Masked, Bound0, Pending, Bound, Match),
+    partition(variable_in(Bound), Variables, _, Unbound),
+    pairs_values(Pending, Others),
+    test_goal(Context, exists(Unbound, and(Others), none), Bound, Rest).
 group_goal(Context, Bound, Variables-Conjuncts, \+ \+ Goal) :-
     solve_goal(Context, Variables, and(Conjuncts), Bound, _, Goal).
 

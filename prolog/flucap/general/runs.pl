@@ -14,8 +14,9 @@ It uses common random numbers: what nature chooses depends on the seed, on the a
 taken, so two policies have the same luck wherever they do the same. Nothing that a user is told comes from here.
 */
 
-% A run is taken to loop after so many steps without a new state.
-patience(150).
+% A run is taken to loop after so many steps without a new state. A step that changes nothing counts for a fifth, since
+% an action may have to be tried often.
+patience(60).
 
 %!  general_run(+Store, +Seed:integer, +Most:integer, -Result) is det.
 %
@@ -45,7 +46,7 @@ steps(Run, Steps, Hash0-Idle0, Reward0-Weight0, Result) :-
         situation_change(Store, Change, Leaving, Coming),
         change_situation(Store, Leaving, Coming),
         foldl(toggled, Leaving, Hash0, Hash1), foldl(toggled, Coming, Hash1, Hash),
-        (   counted(Counts, Hash, 1) -> Idle = 0 ; Idle is Idle0 + 1 ),
+        (   counted(Counts, Hash, 1) -> Idle = 0 ; Hash =:= Hash0 -> Idle is Idle0 + 0.2 ; Idle is Idle0 + 1 ),
         expected(reward, Events, Paid),
         Reward is Reward0 + Weight0 * Paid, Weight is Weight0 * Discount, Next is Steps + 1,
         steps(Run, Next, Hash-Idle, Reward-Weight, Result)

@@ -30,10 +30,16 @@ served(Text, Reply) :-
 
 %!  abandon(+Job:integer) is det.
 %
-%   Stops Job if it is the one that runs. Another thread sends this with thread_signal/2.
+%   Stops Job if it is the one that runs. Another thread sends this with thread_signal/2, again and again until it has
+%   stopped. An exception inside the autoloader would leave a library's predicate undefined for good, so none is raised
+%   there.
 
 abandon(Job) :-
-    (   get_flag(flucap_job, Job) -> throw(flucap_abandoned) ; true ).
+    (   get_flag(flucap_job, Job), \+ is_autoloading -> throw(flucap_abandoned) ; true ).
+
+is_autoloading :-
+    prolog_current_frame(Frame),
+    prolog_frame_attribute(Frame, parent_goal, system:'$undefined_procedure'(_, _, _, _)).
 
 answer(Service:Term, Answer, Inferences) :-
     atom_concat(flucap_service_, Service, Module),

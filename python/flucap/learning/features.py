@@ -11,7 +11,7 @@ import numpy as np
 from ..core.limits import Limits
 from ..planning.arrays import Flags, Ints, spans
 from . import settings
-from .formulas import Equality, Fewer, Join, Part, Step, Union
+from .formulas import Equality, Fewer, Fluent, Join, Part, Step, Union
 from .grammar import Concept, Grammar, Role, fingerprint
 from .relations import Bits, Digraph, Relation
 from .table import Schema, Table
@@ -92,8 +92,7 @@ def tabulated_features(table: Table, grammar: Grammar, limits: Limits) -> list[F
         for part, states in _counts(grammar) if size == 3 else ():
             for features in schemas:
                 features.offer(part, size, states[features.keys(())])
-        if size <= settings.LARGEST_CONCEPT:
-            _offer_concepts(grammar, schemas, size)
+        _offer_concepts(grammar, schemas, size)
     for features in schemas:
         features.finish()
     return schemas
@@ -106,7 +105,7 @@ def _offer_concepts(grammar: Grammar, schemas: list[Features], size: int) -> Non
         if all(features.is_full for features in schemas):
             return
         states = grammar.universe.some(bits)
-        is_new = size < settings.LARGEST_CONCEPT and (key := fingerprint(states)) not in closed
+        is_new = size < settings.LARGEST_FEATURE and (key := fingerprint(states)) not in closed
         for features in schemas:
             for place in range(0 if features.is_full else features.applicable.arity):
                 features.offer(Part(formula, (place,)), size, bits[features.keys((place,))])
@@ -192,12 +191,27 @@ def _routes(grammar: Grammar, schemas: list[Features]) -> Iterator[_Route]:
     """Where several relations connect the same places, as up, down, left and right do, the map is their union too."""
     moves = [(features, *move) for features in schemas for move in _moves(grammar, features)]
     for features, ends, edge in moves:
+        if (passable := _passable(grammar, features, ends, edge)) is not edge:
+            yield _Route(grammar, features, ends, passable)
         yield _Route(grammar, features, ends, edge)
         places = edge.relation.graph.before(grammar.universe.objects)
         meeting = {own.formula: own for _, _, own in moves if places[own.relation.targets].any()}
         if len(meeting) > 1 and edge.formula in meeting:
             whole = reduce(Relation.united, (own.relation for own in meeting.values()))
             yield _Route(grammar, features, ends, Role(Union(tuple(meeting)), 1, whole))
+
+
+def _passable(grammar: Grammar, features: Features, ends: tuple[int, int], edge: Role) -> Role:
+    """Return the edges whose end is as it is wherever the action applies, such as the doors that are not locked."""
+    starts, keys = features.applicable.projected([ends[0]]).dense(grammar.universe.words), features.keys(ends[1:])
+    properties = [concept for concept in grammar.concepts[1] if isinstance(concept.formula, Fluent)]
+    for concept in grammar.signed(properties):
+        is_needed = not (features.applicable.bits & ~concept.bits[keys]).any()
+        bits = concept.bits[edge.relation.targets]
+        if is_needed and (edge.relation.bits & starts[edge.relation.graph.sources] & ~bits).any():
+            formula = Join(2, (Part(edge.formula, (0, 1)), Part(concept.formula, (1,))))
+            edge = Role(formula, 1, edge.relation.where(bits))
+    return edge
 
 
 def _moves(grammar: Grammar, features: Features) -> Iterator[tuple[tuple[int, int], Role]]:

@@ -7,7 +7,8 @@ The grammar is a description logic, as in Martín and Geffner (2004) and Yoon, F
     Role    ::= Atom at two places | the same with ±Concept at a third | Role and ±Role | Role then Role
               | Role then ±Concept then Role | closure of Role
 
-The size of a formula is about its number of atoms. Of those that agree on the whole table only the first is kept.
+The size of a formula is about its number of atoms. Reaching costs no more than one step along a role, so that the
+learner does not prefer a chain that happens to be long enough for its small problems. Of those that agree on the whole table only the first is kept.
 """
 
 from __future__ import annotations
@@ -141,7 +142,7 @@ class Grammar:
         return self._new_concepts(self._concepts(size))
 
     def _concepts(self, size: int) -> Iterator[Concept]:
-        for target, edge in product(self.signed(self.concepts.get(size - 2, ())), self.edges):
+        for target, edge in product(self.signed(self.concepts[size - 1] if size <= 3 else ()), self.edges):
             yield Concept(Reach(edge.formula, target.formula), size, edge.relation.graph.search(target.bits)[0])
         for role in self._narrow_roles if size == 2 else ():
             yield Concept(
@@ -152,7 +153,7 @@ class Grammar:
                 for role in roles:
                     formula = Join(1, (Part(role.formula, (0, 1)), Part(inner.formula, (1,))))
                     yield Concept(formula, size, role.relation.graph.before(inner.bits))
-        for first in self.concepts[size - 1] if size < settings.LARGEST_CONCEPT else ():
+        for first in self.concepts[size - 1] if size < settings.LARGEST_FEATURE else ():
             for second in self.signed(self.concepts[1]):
                 formula = Join(1, (Part(first.formula, (0,)), Part(second.formula, (0,))))
                 yield Concept(formula, size, first.bits & second.bits)

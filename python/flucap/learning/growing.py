@@ -80,7 +80,7 @@ class Growth:
         totals = gains_by_byte(
             bits.ravel(), bits.shape[1], width, seed, rows[picked][order].astype(np.int32), ends, own[order]
         )
-        worths = (totals.reshape(width, 256) @ _BITS_OF_BYTES).ravel()[: len(prices)] - prices
+        worths = (totals.reshape(width, 256) @ _BITS_OF_BYTES).ravel()[: len(prices)] - self._length * prices
         feature = int(worths.argmax())
         if worths[feature] <= own[order][ends[:-1]].sum():
             return None if discount == 1 else self._best_literal(rule, seed, prices, np.inf, rng)

@@ -3,7 +3,7 @@
 1. curriculum.py solves small problems on all their states, and table.py puts them together.
 2. features.py tabulates formulas over the parameters of each schema, from the grammar of grammar.py.
 3. search.py looks for decision lists with a low expected regret on that table, again and again.
-4. trials.py runs each on larger problems, and keeps the best.
+4. trials.py runs each on larger problems, and selection.py keeps the best.
 5. report.py says what that one earns on the given problems.
 
 Every stage ends after a counted amount of work, so a seed gives the same policy unless a limit is reached.
@@ -16,8 +16,6 @@ import dataclasses
 import random
 from collections.abc import Callable, Iterable, Iterator
 from typing import Any, NamedTuple
-
-import numpy as np
 
 from ..core.errors import InputError, Stopped
 from ..core.limits import Limits
@@ -34,10 +32,11 @@ from .features import tabulated_features
 from .grammar import Grammar
 from .outline import Outline
 from .report import Assessment, Assessor
-from .scoring import Rules, Scorer, Weights
-from .search import Descent, simplifications, start_weights
+from .scoring import Scorer
+from .selection import Selection
 from .table import Table
-from .trials import Candidate, Race
+from .trial_problems import TrialProblems
+from .trials import Race
 from .universe import Universe
 from .writing import Writer
 
@@ -50,7 +49,7 @@ class LearningProgress(NamedTuple):
     rules: int | None
     """The length of the best one."""
     failures: int | None
-    """How many of its trial runs have not reached the goal."""
+    """How many of its trial runs have failed."""
 
 
 class LearnedPolicy(GeneralPolicy):
@@ -156,7 +155,7 @@ class _Learner:
     def _tell(self, stage: str) -> None:
         best, count = (self._race.best, len(self._race.entered)) if self._race else (None, 0)
         if self._progress:
-            figures = (len(best.rules), best.failures) if best else (None, None)
+            figures = (len(best.rules), len(self._race.failures(best))) if best and self._race else (None, None)
             self._progress(LearningProgress(self.limits.elapsed(), stage, count, *figures))
 
     @property
@@ -167,7 +166,7 @@ class _Learner:
         parts += [f"discount({criterion.discount!r})"] * (criterion.discount < 1)
         if criterion.minimizes and criterion.dead_end_cost is not None:
             parts.append(f"dead_end_cost({criterion.dead_end_cost!r})".replace(".0)", ")"))
-        best = self._race and (self._race.best or self._race.running)
+        best = self._race and (self._race.best or next(iter(self._race.entered.values()), None))
         return (
             f"% Learned from {count} problem{'s' * (count != 1)}. What it earns on another is unknown until it is evaluated.\n"
             f"general_policy({', '.join(['version(1)', *parts])}).\n" + (f"\n{best.text}" if best else "")
@@ -193,27 +192,11 @@ class _Learner:
         schemas = tabulated_features(table, grammar, limits)
         writer = Writer(self._outlines, grammar.irreflexive_fluents())
         del grammar
-        self._race = Race(curriculum.trials(limits), curriculum.scale, self._may_give_up, limits)
-        self._descend(Scorer(table, schemas), writer, self._race, limits)
-
-    def _descend(self, scorer: Scorer, writer: Writer, race: Race, limits: Limits) -> None:
-        """Search from nothing or from a part of the best list, until that has stopped getting better."""
-        starts = start_weights(scorer.table, 0.5, np.ones(len(scorer.table.examples)))
-        weights, rng, idle = Weights(starts, settings.STRICT_FINE, settings.STRICT_ROUNDS, 0.0), self._rng, 0
-
-        def wins(rules: Rules) -> bool:
-            scored = scorer.scored(rules, weights)
-            return race.enter(Candidate(scored.rules, writer.text(scored.rules), scored.regret))
-
-        while idle < (settings.IDLE_DESCENTS if race.is_satisfied else settings.IDLE_DESCENTS_WITHOUT_A_POLICY):
+        problems = TrialProblems(self._outlines, criterion, self._rng, limits)
+        first = problems.first_trials(settings.FIRST_TRIALS_WITH_RISK if self._may_give_up else settings.FIRST_TRIALS)
+        self._race = Race(first, curriculum.scale, self._may_give_up, limits)
+        for _ in Selection(Scorer(table, schemas), writer, self._race, problems.new_trials()).rounds(self._rng, limits):
             self._tell("searching")
-            kept = rng.choice([0.0, 0.0, 0.5, 0.8])
-            start = tuple(rule for rule in (race.best.rules if race.best else ()) if rng.random() < kept)
-            idle += 1
-            if wins(Descent(scorer, rng, limits).run(start).rules):
-                idle = 0
-                while race.best and any(map(wins, simplifications(race.best.rules))):
-                    self._tell("simplifying")
 
     def assess(self, report: list[Assessment]) -> None:
         """Fill in the report, smallest problem first. Each gets its share of the time that is left."""

@@ -32,8 +32,8 @@ class Domain:
     constants: frozenset[str]
     """The objects that the schemas name."""
 
-    @property
-    def names(self) -> frozenset[str]:
+    @cached_property
+    def words(self) -> frozenset[str]:
         """Every word of the text, among them the names of the predicates."""
         return frozenset(re.findall(r"[\w-]+", self.text))
 

@@ -100,5 +100,7 @@ def _best(solution: Solution | None) -> tuple[float | None, bool]:
     if not solution:
         return None, False
     is_optimum = solution.status == "optimal"
-    best = solution.value if is_optimum else solution.lower if solution.objective in ("steps", "cost") else solution.upper
+    best = (
+        solution.value if is_optimum else solution.lower if solution.objective in ("steps", "cost") else solution.upper
+    )
     return (best, is_optimum) if best is not None and math.isfinite(best) else (None, False)

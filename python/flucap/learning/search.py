@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import dataclasses
 import random
 from collections.abc import Iterator
 
@@ -23,16 +22,16 @@ class Descent:
         self._scorer, self._schemas, self._rng, self._limits = scorer, scorer.schemas, rng, limits
         table, noise = scorer.table, np.random.default_rng(rng.getrandbits(32))
         self._weights = Weights(
-            start_weights(table, rng.choice([0.2, 0.5, 0.9]), noise.exponential(size=len(table.examples)) + 0.1),
-            fine=rng.choice([0.5, 1.0, 2.0]),
-            rounds=5.0,
-            length=rng.choice([0.0005, 0.001, 0.002, 0.004]),
+            start_weights(table, rng.choice(settings.RANDOM_STARTS), noise.exponential(size=len(table.examples)) + 0.1),
+            fine=rng.choice(settings.LENIENT_FINES),
+            rounds=settings.LENIENT_ROUNDS,
+            length=rng.choice(settings.LENIENT_LENGTHS),
         )
-        largest = rng.choice([2, 3, 3, 4, 4, 4])
+        largest = rng.choice(settings.FEATURE_SIZES)
         self._prices = {}
         for features in scorer.schemas:
             sizes = np.array([size for size in features.sizes if size <= largest], float)
-            self._prices[features] = self._weights.length * sizes * noise.uniform(0.8, 1.5, len(sizes))
+            self._prices[features] = sizes * noise.uniform(0.8, 1.5, len(sizes))
         self._row_schemas, self._row_numbers = np.zeros((2, len(table.row_states)), np.intp)
         for number, features in enumerate(scorer.schemas):
             self._row_schemas[features.rows], self._row_numbers[features.rows] = number, np.arange(len(features.rows))
@@ -40,7 +39,12 @@ class Descent:
     def run(self, rules: Rules) -> Scored:
         """Gaps and loops are cheap at first, so that a list can be built a rule at a time. Then they become dear."""
         lenient = self._climbed(self._scorer.scored(rules, self._weights))
-        strict = dataclasses.replace(self._weights, fine=settings.STRICT_FINE, rounds=settings.STRICT_ROUNDS)
+        strict = Weights(
+            self._weights.starts,
+            settings.STRICT_FINE,
+            settings.STRICT_ROUNDS,
+            self._rng.choice(settings.STRICT_LENGTHS),
+        )
         return self._climbed(self._scorer.scored(lenient.rules, strict))
 
     def _climbed(self, current: Scored) -> Scored:

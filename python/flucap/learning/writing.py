@@ -40,7 +40,7 @@ class Writer:
 
     def __init__(self, outlines: Sequence[Outline], irreflexive: Iterable[Formula]) -> None:
         self._domain, self._irreflexive = outlines[0].domain, frozenset(irreflexive)
-        names = self._domain.names.union(*(outline.names for outline in outlines))
+        names = self._domain.words.union(*(outline.names for outline in outlines))
         self._spellings = Counter(name.replace("-", "_") for name in names)
         self._defined: dict[Formula, str] = {}
         self._definitions: list[str] = []
