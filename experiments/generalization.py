@@ -38,7 +38,7 @@ class Timed:
 def measured(
     policy: flucap.GeneralPolicy, problem: flucap.Problem, options: dict[str, Any]
 ) -> tuple[float, bool, float]:
-    """Return the score, whether every run reached the goal, and the seconds of a step. A probability is found exactly."""
+    """Return the score, whether every run reached the goal, and the seconds of a step. A probability is exact."""
     timed, runs = Timed(policy, problem), 6 if options["objective"] == "reward" else 2
     limits = {"max_states": 20_000 * (options["objective"] == "probability"), "max_steps": 20 * len(problem.objects)}
     try:

@@ -68,8 +68,8 @@ def solve(
     A function for ``heuristic`` estimates the value of a state, in the objective's unit. It only guides, unless you
     vouch that it is ``admissible``: then the bound rests on it alone, and the result says ``vouched``.
 
-    With a ``policy`` the search begins with the states that it reaches. If they are not too many, the result is at least
-    as good, and so that policy gets a proven gap.
+    With a ``policy`` the search begins with the states that it reaches. If they are not too many, the result is at
+    least as good, and so that policy gets a proven gap.
     """
     criterion = Criterion.of(problem, objective, discount, dead_end_cost, horizon)
     require_choice("the algorithm", algorithm, ALGORITHMS)

@@ -14,7 +14,7 @@ from flucap.core.errors import FailedStepWarning, Stopped
 from flucap.core.limits import Limits
 from flucap.planning.drivers import explanations
 from ground import World, from_text
-from project import command
+from project import command, holds
 from structured_tasks import task
 
 
@@ -132,3 +132,12 @@ def test_a_checked_loop_ends_at_the_limit():
             if item == 3:
                 limits.restart(0)
     assert seen == [0, 1, 2, 3]
+
+
+def test_a_query_is_not_abandoned_inside_the_autoloader():
+    """An exception there would leave the predicate undefined for good."""
+    hook = "(user:message_hook(autoload(_, _), _, _) :- flag(hooked, _, 1), flucap_bridge:abandon(-1), fail)"
+    holds(
+        f"setup_call_cleanup((asserta({hook}, Hook), set_flag(flucap_job, -1)), some_new_module:sumlist([1], 1), "
+        "(erase(Hook), set_flag(flucap_job, 0))), flag(hooked, 1, 0)"
+    )

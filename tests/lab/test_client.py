@@ -141,3 +141,13 @@ def test_the_servers_numbers_reach_the_agent():
         "<fluent><function>reward</function><value>7</value></fluent></state>"
     )
     assert mdpsim._state(message, frozenset({"charge"})) == {("at", "dock"), ("charge", "3")}
+
+
+def test_a_general_policy_plays(write, capsys):
+    path = write(flucap.generate(6, seed=2))
+    rules = "drop(X) if holding(X) unless goal(on(X, Y)) & Y:block. lift(X, Y) if Y:block unless goal(on(X, Y))."
+    policy = write(f"general_policy(version(1)). {rules}", "towers.policy")
+    server = StandIn(World(flucap.load(path)), None, 10**6)
+    assert run(["client", server.address, str(policy), str(path), "--json"]) == 0
+    server.thread.join(10)
+    assert json.loads(capsys.readouterr().out)["goals"] == 3

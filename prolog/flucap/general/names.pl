@@ -109,7 +109,8 @@ missing(Names, Kind, Written, Message) :-
     get_dict(Kind, Names, Own),
     (   Kind == fluent -> get_dict(defined, Names, Defined), append(Own, Defined, Known) ; Known = Own ),
     fluent_predicate(Written, Name/Arity),
-    (   member(Test, [==, dwim_match]), member(Other/Count, Known), with_underscores(Other, Near), call(Test, Name, Near)
+    (   member(Test, [==, dwim_match]), member(Other/Count, Known),
+        with_underscores(Other, Near), call(Test, Name, Near)
     ->  shown(Kind, Near/Count, Shown), format(string(Advice), "; did you mean ~q?", [Shown])
     ;   Advice = ""
     ),

@@ -37,7 +37,7 @@ must_be_defined_in_one_way(Definitions) :-
              member(definition(Head, Body, Place), Later), fluent_predicate(Head, Predicate),
              Earlier-Body \= state(_, _)-state(_, _)
            ),
-           refuse_at(Place, Head, "~q is defined twice, and a path or a count can have only one definition", [Predicate])).
+           refuse_at(Place, Head, "~q is defined twice, but a path or a count has just one clause", [Predicate])).
 
 use(Definitions, Predicates, use(User, Used, IsMonotone, Operand, Place)) :-
     member(definition(Head, Body, Place), Definitions),

@@ -62,7 +62,7 @@ settings(Place, Given, Settings) :-
 with_setting(Place, Setting, Settings0, Settings) :-
     (   is_setting(Setting), Setting =.. [Key, Value], \+ get_dict(Key, Settings0, _)
     ->  put_dict(Key, Settings0, Value, Settings)
-    ;   expected(Place, Setting, "version(N), domain(Name), objective(Name), discount(G) or dead_end_cost(D), once each")
+    ;   expected(Place, Setting, "version(N), domain(Name), objective(Name), discount(G) or dead_end_cost(D), once")
     ).
 
 is_setting(version(_)).

@@ -31,10 +31,10 @@ outline(Store, Sources, data(Answer)) :-
     goal_clauses(Store, Clauses),
     maplist(maplist(literal), Clauses, Goal),
     mentioned_objects(Schemas, Constants),
-    findall(Term, ( member(File-Text, Sources), text_declarations(File, Text, Own), member(Term-_, Own) ), Declarations),
-    convlist(parameter_names, Declarations, Actions),
+    findall(Term, ( member(File-Text, Sources), text_declarations(File, Text, Own), member(Term-_, Own) ), Written),
+    convlist(parameter_names, Written, Actions),
     maplist(maplist(term), [Rigid, Tables], [RigidTerms, TableTerms]),
-    with_output_to(string(Domain), forall(member(Term, Declarations), write_domain(Term))),
+    with_output_to(string(Domain), forall(member(Term, Written), write_domain(Term))),
     Answer = _{objects: Objects, rigid: RigidTerms, starts: States, values: Entries, tables: TableTerms, goal: Goal,
                constants: Constants, numbers: Numbers, actions: Actions, domain: Domain}.
 

@@ -52,9 +52,9 @@ class Experiment:
 
     ``configurations`` maps names to keyword arguments of ``solve``; with ``"planner": "fovi"`` they are those of
     ``fovi``, and ``"planner": "symbolic-lao"`` runs the baseline. ``"policy"`` is a general policy or its file, which
-    ``solve`` starts from, and which ``"planner": "evaluate"`` only evaluates. The heuristic or the planner may be a function of
-    your own. A seed generates the problem and drives the ``runs`` simulated runs. Limits are in seconds and megabytes,
-    for each cell.
+    ``solve`` starts from, and which ``"planner": "evaluate"`` only evaluates. The heuristic or the planner may be a
+    function of your own. A seed generates the problem and drives the ``runs`` simulated runs. Limits are in seconds and
+    megabytes, for each cell.
     """
 
     problems: Mapping[str, Blocksworld | Problem | FilePath | Sequence[FilePath]]

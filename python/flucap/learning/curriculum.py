@@ -1,4 +1,4 @@
-"""Which problems the learner solves: those of the given ones that are small enough, and others that it makes from them."""
+"""Which problems the learner solves: the given ones that are small enough, and others that it makes from them."""
 
 from __future__ import annotations
 

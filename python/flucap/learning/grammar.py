@@ -1,6 +1,6 @@
 """The concepts and roles that features are made of, from the smallest up.
 
-The grammar is a description logic, as in Martín and Geffner (2004) and Yoon, Fern and Givan (2002):
+The grammar is a description logic, as in Yoon, Fern and Givan (2002):
 
     Atom    ::= a type | a constant | p | goal p | goal not p | unmet p | extra p | met p
     Concept ::= Atom at one place | Concept and ±Concept | some Role ±Concept | Role reaches ±Concept
@@ -8,7 +8,8 @@ The grammar is a description logic, as in Martín and Geffner (2004) and Yoon, F
               | Role then ±Concept then Role | closure of Role
 
 The size of a formula is about its number of atoms. Reaching costs no more than one step along a role, so that the
-learner does not prefer a chain that happens to be long enough for its small problems. Of those that agree on the whole table only the first is kept.
+learner does not prefer a chain that happens to be long enough for its small problems. Of those that agree on the whole
+table only the first is kept.
 """
 
 from __future__ import annotations
@@ -138,7 +139,7 @@ class Grammar:
         yield from self._chains(2)
 
     def new_concepts(self, size: int) -> Iterator[Concept]:
-        """The concepts of a size that differ from all earlier ones. The kinds that are likeliest to matter come first."""
+        """The concepts of a size that differ from all earlier ones. The likeliest kinds come first."""
         return self._new_concepts(self._concepts(size))
 
     def _concepts(self, size: int) -> Iterator[Concept]:

@@ -167,10 +167,8 @@ class _Learner:
         if criterion.minimizes and criterion.dead_end_cost is not None:
             parts.append(f"dead_end_cost({criterion.dead_end_cost!r})".replace(".0)", ")"))
         best = self._race and (self._race.best or next(iter(self._race.entered.values()), None))
-        return (
-            f"% Learned from {count} problem{'s' * (count != 1)}. What it earns on another is unknown until it is evaluated.\n"
-            f"general_policy({', '.join(['version(1)', *parts])}).\n" + (f"\n{best.text}" if best else "")
-        )
+        comment = f"% Learned from {count} problem{'s' * (count != 1)}. Nothing is proven about any other."
+        return f"{comment}\ngeneral_policy({', '.join(['version(1)', *parts])}).\n" + (f"\n{best.text}" if best else "")
 
     def search(self) -> None:
         limits = self.limits.part(self.limits.seconds * (1 - settings.SHARE_OF_THE_REPORT))

@@ -81,7 +81,7 @@ class Outline:
         return len({name for atom in atoms for name in atom[1:]} - self.numbers)
 
     @property
-    def names(self) -> set[str]:
+    def predicates(self) -> set[str]:
         """The predicates of its facts and of its goal."""
         return {atom[0] for atom in self.rigid.union(atom for _, atom in self.goal_literals)}
 

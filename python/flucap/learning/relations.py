@@ -1,9 +1,9 @@
 """The truth of a formula in all states of the table at once, as bits.
 
-A *word* stands for 64 states of one example, and an object is a number below ``width``. A tuple of objects in a word has
-the key ``(word * width + first) * width + second ...``, and 64 bits that say in which states the formula holds of it.
-A formula of one variable, a *concept*, is an array of bits for every key. Any other is a Relation, which has only the
-keys whose bits are not all 0.
+A *word* stands for 64 states of one example, and an object is a number below ``width``. A tuple of objects in a word
+has the key ``(word * width + first) * width + second ...``, and 64 bits that say in which states the formula holds of
+it. A formula of one variable, a *concept*, is an array of bits for every key. Any other is a Relation, which has only
+the keys whose bits are not all 0.
 """
 
 from __future__ import annotations

@@ -82,7 +82,7 @@ class Assessor:
         return solution if solution.objective == self.options["objective"] else None
 
     def _failure(self, evaluation: Evaluation, outline: Outline, limits: Limits) -> tuple[str | None, State | None]:
-        """Where dead ends cannot be avoided, a state without an action is a failure only if planning gets on from it."""
+        """Where dead ends cannot be avoided, stopping is a failure only in a state from which planning gets on."""
         has_goal = outline.goal != {frozenset()}
         if evaluation.loop_state is not None and has_goal:
             return "loop", evaluation.loop_state

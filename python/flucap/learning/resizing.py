@@ -18,7 +18,7 @@ Sort = tuple[str, ...]
 
 
 def sorts(outline: Outline) -> dict[Sort, list[str]]:
-    """Group the objects that are neither constants nor numbers by their types and by the properties that schemas read."""
+    """Group the objects, but for constants and numbers, by their types and the properties that schemas read."""
     properties = defaultdict(list)
     for atom in sorted(outline.rigid):
         if len(atom) == 2 and atom[0] in outline.domain.words:
@@ -58,9 +58,10 @@ def shrunk(outline: Outline, counts: Mapping[Sort, int], rng: random.Random) -> 
 class _Shrinking:
     """Objects leave one at a time.
 
-    One that is linked to another of its type, as on a map or in a tower, is contracted into that neighbor. Any other takes
-    its atoms with it, except where it is the *value* of an atom, as the place of a parcel is. There a similar object
-    stands in for it. In half of the problems, what belongs to it for good leaves with it, as a city's streets do.
+    One that is linked to another of its type, as on a map or in a tower, is contracted into that neighbor. Any other
+    takes its atoms with it, except where it is the *value* of an atom, as the place of a parcel is. There a similar
+    object stands in for it. In half of the problems, what belongs to it for good leaves with it, as a city's streets
+    do.
     """
 
     def __init__(self, outline: Outline, start: frozenset[Atom], rng: random.Random) -> None:

@@ -79,7 +79,7 @@ class Scorer:
 
 
 class Scored:
-    """A list with its expected regret: how much more than the optimum it costs, if it always takes its worst instance."""
+    """A list with its expected regret: what it costs beyond the optimum, if it always takes its worst instance."""
 
     def __init__(self, rules: Rules, weights: Weights, table: Table, regrets: ListRegrets) -> None:
         self.rules, self.weights, self.table, self._regrets = rules, weights, table, regrets

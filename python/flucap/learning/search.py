@@ -16,7 +16,7 @@ from .table import Table
 
 
 class Descent:
-    """One run of hill climbing. It has weights, prices of features and luck of its own, so that runs end differently."""
+    """One run of hill climbing. It draws its own weights and prices of features, so that runs end differently."""
 
     def __init__(self, scorer: Scorer, rng: random.Random, limits: Limits) -> None:
         self._scorer, self._schemas, self._rng, self._limits = scorer, scorer.schemas, rng, limits

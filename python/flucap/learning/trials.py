@@ -1,8 +1,8 @@
 """Choosing among candidates, by running them on problems that are too large for the table.
 
-Many lists are right on every small state, and few of them on a large problem. So each candidate races the best one so far,
-on the same problems with the same luck, and is dropped as soon as it is clearly behind. The best one is also run on new
-problems, and each on which it fails joins the race.
+Many lists are right on every small state, and few of them on a large problem. So each candidate races the best one so
+far, on the same problems with the same luck, and is dropped as soon as it is clearly behind. The best one is also run
+on new problems, and each on which it fails joins the race.
 """
 
 from __future__ import annotations
@@ -65,7 +65,7 @@ class Candidate:
 
 class Race:
     def __init__(self, trials: Iterable[Trial], scale: Scale, may_give_up: bool, limits: Limits) -> None:
-        """If it ``may_give_up``, even an optimal policy does not always reach the goal, so a failure may be bad luck."""
+        """``may_give_up`` says that even an optimal policy does not always reach the goal."""
         self._trials, self._scale, self._may_give_up, self._limits = list(trials), scale, may_give_up, limits
         self._room = len(self._trials) + settings.ADDED_TRIALS
         self._adopted: tuple[Task, str] | None = None
@@ -110,7 +110,7 @@ class Race:
         return steps * (0.05 + 0.25 / count) + 3 * math.sqrt(steps) + luck * stake
 
     def test_best(self, new_trials: Iterator[Trial], count: int) -> bool:
-        """Run the best candidate on so many new trials. If it fails one, the others race again and this returns False."""
+        """Return whether the best candidate passes so many new trials. If it fails one, others race again."""
         best = self.best
         for _ in range(count if best and len(self._trials) < self._room else 0):
             trial = next(new_trials)

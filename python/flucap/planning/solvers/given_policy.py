@@ -1,7 +1,7 @@
 """Starting from a policy that the user gives: the states that it reaches are expanded, the likeliest first.
 
-Nothing here is trusted. The policy that is offered is the optimum of the expanded graph, which is at least as good as the
-given one once the graph has all its states.
+Nothing here is trusted. The policy that is offered is the optimum of the expanded graph, which is at least as good as
+the given one once the graph has all its states.
 """
 
 from __future__ import annotations
@@ -34,7 +34,7 @@ class _Following:
         self._deferred: list[tuple[float, int, State]] = []
 
     def steps(self) -> Iterator[float]:
-        """First one member of each abstract state is followed. The policy may tell members apart, so then the others are."""
+        """One member of each abstract state is followed first, and then the others, which the policy may tell apart."""
         graph, incumbent = self._search.graph, self._search.incumbent
         clock = graph.limits.part(graph.limits.remaining() * settings.SHARE_FOR_A_GIVEN_POLICY)
         atoms = 10 + len(self._search.task.likeliest_start)

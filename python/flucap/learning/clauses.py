@@ -1,0 +1,155 @@
+"""From rules over features to the clauses of a general policy.
+
+A feature is spelled out in the state (P, N) of its rule where such a state can say it. Otherwise it becomes a derived
+fluent, with clauses of its own.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+from typing import NamedTuple
+
+from .formulas import Closure, Constant, Equality, Fewer, Fluent, Formula, Join, Part, Reach, Step, Type, Union, arity
+
+Term = str | int | Constant
+"""A variable of the head has a name, and any other variable a number."""
+
+
+class Operand(NamedTuple):
+    formula: Formula
+    """One that is not atomic stands for its derived fluent."""
+    terms: tuple[Term, ...]
+    is_positive: bool = True
+    """Only an equality can be denied here."""
+
+    @property
+    def is_fluent(self) -> bool:
+        return not isinstance(self.formula, Type | Constant | Equality)
+
+
+@dataclass
+class State:
+    positive: list[Operand] = field(default_factory=list)
+    negatives: list[list[Operand]] = field(default_factory=list)
+
+    @property
+    def operands(self) -> list[Operand]:
+        return [operand for part in (self.positive, *self.negatives) for operand in part]
+
+
+Body = dict[str, State]
+"""The states of a clause, by the words that stand before them."""
+
+
+def is_derived(formula: Formula) -> bool:
+    return not isinstance(formula, Fluent | Type | Constant | Equality)
+
+
+class Clauses:
+    """The ``irreflexive`` fluents never have the same object twice."""
+
+    def __init__(self, irreflexive: Collection[Formula]) -> None:
+        self._irreflexive, self._fresh = irreflexive, count()
+
+    def state(self, parts: Iterable[Part], terms: Sequence[Term]) -> State:
+        """Return a conjunction as a state. Its first variables are ``terms``, and the others are new."""
+        state, variables = State(), dict(enumerate(terms))
+        for formula, places, is_positive in parts:
+            own = tuple(variables.setdefault(place, next(self._fresh)) for place in places)
+            self._add(state, formula, own, is_positive)
+        return state
+
+    def _add(self, state: State, formula: Formula, terms: tuple[Term, ...], is_positive: bool) -> None:
+        if isinstance(formula, Join) and self._is_spelled_out(state, formula, terms, is_positive):
+            return
+        operand = Operand(formula, terms)
+        if not is_positive and isinstance(formula, Constant | Equality):
+            state.positive.append(operand._replace(is_positive=False))
+        elif not is_positive:
+            state.negatives.append([operand])
+        elif self._may_coincide(state, [operand]):
+            self._add(state, Union((formula,)), terms, True)  # the same fluent under another name
+        elif operand not in state.positive:
+            state.positive.append(operand)
+
+    def _is_spelled_out(self, state: State, join: Join, terms: tuple[Term, ...], is_positive: bool) -> bool:
+        """Add the parts of a join to a state if that is possible. A negative cannot have negatives of its own."""
+        first, *others = join.parts
+        if not others and all(place < join.arity for place in first.variables):
+            own_terms = tuple(terms[place] for place in first.variables)
+            self._add(state, first.formula, own_terms, first.is_positive == is_positive)
+            return True
+        own = self.state(join.parts, terms)
+        if is_positive and not self._may_coincide(state, own.positive):
+            state.positive += [operand for operand in own.positive if operand not in state.positive]
+            state.negatives += own.negatives
+            return True
+        if not is_positive and not own.negatives:
+            state.negatives.append(own.positive)
+            return True
+        return False
+
+    def _may_coincide(self, state: State, operands: list[Operand]) -> bool:
+        """Whether two fluents might fall on one ground fluent, which the feature allows and AC1 matching does not."""
+        pairs = ((old, new) for old in state.positive for new in operands if old.formula == new.formula and old != new)
+        return any(old.is_fluent and not self._are_a_chain(old, new) for old, new in pairs)
+
+    def _are_a_chain(self, old: Operand, new: Operand) -> bool:
+        return old.formula in self._irreflexive and (old.terms[1] == new.terms[0] or old.terms[0] == new.terms[1])
+
+    def definition(self, formula: Formula, terms: Sequence[Term]) -> Iterator[Body]:
+        """Yield the bodies of the clauses that define a formula, for a head with these terms."""
+
+        def state(*parts: Part) -> State:
+            return self.state(parts, terms)
+
+        places = tuple(range(arity(formula)))
+        match formula:
+            case Join():
+                yield {"if": state(*formula.parts)}
+            case Union(members):
+                yield from ({"if": state(Part(member, places))} for member in members)
+            case Reach(edge, target):
+                yield {"if": state(Part(target, (0,)))}
+                yield {"if": state(Part(edge, (0, 1)), Part(formula, (1,)))}
+            case Closure(edge):
+                yield {"if": state(Part(edge, (0, 1)))}
+                yield {"if": state(Part(edge, (0, 2)), Part(formula, (2, 1)))}
+            case Step(edge, target, through):
+                inner = {"through": state(Part(through, (1,)))} if through else {}
+                yield {"along": state(Part(edge, (0, 1))), **inner, "to": state(Part(target, places[1:]))}
+            case Fewer(few, many):
+                yield {"if fewer": self._counted(few), "than": self._counted(many)}
+
+    def _counted(self, concept: Formula) -> State:
+        """A count is over all the variables of a positive part, so that must have just one."""
+        state = self.state([Part(concept, (0,))], [variable := next(self._fresh)])
+        if {term for operand in state.positive for term in operand.terms} == {variable}:
+            return state
+        return State([Operand(Union((concept,)), (variable,))])
+
+
+def with_constants(state: State, outer: Collection[Term]) -> State:
+    """Return a state that has ``on(X, table)`` for ``on(X, Y) & Y = table``, where Y is not one of the outer terms."""
+    names = _constants(state.positive, outer)
+    known = {*outer, *(term for operand in state.positive for term in operand.terms)}
+    negatives = [_replaced(part, names, _constants(part, known)) for part in state.negatives]
+    return State(_replaced(state.positive, {}, names), negatives)
+
+
+def _constants(part: list[Operand], outer: Collection[Term]) -> dict[Term, Constant]:
+    in_fluents = {term for operand in part if operand.is_fluent for term in operand.terms}
+    return {
+        terms[0]: formula
+        for formula, terms, is_positive in part
+        if isinstance(formula, Constant) and is_positive and terms[0] in in_fluents and terms[0] not in outer
+    }
+
+
+def _replaced(part: list[Operand], outer: dict[Term, Constant], own: dict[Term, Constant]) -> list[Operand]:
+    """The equalities that ``own`` comes from are left out."""
+    names, said = outer | own, {Operand(constant, (term,)) for term, constant in own.items()}
+    kept = (operand for operand in part if operand not in said)
+    return [operand._replace(terms=tuple(names.get(term, term) for term in operand.terms)) for operand in kept]

@@ -1,0 +1,130 @@
+"""Learning, from end to end. A smaller table and less patience keep it short, and no test depends on the clock."""
+
+import json
+import pickle
+
+import pytest
+
+import flucap
+from flucap.cli import run
+from flucap.learning import settings
+from ground import from_text
+from project import DOMAINS
+from small_families import FOLDER, load
+
+
+@pytest.fixture(autouse=True)
+def small(monkeypatch):
+    chosen = {"STATES_OF_THE_TABLE": 1200, "STATES_OF_AN_EXAMPLE": 1000, "LISTED_STATES": 3000, "SHRUNK_PROBLEMS": 15}
+    chosen |= {"TRIED_CONCEPTS": 1000, "TRIED_ROLES": 100, "TRIED_STEPS": 100, "OBJECTS_OF_A_TRIAL": 25}
+    chosen |= {"IDLE_DESCENTS": 3, "IDLE_DESCENTS_WITHOUT_A_POLICY": 5, "NEW_TRIALS": 2, "SHARE_OF_THE_REPORT": 0.03}
+    for name, value in chosen.items():
+        monkeypatch.setattr(settings, name, value)
+
+
+def learned(name, sizes, **options):
+    written = flucap.load_policy(FOLDER / f"{name}.policy")
+    problems = [load(name, size, seed) for size in sizes for seed in (1, 2)]
+    return flucap.learn(problems, **written._criterion, time_limit=None, **options), written
+
+
+@pytest.mark.parametrize(
+    "name, sizes",
+    [
+        ("ferry", [20]),  # only large problems
+        ("mower", [3, 5, 12]),  # a negative goal, and a map of three places
+        ("kitchen", [1, 2, 8]),  # an existential goal inside a universal one
+        ("cliff", [3, 5, 10]),  # the probability, with a risk that cannot be avoided
+        ("salvage", [2, 3, 8]),  # costs, and a disjunctive goal
+        ("expedition", [2, 3, 8]),  # dead ends, and counting
+    ],
+)
+def test_a_learned_policy_is_as_good_as_a_written_one_on_a_larger_problem(name, sizes):
+    policy, written = learned(name, sizes)
+    assert policy.works is not False and policy.stopped is None and len(policy.rules) <= 8
+    options = {"max_states": 2000 * (name == "cliff"), "runs": 4}
+    own, theirs = (flucap.evaluate(player, load(name, 50, 9), **options) for player in (policy, written))
+    assert own.value == pytest.approx(theirs.value, rel=0.15) and own.sure == theirs.sure
+
+
+def test_rewards_without_a_goal():
+    policy, written = learned("servers", [3, 4])
+    own, theirs = (flucap.evaluate(player, load("servers", 5, 9)) for player in (policy, written))
+    assert policy.works and own.exact and own.value > 0.98 * theirs.value
+
+
+def test_the_report_has_each_value_beside_the_optimum_and_a_seed_repeats():
+    seen = []
+    policy, _ = learned("vault", [2, 3], seed=3, progress=seen.append)
+    assert policy.text == learned("vault", [2, 3], seed=3)[0].text == pickle.loads(pickle.dumps(policy)).text
+    assert [now.stage for now in seen[:2]] == ["reading the goals", "solving small problems"] and seen[-1].rules
+    for entry, problem in zip(
+        policy.report, [load("vault", size, seed) for size in (2, 3) for seed in (1, 2)], strict=True
+    ):
+        assert entry.problem == problem.name and entry.is_optimum and entry.evaluation.exact
+        assert entry.best == pytest.approx(flucap.solve(problem, objective="steps").value)
+        assert entry.best - 1e-6 <= entry.evaluation.value == pytest.approx(flucap.evaluate(policy, problem).value)
+
+
+def test_ctrl_c_returns_the_best_list_so_far():
+    def interrupt(now):
+        if now.rules:
+            raise KeyboardInterrupt
+
+    policy, _ = learned("ferry", [2, 3], progress=interrupt)
+    assert (policy.stopped, policy.works) == ("interrupt", None) and policy.rules
+
+
+def test_without_time_or_memory_there_are_no_rules():
+    for limit, reason in (({"time_limit": 1e-3}, "time"), ({"memory_limit": 1}, "memory")):
+        policy = flucap.learn([load("ferry", 3, 1)], **limit)
+        assert (policy.stopped, policy.rules) == (reason, ()) and not policy.works
+
+
+def parity(length):
+    """The right bet depends on whether a chain is of even length, and no feature says that."""
+    links = " ".join(f"(next l{i} l{i + 1})" for i in range(length))
+    return f"""(define (domain parity) (:requirements :adl) (:predicates (at ?l) (next ?a ?b) (chosen) (bet))
+      (:action bet-odd :precondition (not (chosen)) :effect (and (chosen) (bet)))
+      (:action bet-even :precondition (not (chosen)) :effect (chosen))
+      (:action walk :parameters (?a ?b) :precondition (and (chosen) (at ?a) (next ?a ?b))
+        :effect (and (not (at ?a)) (at ?b) (when (bet) (not (bet))) (when (not (bet)) (bet)))))
+    (define (problem parity-{length}) (:domain parity) (:objects {" ".join(f"l{i}" for i in range(length + 1))})
+      (:init (at l0) {links}) (:goal (and (at l{length}) (not (bet)))))"""
+
+
+def test_the_command_says_that_nothing_works_and_shows_a_state(write, tmp_path, capsys):
+    files = [str(write(parity(length), f"{length}.pddl")) for length in range(12, 18)]
+    assert run(["learn", *files, "--objective", "steps", "--save", str(tmp_path / "best.policy")]) == 0
+    output = capsys.readouterr().out
+    assert "No policy was found that works" in output and "it has no action in this state:\n  (" in output
+    assert (tmp_path / "best.policy").read_text() in output
+
+
+def test_the_command_prints_json(write, tmp_path, capsys):
+    files = [str(write(flucap.generate_ferry(cars, domain=False), f"{cars}.pddl")) for cars in (2, 9)]
+    assert run(["learn", str(DOMAINS / "ferry.pddl"), *files, "--objective", "steps", "--json"]) == 0
+    result = json.loads(capsys.readouterr().out)
+    assert result["works"] and result["objective"] == "steps" and result["rules"][0].keys() == {"action", "state"}
+    assert [(entry["exact"], entry["failure"]) for entry in result["report"]] == [(True, None)] * 2
+    assert run(["learn", str(DOMAINS / "ferry.pddl"), *files, "--save", files[0]]) == 2
+
+
+def test_odd_names_stay_data():
+    text = flucap.generate_ferry(3).replace("moored", "to").replace("aboard", "on-board").replace("full", "goal")
+    text = text.replace("(at ", "(on_board ").replace("sail", "done").replace("?c ", "?_ ").replace("?c)", "?_)")
+    assert flucap.learn(from_text(text), objective="steps", time_limit=None).works
+
+
+@pytest.mark.parametrize(
+    "problems, message",
+    [
+        (lambda: [], "no problem"),
+        (lambda: "ferry.pddl", "expected problems"),
+        (lambda: [load("ferry", 1, 1), load("mower", 2, 1)], "not of one domain"),
+        (lambda: flucap.load(DOMAINS / "uncover.pfc"), "is open"),
+    ],
+)
+def test_bad_input(problems, message):
+    with pytest.raises(flucap.InputError, match=message):
+        flucap.learn(problems())
