@@ -59,12 +59,17 @@ def test_solve_is_at_least_as_good_as_the_policy_that_it_starts_from(name, only_
     assert flucap.evaluate(solution).value == pytest.approx(solution.value)
 
 
+def test_rollout_improves_on_the_given_policy(only_the_given_policy):
+    policy, problem = flucap.load_policy(FOLDER / "lift.policy"), load("lift", 6, 1)
+    assert flucap.solve(problem, objective="steps", policy=policy).value < flucap.evaluate(policy, problem).value - 1
+
+
 def test_solve_improves_on_a_bad_policy_and_warns_of_a_large_chain(cars, monkeypatch):
     problem, idle = flucap.load(cars), flucap.GeneralPolicy("general_policy(version(1)). sail(A, B).")
     optimum = flucap.solve(problem, objective="steps").value
     assert flucap.solve(problem, objective="steps", policy=idle).value == pytest.approx(optimum)
-    monkeypatch.setattr(settings, "ATOMS_OF_A_GIVEN_POLICY", 100)
-    with pytest.warns(flucap.FlucapWarning, match="too many states"):
+    monkeypatch.setattr(settings, "STATES_OF_A_GIVEN_POLICY", 3)
+    with pytest.warns(flucap.FlucapWarning, match="only the likeliest 3 states"):
         assert flucap.solve(problem, objective="steps", policy=flucap.load_policy(FERRY)).status == "optimal"
     with pytest.raises(flucap.InputError, match="no horizon"):
         flucap.solve(problem, policy=idle, horizon=3)

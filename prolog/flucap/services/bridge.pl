@@ -31,15 +31,24 @@ served(Text, Reply) :-
 %!  abandon(+Job:integer) is det.
 %
 %   Stops Job if it is the one that runs. Another thread sends this with thread_signal/2, again and again until it has
-%   stopped. An exception inside the autoloader would leave a library's predicate undefined for good, so none is raised
-%   there.
+%   stopped. So it can pass over two places where an exception does lasting harm. Inside the autoloader it leaves a
+%   library's predicate undefined. Just before or after the goal of call_with_inference_limit/3 it leaves the limit set.
 
 abandon(Job) :-
-    (   get_flag(flucap_job, Job), \+ is_autoloading -> throw(flucap_abandoned) ; true ).
-
-is_autoloading :-
     prolog_current_frame(Frame),
+    (   get_flag(flucap_job, Job), \+ is_autoloading(Frame), \+ is_near_a_limit(Frame, 5)
+    ->  throw(flucap_abandoned)
+    ;   true
+    ).
+
+is_autoloading(Frame) :-
     prolog_frame_attribute(Frame, parent_goal, system:'$undefined_procedure'(_, _, _, _)).
+
+is_near_a_limit(Frame, Depth) :-
+    Depth > 0,
+    prolog_frame_attribute(Frame, parent, Parent),
+    prolog_frame_attribute(Parent, predicate_indicator, Predicate),
+    (   Predicate = _:call_with_inference_limit/3 -> true ; Less is Depth - 1, is_near_a_limit(Parent, Less) ).
 
 answer(Service:Term, Answer, Inferences) :-
     atom_concat(flucap_service_, Service, Module),

@@ -1,6 +1,6 @@
 :- module(flucap_policies,
           [ new_policy/1, space_roots/3, located/5, keep_entries/3, add_ground_entry/3, ground_entry/3,
-            policy_decision/6, member_action/5
+            policy_decision/6, member_action/5, member_move/6
           ]).
 :- use_module(library(lists), [max_member/2, member/2, nth1/3]).
 :- use_module(library(pairs), [transpose_pairs/2]).
@@ -94,12 +94,7 @@ covers(Knowledge, rule(Left, Pattern, _, _, _), rule(Left, _, State, _, _)) :-
 %   Entry, of a table, is `entry(Fluents, Left, Action, Value)`, with the changing fluents of one member of its state.
 
 add_ground_entry(Store, Space, entry(Fluents, Left, Action, Value)) :-
-    located(Store, Space, Fluents, Id, Renaming),
-    transpose_pairs(Renaming, Inverse),
-    (   Action == [] -> Move = 0
-    ;   map_arguments(renamed(Inverse), Action, Own), move_of(Space, Store, Id, Own, Move) -> true
-    ;   refuse(nowhere, "~q is not applicable in the state of its rule", [Action])
-    ),
+    member_move(Store, Space, Fluents, Action, Id, Move),
     assertz(Store:chosen(Id, Space, Left, Move, Value)).
 
 ground_entry(Store, Space, entry(Fluents, Left, Action, Value)) :-
@@ -109,6 +104,18 @@ ground_entry(Store, Space, entry(Fluents, Left, Action, Value)) :-
 
 renamed(Pairs, Name0, Name) :-
     (   memberchk(Name0-Other, Pairs) -> Name = Other ; Name = Name0 ).
+
+%!  member_move(+Store, +Space, +State:list, +Action, -Id:integer, -Move:integer) is det.
+%
+%   In the ground State, Action makes this Move of the abstract state Id.
+
+member_move(Store, Space, State, Action, Id, Move) :-
+    located(Store, Space, State, Id, Renaming),
+    transpose_pairs(Renaming, Inverse),
+    (   Action == [] -> Move = 0
+    ;   map_arguments(renamed(Inverse), Action, Own), move_of(Space, Store, Id, Own, Move) -> true
+    ;   refuse(nowhere, "~q is not applicable in the state of its rule", [Action])
+    ).
 
 %!  member_action(+Store, +Space, +State:list, +Move:integer, -Action) is det.
 %

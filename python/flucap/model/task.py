@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+import json
 import math
 import threading
 import weakref
@@ -149,6 +150,11 @@ class Task:
             answer = self.call(service, name, change, *arguments, limits=limits)
             self._situation = state
             return answer
+
+    def members(self, states: list[int]) -> list[list[Atom]]:
+        """Return the changing fluents of one member of each closed state."""
+        atoms, rows = self.call("states", "members", states)
+        return [[tuple(atoms[i]) for i in row] for row in json.loads(rows)]
 
     @cached_property
     def _start(self) -> Any:

@@ -45,16 +45,10 @@ TRIALS: dict[str, Trial] = {
 
 
 def auto(
-    task: Task,
-    limits: Limits,
-    seconds: float | None = None,
-    *,
-    needs_guide: bool = False,
-    reduces: bool = True,
-    keeps_all_moves: bool = False,
+    task: Task, limits: Limits, seconds: float | None = None, *, needs_guide: bool = False, reduces: bool = True
 ) -> Heuristic:
-    left_out = REDUCTIONS if not (reduces and task.abstraction) else ("dominated moves",) if keeps_all_moves else ()
-    analyses = [own for name, own in ANALYSES.items() if name not in left_out]
+    reduces = reduces and task.abstraction
+    analyses = [own for name, own in ANALYSES.items() if reduces or name not in REDUCTIONS]
     return automatic(task, limits, analyses, TRIALS.values(), needs_guide)
 
 
@@ -78,7 +72,7 @@ class Algorithm(NamedTuple):
 ALGORITHMS: dict[str, Algorithm] = {
     "folao": Algorithm(
         {
-            "given policy": Role(given_policy_solver, delay=-math.inf),
+            "given policy": Role(given_policy_solver, eager_share=settings.EAGER_SHARE_OF_A_TABLE),
             # Where the task has no ceiling, this one enumerates all states instead, or afterwards.
             "FOLAO*": Role(folao_solver, settings.SHARE_OF_THE_PROOF, is_needed=True),
             "user's heuristic": Role(

@@ -68,20 +68,27 @@ class Run:
         return self.search.graph if self.search else None
 
     def make_heuristic(self) -> None:
-        """Until this has finished, the heuristic is the trivial one."""
-        task, limits, user, began = self.task, self.limits, self.options.user_heuristic, self.limits.elapsed()
+        """Until this has finished, the heuristic is the trivial one. Beside a given policy it has only some of the time."""
+        limits, began = self.limits, self.limits.elapsed()
+        if self.options.policy:
+            limits = limits.part(limits.remaining() * settings.SHARE_FOR_A_HEURISTIC_BESIDE_A_POLICY)
         with self.stoppable():
-            if self.options.policy and self.options.heuristic == "auto" and not user:
-                self.heuristic = configurations.auto(task, limits, keeps_all_moves=True)
-            elif not user or user.objective != task.criterion.objective:
-                make = self.algorithm.heuristic or configurations.HEURISTICS[self.options.heuristic]
-                self.heuristic = make(task, limits, self.options.heuristic_seconds)
-            elif user.is_admissible:
-                self.heuristic = Heuristic(UserBound(task, limits, user), is_vouched=True)
-            else:  # the user's function should meet the states of a Space, so they are not reduced
-                own = configurations.auto(task, limits, reduces=False)
-                self.heuristic = dataclasses.replace(own, advice=UserBound(task, limits, user))
+            self.heuristic = self._heuristic(limits)
+        if self.options.policy:
+            limits.restart(self.limits.remaining())  # the heuristic goes on checking these
         self.heuristic_seconds = self.limits.elapsed() - began
+
+    def _heuristic(self, limits: Limits) -> Heuristic:
+        task, user = self.task, self.options.user_heuristic
+        if not user or user.objective != task.criterion.objective:
+            make = self.algorithm.heuristic or configurations.HEURISTICS[self.options.heuristic]
+            return make(task, limits, self.options.heuristic_seconds)
+        if user.is_admissible:
+            return Heuristic(UserBound(task, limits, user), is_vouched=True)
+        # The user's function should meet the states of a Space, so they are not reduced.
+        return dataclasses.replace(
+            configurations.auto(task, limits, reduces=False), advice=UserBound(task, limits, user)
+        )
 
     def solve(self, builder: RuleBuilder | None = None) -> None:
         """Search until the bounds meet or a limit is reached. ``builder`` has the rules of earlier runs of the task."""

@@ -243,9 +243,12 @@ FEWEST_SAMPLES = 6  # on fewer, a standard error says too little to overrule a p
 
 # A given policy. It is followed before any other solver has a turn, so these limit what it can take from them.
 
-SHARE_FOR_A_GIVEN_POLICY = 0.7
-"""Of the time that is left."""
-ATOMS_OF_A_GIVEN_POLICY = 10_000_000
-"""In all its ground states together, which then take some 400 MB."""
+SHARE_FOR_A_HEURISTIC_BESIDE_A_POLICY, SHARE_FOR_A_GIVEN_POLICY = 0.25, 0.7
+"""Each is of the time that is left then."""
+STATES_OF_A_GIVEN_POLICY = 200_000
+WAITING_ATOMS = 5_000_000
+"""In all the ground states that are still to be followed, which then take some 200 MB."""
 ATOMS_OF_OTHER_MEMBERS = 400_000
 """For further members of abstract states that have been followed. An exact evaluation allows as many."""
+GROWTH_AROUND_A_GIVEN_POLICY = 1.3
+"""Its graph is solved again when it has grown so much."""

@@ -38,7 +38,7 @@ class AbstractState:
     @cached_property
     def member(self) -> State:
         """One ground state, with the rigid facts."""
-        return frozenset(self._states.members([self._number])[0]) | self._states.task.rigid_facts
+        return frozenset(self._states.task.members([self._number])[0]) | self._states.task.rigid_facts
 
     @cached_property
     def is_goal(self) -> bool:
@@ -108,10 +108,6 @@ class States:
 
     def is_like(self, other: States) -> bool:
         return (self.task.problem._pfc, self.task.abstraction) == (other.task.problem._pfc, other.task.abstraction)
-
-    def members(self, numbers: list[int]) -> list[list[Atom]]:
-        atoms, rows = self.task.call("states", "members", numbers)
-        return [[tuple(atoms[i]) for i in row] for row in json.loads(rows)]
 
     def actions(self, numbers: list[int]) -> list[dict[int, Atom]]:
         """For each state, by the labels of its moves."""

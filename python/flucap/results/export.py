@@ -63,7 +63,7 @@ def _enumerated(space: Space, most: int) -> Mdp:
     for first in range(0, len(expansions), 1000):
         batch = expansions[first : first + 1000]
         numbers = list(range(first + 1, first + 1 + len(batch)))
-        mdp.texts.extend(map(brief.state, states.members(numbers)))
+        mdp.texts.extend(map(brief.state, states.task.members(numbers)))
         for moves, actions in zip(batch, states.actions(numbers), strict=True):
             choices = [
                 Choice(brief.atom(actions[label]), reward, {state - 1: p for state, p in merged(rest).items()})

@@ -41,7 +41,7 @@ class Finished:
             self._behavior = walk = RuleWalk(search.task, rules)
             walk.follow(search.witnesses, self.run.limits.part(settings.SECONDS_TO_FOLLOW_RULES))
         elif search:
-            self._behavior = PolicyChain(search.graph, self.incumbent.entries)
+            self._behavior = PolicyChain(self.incumbent.best.graph or search.graph, self.incumbent.entries)
 
     @property
     def chain(self) -> PolicyChain | None:

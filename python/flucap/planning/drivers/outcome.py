@@ -35,6 +35,8 @@ def searched(task: Task, options: Options, limits: Limits) -> Finished:
         return Finished(solve_for_all_members(task, options, limits))
     run = Run(task, options, limits)
     run.make_heuristic()
+    if options.policy and run.stopped == "time":  # the analyses may be half installed, so it takes a new store
+        run = Run(Task(task.problem, task.criterion, task.abstraction), options, limits)
     run.solve()
     return Finished(run)
 

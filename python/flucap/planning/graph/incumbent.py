@@ -44,6 +44,8 @@ class Candidate(NamedTuple):
     value: float
     error: float
     policy: list[Entry] | RuleSnapshot
+    graph: Graph | None = None
+    """The graph that has the moves of its entries, if that is not the search's own."""
 
 
 class Incumbent:
@@ -85,7 +87,12 @@ class Incumbent:
         return self.upper - self.lower <= self.epsilon
 
     def offer(
-        self, value: float, error: float, policy: Callable[[], list[Entry] | RuleSnapshot], wins_ties: bool = False
+        self,
+        value: float,
+        error: float,
+        policy: Callable[[], list[Entry] | RuleSnapshot],
+        wins_ties: bool = False,
+        graph: Graph | None = None,
     ) -> None:
         """Take a policy if it is better. If it ``wins_ties``, take it unless it is worse by more than rounding.
 
@@ -97,7 +104,7 @@ class Incumbent:
         else:
             is_as_good = value - error == self.lower and not self.best.policy
         if value - error > self.lower or is_as_good:
-            self.best = Candidate(value, error, policy())
+            self.best = Candidate(value, error, policy(), graph)
             self._check()
 
     def bound(self, upper: float) -> None:
@@ -135,6 +142,16 @@ class Incumbent:
         self._offer_solved(mdp, solved, lists_all_states, wins_ties=lists_all_states or self.rules is not None)
         self.bound(float(solved.values[ROOT]) + shortfall)
 
+    def take_best_of_other(self, graph: Graph) -> list[int]:
+        """Do the same for a graph that has only some moves of its states. Return the states of its best policy."""
+        mdp = ExplicitMdp(graph)
+        try:
+            solved = mdp.solve(graph.limits)
+        except Unstable:
+            return []
+        self._offer_solved(mdp, solved, lists_all_states=False, wins_ties=False, graph=graph)
+        return solved.chain.weights.reachable([ROOT])[1:]
+
     def take_shortest_of(self, graph: Graph, limits: Limits, efforts: Floats, lists_all_states: bool) -> None:
         """Among the best policies within the expanded states, take one whose moves have the least ``efforts``."""
         mdp = ExplicitMdp(graph)
@@ -148,10 +165,12 @@ class Incumbent:
         self._offer_solved(mdp, mdp.evaluate(policy), lists_all_states=False, wins_ties=True)
         return self.best is not before
 
-    def _offer_solved(self, mdp: ExplicitMdp, solved: Solved, lists_all_states: bool, wins_ties: bool) -> None:
+    def _offer_solved(
+        self, mdp: ExplicitMdp, solved: Solved, lists_all_states: bool, wins_ties: bool, graph: Graph | None = None
+    ) -> None:
         def entries() -> list[Entry]:
             states = range(mdp.size) if lists_all_states else solved.chain.weights.reachable([ROOT])
             labels, rows, values = mdp.labels[solved.policy].tolist(), solved.policy.tolist(), solved.values.tolist()
             return [(s, labels[s] if rows[s] >= 0 else NO_ACTION, values[s]) for s in states if s != ROOT]
 
-        self.offer(float(solved.values[ROOT]), float(solved.errors[ROOT]), entries, wins_ties)
+        self.offer(float(solved.values[ROOT]), float(solved.errors[ROOT]), entries, wins_ties, graph)

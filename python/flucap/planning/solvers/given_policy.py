@@ -1,7 +1,9 @@
-"""Starting from a policy that the user gives: the states that it reaches are expanded, the likeliest first.
+"""Starting from a policy that the user gives, and improving on it by rollout.
 
-Nothing here is trusted. The policy that is offered is the optimum of the expanded graph, which is at least as good as
-the given one once the graph has all its states.
+The policy is followed from the start. That gives a graph of its own, in which a state has only the move that the policy
+makes, so it is cheap even where a state has hundreds. Then the states of the best policy get all their moves, one after
+the other, and the given policy is followed from where those lead. Nothing here is trusted: what is offered is the
+optimum of that graph.
 """
 
 from __future__ import annotations
@@ -9,62 +11,116 @@ from __future__ import annotations
 import heapq
 import itertools
 import warnings
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ...core.errors import FlucapWarning
+from ...core.limits import Limits
 from ...core.terms import state_term
-from ...model.task import State
+from ...model.task import State, Task
 from .. import settings
 from ..acting.simulator import Simulator
+from ..graph.graph import Graph
+from ..graph.spaces import CoreSpace, Expansion
 from ..interfaces import Acting, Solver, Stepwise
 from .search import Search
 
 
-def given_policy_solver(search: Search) -> Solver | None:
-    return Stepwise(_Following(search, search.given).steps()) if search.given else None
+class _KnownMoves(CoreSpace):
+    """Closed states with those of their moves that have been asked for."""
+
+    def __init__(self, task: Task) -> None:
+        super().__init__(task, "closed")
+        self.known: dict[int, Expansion] = {}
+
+    def expand(self, states: list[int], limits: Limits) -> Sequence[Expansion]:
+        return [self.known[state] for state in states]
 
 
-class _Following:
+class GivenPolicy:
     def __init__(self, search: Search, policy: Acting) -> None:
         self._search, self._policy, self._simulator = search, policy, Simulator(search.task)
-        self._order = itertools.count()
-        self._pending = [(-p, next(self._order), state) for p, state in search.task.starts]
-        self._met = {state for _, state in search.task.starts}
-        self._followed: set[int] = set()
+        self._space, self._order = _KnownMoves(search.task), itertools.count()
+        self._pending: list[tuple[float, int, State]] = []
+        """Ground states, the likeliest first."""
         self._deferred: list[tuple[float, int, State]] = []
+        """Further members of abstract states that have been followed."""
+        self._met: set[int] = set()
+        self._atoms = 10 + len(search.task.likeliest_start)  # a set of no atoms takes as much room as ten do
 
     def steps(self) -> Iterator[float]:
-        """One member of each abstract state is followed first, and then the others, which the policy may tell apart."""
-        graph, incumbent = self._search.graph, self._search.incumbent
-        clock = graph.limits.part(graph.limits.remaining() * settings.SHARE_FOR_A_GIVEN_POLICY)
-        atoms = 10 + len(self._search.task.likeliest_start)
-        heapq.heapify(self._pending)
-        while self._pending and clock.remaining() > 0 and len(self._met) * atoms < settings.ATOMS_OF_A_GIVEN_POLICY:
-            yield self._follow(defers=True)
-        incumbent.take_best_of(graph, graph.limits)
-        if self._pending:
-            message = (
-                f"the given policy reaches too many states: only the likeliest {len(self._followed):,} were followed"
-            )
-            warnings.warn(message, FlucapWarning, stacklevel=2)
-        elif self._deferred:
-            self._pending, most = sorted(self._deferred), len(self._met) + settings.ATOMS_OF_OTHER_MEMBERS // atoms
-            while self._pending and clock.remaining() > 0 and len(self._met) < most:
-                yield self._follow(defers=False)
-            incumbent.take_best_of(graph, graph.limits)
+        """The whole of the policy is followed in the first step, so that no other solver takes the time for it."""
+        if not self._follow_from_the_start():
+            return
+        widened: set[int] = set()
+        while (waiting := [state for state in self._solve() if state not in widened]) and self._has_room():
+            enough = settings.GROWTH_AROUND_A_GIVEN_POLICY * len(self._space.known)
+            while waiting and len(self._space.known) < enough:
+                widened.add(waiting[0])
+                yield from self._widen(waiting.pop(0))
 
-    def _follow(self, defers: bool) -> float:
-        task, graph = self._search.task, self._search.graph
-        likelihood, _, state = entry = heapq.heappop(self._pending)
-        number = task.call("search", "locate", "closed", state_term(state - task.rigid_facts), limits=graph.limits)
-        if defers and number in self._followed:
-            self._deferred.append(entry)
-            return 0.0
-        self._followed.add(number)
-        graph.expand_as_met({number})
-        action = None if number in graph.goals else self._policy.action(state)
-        for after, p in self._simulator.successors(state, action).items() if action else ():
-            if after not in self._met:
-                self._met.add(after)
-                heapq.heappush(self._pending, (likelihood * p, next(self._order), after))
-        return settings.WORK_TO_EXPAND
+    def _follow_from_the_start(self) -> bool:
+        """One member of each abstract state is followed first, and then the others, which the policy may tell apart."""
+        limits = self._search.graph.limits
+        clock = limits.part(limits.remaining() * settings.SHARE_FOR_A_GIVEN_POLICY)
+        for p, state in self._search.task.starts:
+            self._meet(state, p)
+        while self._pending and self._has_room() and clock.remaining() > 0:
+            self._follow(limits, self._deferred)
+        if self._pending:
+            self._solve()
+            message = f"only the likeliest {len(self._space.known):,} states of the given policy could be followed"
+            warnings.warn(message, FlucapWarning, stacklevel=2)
+            return False
+        self._pending, most = sorted(self._deferred), len(self._met) + settings.ATOMS_OF_OTHER_MEMBERS // self._atoms
+        while self._pending and len(self._met) < most and clock.remaining() > 0:
+            self._follow(limits, None)
+        self._pending, self._deferred = [], []
+        return True
+
+    def _has_room(self) -> bool:
+        waiting = (len(self._pending) + len(self._deferred)) * self._atoms
+        return len(self._space.known) < settings.STATES_OF_A_GIVEN_POLICY and waiting < settings.WAITING_ATOMS
+
+    def _meet(self, state: State, likelihood: float) -> None:
+        if hash(state) not in self._met:
+            self._met.add(hash(state))
+            heapq.heappush(self._pending, (-likelihood, next(self._order), state))
+
+    def _follow(self, limits: Limits, deferred: list[tuple[float, int, State]] | None) -> None:
+        """Add the policy's move in the next pending state. One whose abstract state is known may be ``deferred``."""
+        task, known = self._search.task, self._space.known
+        negated_likelihood, _, state = entry = heapq.heappop(self._pending)
+        limits.check()
+        action = self._policy.action(state)
+        number, moves = task.call("search", "member_move", state_term(state - task.rigid_facts), action, limits=limits)
+        if task.reduction:
+            task.reduction(task, [moves], limits)
+        if number in known and deferred is not None:
+            deferred.append(entry)
+            return
+        known[number] = moves and [*known.get(number, []), *(own for own in moves if own not in known.get(number, []))]
+        for after, p in self._simulator.successors(state, action).items() if action and moves != 0 else ():
+            self._meet(after, -negated_likelihood * p)
+
+    def _widen(self, state: int) -> Iterator[float]:
+        """Give a state all its moves, and follow the policy from a member of each successor that is new."""
+        graph, task, known = self._search.graph, self._search.task, self._space.known
+        (moves,) = graph.space.expand([state], graph.limits)
+        known[state] = moves and [*moves, *(own for own in known.get(state, []) if own not in moves)]
+        new = sorted({after for own in moves or () for after in own[2::2]} - known.keys())
+        for member in task.members(new):
+            self._meet(task.rigid_facts.union(member), 1.0)
+        yield settings.WORK_TO_EXPAND
+        while self._pending and self._has_room():
+            self._follow(graph.limits, deferred=[])
+            yield settings.WORK_TO_EXPAND
+
+    def _solve(self) -> list[int]:
+        """Offer the best policy of the known moves, and return its states."""
+        graph = Graph(self._space, self._search.graph.limits.with_grace(settings.SECONDS_OF_GRACE))
+        graph.expand_as_met(set(self._space.known))
+        return self._search.incumbent.take_best_of_other(graph)
+
+
+def given_policy_solver(search: Search) -> Solver | None:
+    return Stepwise(GivenPolicy(search, search.given).steps()) if search.given else None

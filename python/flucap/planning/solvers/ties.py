@@ -49,9 +49,12 @@ def replace_rules_by_a_table(search: Search, walk: RuleWalk) -> None:
 
 
 def shorten_table(search: Search, lists_all_states: bool) -> None:
-    """Nothing is done with a discount, or where every step has a cost, since those favor short runs by themselves."""
+    """Nothing is done with a discount, or where every step has a cost, since those favor short runs by themselves.
+
+    A policy that comes from the user's own is left alone too.
+    """
     graph, incumbent = search.graph, search.incumbent
-    if graph.space.discount < 1 or incumbent.value <= 0:
+    if graph.space.discount < 1 or incumbent.value <= 0 or incumbent.best.graph:
         return
     chain = PolicyChain(graph, incumbent.entries)
     steps, free_steps, efforts = chain.expected_steps, chain.free_steps(), chain.totals(chain.efforts())
