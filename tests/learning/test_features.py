@@ -10,7 +10,7 @@ from hypothesis import strategies as st
 
 import flucap
 from flucap.core.limits import Limits
-from flucap.learning.examples import Scale, listed, solved
+from flucap.learning.examples import listed, solved
 from flucap.learning.features import tabulated_features
 from flucap.learning.grammar import Grammar
 from flucap.learning.scoring import Rule, Scorer, Weights
@@ -63,12 +63,12 @@ def assert_prolog_agrees(examples, rng, count):
     ]
     problems = [example.listing.task.problem for example in examples]
     for rule in random_rules(schemas, rng, count if any(own.parts for own in schemas) else 0):
-        policy = flucap.GeneralPolicy("general_policy(version(1)).\n" + writer.text([rule]))
+        policy = flucap.GeneralPolicy("general_policy(version(1)).\n" + writer.text([rule.plain]))
         matched = defaultdict(list)
         for row in rule.features.rows[rule.flags()]:
-            matched[table.row_states[row]].append(table.actions[table.row_actions[row]])
+            matched[table.rows.states[row]].append(table.actions[table.rows.actions[row]])
         example = table.state_examples[rng.choice(list(matched))]
-        applied, own = policy.for_problem(problems[example]), range(*table.firsts[example : example + 2])
+        applied, own = policy.for_problem(problems[example]), range(*table.offsets[example : example + 2])
         for state in rng.sample(own, min(len(own), 25)):
             expected = min(matched[state], default=None)
             assert applied.action(states[state]) == (None if expected == ("done",) else expected), policy.text
@@ -95,7 +95,7 @@ def random_example(seed, writer, **options):
         listing = listed(outline_of(problem), Criterion.of(problem, **options), 300, Limits())
     except flucap.LimitError:
         assume(False)
-    example = solved(listing, Scale(1.0, 0.0), Limits())
+    example = solved(listing, Limits())
     assume(example.is_worth_acting)
     return problem, example
 
@@ -120,8 +120,8 @@ def test_every_applicable_action_has_its_regret(seed, discount):
     world.starts = [(0.0, states[number]) for number in np.flatnonzero(example.is_kept)]
     values = world.optimum()
     for number in np.flatnonzero(example.is_kept):
-        rows = np.flatnonzero(listing.row_states == number)
-        found = {listing.actions[listing.row_actions[row]]: example.regrets[row] for row in rows}
+        rows = np.flatnonzero(listing.rows.states == number)
+        found = {listing.actions[listing.rows.actions[row]]: example.regrets[row] * example.scale.unit for row in rows}
         state = states[number]
         expected = {
             action: values[state] - reward - discount * sum(p * values[after] for after, p in successors.items())
@@ -132,13 +132,12 @@ def test_every_applicable_action_has_its_regret(seed, discount):
 
 def test_a_gap_costs_its_fine_at_each_step_and_a_loop_its_rounds():
     problem = flucap.loads(flucap.generate_ferry(1))
-    example = solved(
-        listed(outline_of(problem), Criterion.of(problem, "steps"), 100, Limits()), Scale(1.0, 0.0), Limits()
-    )
+    example = solved(listed(outline_of(problem), Criterion.of(problem, "steps"), 100, Limits()), Limits())
     table, schemas, writer = tabulated([example])
-    scorer, weights = Scorer(table, schemas), Weights(table.is_start, fine=3.0, rounds=50.0, length=0.0)
-    moves = table.is_start @ table.steps
+    starts = table.of_states([example.listing.start_probabilities])
+    scorer, weights = Scorer(table, schemas), Weights(starts, gap_penalty=3.0, loop_rounds=50.0, length=0.0)
+    moves = starts @ table.of_states([example.moves])
     assert scorer.scored((), weights).regret == pytest.approx(3.0 * moves) and moves >= 3
     (sail,) = [own for own in schemas if own.schema[0] == "sail"]
     assert scorer.scored((Rule(sail, ()),), weights).regret > 50
-    assert writer.text([Rule(sail, ())]) == "sail(From, To).\n"
+    assert writer.text([Rule(sail, ()).plain]) == "sail(From, To).\n"

@@ -16,8 +16,8 @@ from small_families import FOLDER, load
 @pytest.fixture(autouse=True)
 def small(monkeypatch):
     chosen = {"STATES_OF_THE_TABLE": 1200, "STATES_OF_AN_EXAMPLE": 1000, "LISTED_STATES": 3000, "SHRUNK_PROBLEMS": 15}
-    chosen |= {"TRIED_CONCEPTS": 1000, "TRIED_ROLES": 100, "TRIED_STEPS": 100, "OBJECTS_OF_A_TRIAL": 25}
-    chosen |= {"IDLE_DESCENTS": 3, "IDLE_DESCENTS_WITHOUT_A_POLICY": 5, "NEW_TRIALS": 2, "SHARE_OF_THE_REPORT": 0.03}
+    chosen |= {"TRIED_CONCEPTS": 1000, "TRIED_ROLES": 100, "TRIED_STEPS": 100, "OBJECTS_OF_A_TRIAL": 60}
+    chosen |= {"IDLE_DESCENTS": 3, "IDLE_DESCENTS_WITHOUT_A_POLICY": 5, "NEW_TRIALS": 2, "SECONDS_FOR_THE_REPORT": 2.0}
     for name, value in chosen.items():
         monkeypatch.setattr(settings, name, value)
 

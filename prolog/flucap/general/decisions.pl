@@ -8,7 +8,7 @@
 :- use_module('../compiled/situation', [open_situation/1]).
 :- use_module('../compiled/store', [add_clause/1, declare_once/2]).
 :- use_module(cases, [rule_case/3]).
-:- use_module(derived, [forget_outdated/1, policy_context/2, policy_source/3, use_definitions/2]).
+:- use_module(derived, [forget_outdated/1, is_cheap_to_list/1, policy_context/2, policy_source/3, use_definitions/2]).
 :- use_module(names, [policy_in_task/4]).
 
 /** <module> What a general policy does in the situation
@@ -16,8 +16,8 @@
 The first rule that has an applicable instance decides. Among its instances it takes the first by the names of the
 arguments, from left to right, so a policy is a function of the state.
 
-A rule and the precondition of its action are compiled together into one clause, which stands in front of subsumes/3.
-No action is listed and no schema instantiated. matching.pl has the same decision by the definition.
+A rule and the precondition of its action are compiled together into one clause, which replaces the call of subsumes/3.
+No action is listed and no schema instantiated. matching.pl calls subsumes/3 itself, and a test holds the two equal.
 */
 
 %!  use_general_policy(+Store, +Written, -Unknown:list) is det.
@@ -37,7 +37,8 @@ use_general_policy(Store, Written, Unknown) :-
 %!  general_decision(+Store, -Number:integer, -Action) is semidet.
 %!  general_rule(+Store, ?Number:integer, -Rule) is nondet.
 %
-%   The rule with this Number decides, and the Action `[]` is `done`. The first does not look at the goal.
+%   The rule with this Number decides, and the Action `[]` is `done`. general_decision/3 does not test whether
+%   the situation is a goal.
 
 general_decision(Store, Number, Action) :-
     forget_outdated(Store),
@@ -70,12 +71,12 @@ first_argument(Context, Conjuncts, Parameter, ( Candidates, Test -> true ), Vari
     candidates(Context, Parameter, Linked, Bound, Candidates),
     test_goal(Context, exists(Others, and(Linked), none), Known, Test).
 
-% Goal enumerates, in order, the objects of the parameter's type that the rarest stored fluent allows.
+% Goal enumerates, in order, the objects of the parameter's type that the rarest fluent allows.
 candidates(context(Store, _), Variable-Types, Conjuncts, Bound, Goal) :-
     type_goal(Store, Types, Variable, Typed),
     findall(Rank-Fluent,
             ( member(holds(Fluent), Conjuncts), fluent_argument(Fluent, Variable),
-              policy_source(Store, rank(Fluent, Bound), Rank), Rank < 3
+              policy_source(Store, rank(Fluent, Bound), Rank), is_cheap_to_list(Rank)
             ),
             Ranked),
     (   min_member(_-Rarest, Ranked)

@@ -1,4 +1,5 @@
-:- module(flucap_policy_derived, [use_definitions/2, forget_outdated/1, policy_context/2, policy_source/3]).
+:- module(flucap_policy_derived,
+          [ use_definitions/2, forget_outdated/1, policy_context/2, policy_source/3, is_cheap_to_list/1 ]).
 :- use_module(library(apply), [foldl/4, foldl/5, include/3, maplist/3]).
 :- use_module(library(lists), [append/3, member/2, select/3]).
 :- use_module(library(pairs), [group_pairs_by_key/2, pairs_keys/2]).
@@ -126,8 +127,8 @@ terms_mask(Terms, Mask) :- Fluent =.. [terms|Terms], free_mask(holds(Fluent), Ma
 %!  policy_context(+Store, -Context) is det.
 %!  policy_source(+Store, +Request, -Answer) is det.
 %
-%   The context of conditions.pl for the states of a policy, and its source of fluents. A derived fluent binds variables
-%   only where no stored one can, and a path or a count last of all.
+%   The context of conditions.pl for the states of a policy, and its source of fluents. A path or a count binds
+%   variables only where nothing else can.
 
 policy_context(Store, context(Store, from(flucap_policy_derived:policy_source(Store)))).
 
@@ -140,11 +141,25 @@ policy_source(Store, rank(Fluent, Bound), Rank) :-
     own_meaning(Store, Fluent, Meaning),
     !,
     free_mask(holds(Fluent), Mask),
-    (   Mask /\ Bound =\= 0 -> Ranks = [goal-2, cases-2.9, recursive-2.9] ; Ranks = [goal-2.99, cases-4, recursive-4] ),
+    (   Mask /\ Bound =\= 0 -> Arguments = some_known ; Arguments = none_known ),
     functor(Meaning, Kind, _),
-    (   memberchk(Kind-Own, Ranks) -> Rank = Own ; Rank = 7 ).
+    once(kind_rank(Kind, Arguments, Rank)).
 policy_source(Store, Request, Answer) :-
     once(situation_source(Store, Request, Answer)).
+
+% A stored fluent ranks between 1 and 3, by its number of answers.
+kind_rank(goal, some_known, 2).
+kind_rank(goal, none_known, 2.99).
+kind_rank(path, _, 7).
+kind_rank(fewer, _, 7).
+kind_rank(_, some_known, 2.9).
+kind_rank(_, none_known, 4).
+
+%!  is_cheap_to_list(+Rank:number) is semidet.
+%
+%   All the answers of a fluent with this Rank are found by a few lookups each.
+
+is_cheap_to_list(Rank) :- Rank < 3.
 
 own_meaning(Store, Fluent, Meaning) :-
     fluent_predicate(Fluent, Predicate),

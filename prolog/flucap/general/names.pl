@@ -18,7 +18,7 @@ A policy may write an underscore for each hyphen in a name. An atom of the goal 
 %
 %   Policy is the policy Written with the names that the task has. The action `[]` is `done`. Unknown has
 %   `unknown(Predicate, Message, Position)` for each fluent that the task never mentions, and which is so never true.
-%   @error flucap(input, Message, Position) for another domain, or an unknown action, type or object.
+%   @error flucap(input, Message, Position) for an unknown action, type or object.
 
 policy_in_task(Store, policy(Settings, Rules0, Definitions0), policy(Settings, Rules, Definitions), Unknown) :-
     memo(Store, names, Own, task_names(Store, Own)),
@@ -85,7 +85,9 @@ goal_fluent(Literal, Fluent) :-
     Fluent =.. [Own|Arguments].
 
 named_argument(_, _, '$VAR'(Name), '$VAR'(Name)) :- !.
-named_argument(Names, Place, Written, Object) :- required(Names, Place, object, Written, Object).
+named_argument(Names, Place, Written, Object) :-
+    (   integer(Written) -> atom_number(Name, Written) ; Name = Written ),
+    required(Names, Place, object, Name, Object).
 
 known(Names, Kind, Written, Term) :-
     get_dict(Kind, Names, Known),
@@ -110,7 +112,7 @@ missing(Names, Kind, Written, Message) :-
     (   Kind == fluent -> get_dict(defined, Names, Defined), append(Own, Defined, Known) ; Known = Own ),
     fluent_predicate(Written, Name/Arity),
     (   member(Test, [==, dwim_match]), member(Other/Count, Known),
-        with_underscores(Other, Near), call(Test, Name, Near)
+        with_underscores(Other, Near), call(Test, Name, Near), Near/Count \== Name/Arity
     ->  shown(Kind, Near/Count, Shown), format(string(Advice), "; did you mean ~q?", [Shown])
     ;   Advice = ""
     ),

@@ -62,6 +62,7 @@ counted(Counts, Key, Count) :-
     trie_update(Counts, Key, Next),
     Count = Next.
 
+% term_hash/2 gives 24 bits. A large odd factor spreads them, so that two states seldom get the same hash.
 toggled(Fluent, Hash0, Hash) :-
     term_hash(Fluent, Own),
     Hash is Hash0 xor (Own * 2654435761).
@@ -79,7 +80,7 @@ drawn_event(Events, Luck, Event) :-
 
 drawn_branch(Luck, Branches, Branch) :-
     term_hash(Luck, Hash),
-    Point is Hash / 16777216.0,
+    Point is Hash / float(1 << 24),
     branch_at(Branches, Point, Branch).
 
 branch_at([P-First|Branches], Point, Branch) :-

@@ -37,6 +37,7 @@ version(1).
 text_policy(File, Text, policy(Settings, Rules, Definitions)) :-
     text_clauses(flucap_policy_text, File, Text, Clauses),
     findall(place(File, Text, Term, Layout), member(clause(Term, _, Layout), Clauses), Places),
+    maplist(must_have_arguments, Places),
     (   Places = [First|Others], arg(3, First, Header), compound(Header), Header =.. [general_policy|Given]
     ->  settings(First, Given, Settings)
     ;   version(Version),
@@ -46,6 +47,10 @@ text_policy(File, Text, policy(Settings, Rules, Definitions)) :-
     partition(is_rule, Items, Rules, Definitions).
 
 is_rule(rule(_, _, _)).
+
+must_have_arguments(Place) :-
+    forall(( arg(3, Place, Clause), sub_term(Term, Clause), compound(Term), compound_name_arity(Term, _, 0) ),
+           refuse_at(Place, Term, "a name without arguments has no parentheses", [])).
 
 settings(Place, Given, Settings) :-
     version(Own),
@@ -151,7 +156,10 @@ must_be_atom(Place, Expected, Term) :-
     ).
 
 must_be_argument(Place, Term) :-
-    (   ( atom(Term) ; is_variable(Term) ) -> true ; expected(Place, Term, "a variable or the name of a constant") ).
+    (   ( atom(Term) ; integer(Term) ; is_variable(Term) )
+    ->  true
+    ;   expected(Place, Term, "a variable or the name of a constant")
+    ).
 
 expected(Place, Term, Expected) :-
     refuse_at(Place, Term, "expected ~w, found ~W",

@@ -15,7 +15,8 @@ quotation runs. Words such as `table`, `dynamic` and `mod` are not operators in 
 %   Makes Syntax a module for reading, in which no word is an operator, nor any of a host program, except Operators.
 
 data_syntax(Syntax, Operators) :-
-    set_module(Syntax:base(system)),
+    Base = base(system),
+    set_module(Syntax:Base),
     forall(( current_op(_, Type, Syntax:Word), atom(Word), atom_codes(Word, [First|_]), code_type(First, lower) ),
            op(0, Type, Syntax:Word)),
     forall(member(op(Priority, Type, Name), Operators), op(Priority, Type, Syntax:Name)).
@@ -79,9 +80,9 @@ read_options(Syntax, Names, Start-Layout, Quotations,
                quasi_quotations(Quotations), double_quotes(string), syntax_errors(error)
              ]).
 
-unreadable(syntax_error(What), stream(_, Line, Offset, _), _, File) :-
+unreadable(syntax_error(What), stream(_, Given, Offset, _), In, File) :-
     !,
-    Column is Offset + 1,
+    (   Given > 0 -> Line = Given, Column is Offset + 1 ; line_count(In, Line), Column = 1 ),
     (   atom(What) -> split_string(What, "_", "", Words) ; term_string(What, Word), Words = [Word] ),
     atomic_list_concat(Words, ' ', Reason),
     refuse(at(File, Line, Column), "syntax error: ~w", [Reason]).

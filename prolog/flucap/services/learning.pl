@@ -1,12 +1,17 @@
-:- module(flucap_service_learning, [outline/3, tabulate/3, numbered/2, run/4]).
+:- module(flucap_service_learning, [outline/3, tabulate/3, numbered/2, run/4, unreached/3, may_reach_the_goal/3]).
 :- use_module(library(apply), [convlist/3, exclude/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module('../compiled/objects', [may_change/2]).
 :- use_module('../compiled/schemas', [start_states/2]).
+:- use_module('../compiled/databases', [fluents_db/3]).
+:- use_module('../compiled/situation', [situation_fluents/2]).
+:- use_module('../compiled/steps', [tell_situation/4]).
 :- use_module('../compiled/store', [task_part/3]).
 :- use_module('../general/goal_atoms', [goal_clauses/2]).
 :- use_module('../general/runs', [general_run/4]).
 :- use_module('../general/tabulation', [numbered_terms/3, tabulated_state/3]).
+:- use_module('../heuristics/relaxation/reachability', [from_the_starts/4, relaxed_steps/3]).
+:- use_module('../heuristics/relaxation/rules', [compile_relaxation/1]).
 :- use_module('../reader/forms', [mentioned_objects/2]).
 :- use_module('../reader/pfc', [text_declarations/3]).
 
@@ -80,3 +85,21 @@ numbered(Store, data(Lists)) :-
 
 run(Store, Seed, Most, data([Ending, Steps, Reward, Weight])) :-
     general_run(Store, Seed, Most, run(Ending, Steps, Reward, Weight)).
+
+%!  unreached(+Store, +Atoms:list, -Answer) is det.
+%!  may_reach_the_goal(+Store, +Change, -Answer) is det.
+%
+%   Both ask the delete relaxation: for those changing Atoms that it never makes true, and whether it reaches the goal
+%   from the situation after the Change of tell_situation/4. Store must have no anonymous objects.
+
+unreached(Store, Atoms, data(Terms)) :-
+    from_the_starts(Store, own, Trie,
+                    findall(term(Atom), ( member(Atom, Atoms), may_change(Store, Atom), \+ trie_lookup(Trie, Atom, _) ),
+                            Terms)).
+
+may_reach_the_goal(Store, told(Base, Leaving, Coming), data(literal(Truth))) :-
+    tell_situation(Store, Base, Leaving, Coming),
+    situation_fluents(Store, Fluents),
+    fluents_db(Store, Fluents, Db),
+    compile_relaxation(Store),
+    (   relaxed_steps(Store, Db, _) -> Truth = true ; Truth = false ).

@@ -166,4 +166,5 @@ def status_line() -> Iterator[Callable[[str], None]]:
 
 
 def aligned(rows: dict[str, str]) -> str:
-    return "\n".join(f"{name:<14}{text}" for name, text in rows.items())
+    width = max(14, *(len(name) + 1 for name in rows))
+    return "\n".join(f"{name:<{width}}{text}" for name, text in rows.items())

@@ -4,6 +4,8 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import os
+import sys
 from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
@@ -35,6 +37,9 @@ def run(options: argparse.Namespace) -> int:
     chosen = common.picked(options, "objective", "discount", "dead_end_cost", "memory_limit", "seed")
     with common.status_line() as show:
         policy = learn(problems, **chosen, time_limit=seconds, progress=lambda now: show(_progress_text(now)))
+    if not policy.rules and options.save is not None and os.path.isfile(options.save):
+        print(f"warning: no rule was learned, so {options.save} is left as it is", file=sys.stderr)
+        options.save = None
     return common.finish(options, policy, lambda: _summary(policy))
 
 
@@ -55,7 +60,7 @@ def _summary(policy: LearnedPolicy) -> str:
     objective = policy._criterion["objective"]
     rows = [_row(entry, objective == "probability") for entry in policy.report]
     table = render(["problem", objective, "method", "goal", "best possible"], rows, "text", "left")
-    ending = f", and stopped because {common.REASONS[policy.stopped]}" if policy.stopped else ""
+    ending = f" ({common.REASONS[policy.stopped]})" if policy.stopped else ""
     return f"{policy.text}\n{table}\nLearning took {policy.seconds:.1f} s{ending}.\n{_verdict(policy)}"
 
 
@@ -63,7 +68,7 @@ def _row(entry: Assessment, is_probability: bool) -> list[str]:
     best = "unknown" if entry.best is None else number_text(entry.best, is_probability)
     best += "" if entry.best is None else " (optimum)" if entry.is_optimum else " (bound)"
     if not (result := entry.evaluation):
-        return [entry.problem, "unknown", "no time to evaluate", "", best]
+        return [entry.problem, "unknown", "not evaluated", "", best]
     value, interval = common.value_text(result), result.confidence_interval
     value = value if result.exact or not interval else f"{result.value:.4g} ± {result.value - interval[0]:.2g}"
     method = "exact" if result.exact else f"estimate, {result.runs} runs"
@@ -71,13 +76,21 @@ def _row(entry: Assessment, is_probability: bool) -> list[str]:
 
 
 def _verdict(policy: LearnedPolicy) -> str:
-    failed = [entry for entry in policy.report if entry.failure_state is not None]
+    evaluated = [entry for entry in policy.report if entry.evaluation]
+    failed = [entry for entry in evaluated if entry.failure and (policy.works is None or entry.failure != "cut off")]
     if not failed:
-        scope = "the given problems" if policy.works else "those problems that there was time to evaluate"
+        if not policy.rules or not evaluated:
+            return "It was not evaluated, so nothing is known of it." if policy.rules else "No rule was learned."
+        scope = "the given problems" if policy.works else f"the {len(evaluated)} problems that were evaluated"
         return f"No failure was seen on {scope}. Nothing is proven about others."
-    first = min(failed, key=lambda entry: len(entry.failure_state or ()))
-    return (
-        f"No policy was found that works: the best list fails on {len(failed)} of {len(policy.report)} problems.\n"
-        f"In {first.problem} it {'loops from' if first.failure == 'loop' else 'has no action in'} this state:\n"
-        f"  {common.state_text(first.failure_state or frozenset())}"
+    first, count = (
+        min(failed, key=lambda entry: len(entry.failure_state or ())),
+        f"{len(failed)} of {len(policy.report)}",
     )
+    if policy.works is None:
+        verdict = f"The best list may loop: runs on {count} problems were cut off."
+    else:
+        verdict = f"No policy was found that works: the best list fails on {count} problems."
+    what = {"loop": "it loops from", "no action": "it has no action in", "cut off": "a run was cut off in"}
+    state = common.state_text(first.failure_state or frozenset())
+    return f"{verdict}\nIn {first.problem} {what[str(first.failure)]} this state:\n  {state}"

@@ -11,16 +11,31 @@ from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
 
-from .formulas import Closure, Constant, Equality, Fewer, Fluent, Formula, Join, Part, Reach, Step, Type, Union, arity
+from .formulas import (
+    Alias,
+    Closure,
+    Constant,
+    Equality,
+    Fewer,
+    Fluent,
+    Formula,
+    Join,
+    Part,
+    Reach,
+    Step,
+    Type,
+    Union,
+    arity,
+)
 
-Term = str | int | Constant
+Argument = str | int | Constant
 """A variable of the head has a name, and any other variable a number."""
 
 
 class Operand(NamedTuple):
     formula: Formula
     """One that is not atomic stands for its derived fluent."""
-    terms: tuple[Term, ...]
+    terms: tuple[Argument, ...]
     is_positive: bool = True
     """Only an equality can be denied here."""
 
@@ -30,7 +45,9 @@ class Operand(NamedTuple):
 
 
 @dataclass
-class State:
+class Condition:
+    """An abstract state (P, N)."""
+
     positive: list[Operand] = field(default_factory=list)
     negatives: list[list[Operand]] = field(default_factory=list)
 
@@ -39,7 +56,7 @@ class State:
         return [operand for part in (self.positive, *self.negatives) for operand in part]
 
 
-Body = dict[str, State]
+Body = dict[str, Condition]
 """The states of a clause, by the words that stand before them."""
 
 
@@ -53,15 +70,15 @@ class Clauses:
     def __init__(self, irreflexive: Collection[Formula]) -> None:
         self._irreflexive, self._fresh = irreflexive, count()
 
-    def state(self, parts: Iterable[Part], terms: Sequence[Term]) -> State:
+    def state(self, parts: Iterable[Part], terms: Sequence[Argument]) -> Condition:
         """Return a conjunction as a state. Its first variables are ``terms``, and the others are new."""
-        state, variables = State(), dict(enumerate(terms))
+        state, variables = Condition(), dict(enumerate(terms))
         for formula, places, is_positive in parts:
             own = tuple(variables.setdefault(place, next(self._fresh)) for place in places)
             self._add(state, formula, own, is_positive)
         return state
 
-    def _add(self, state: State, formula: Formula, terms: tuple[Term, ...], is_positive: bool) -> None:
+    def _add(self, state: Condition, formula: Formula, terms: tuple[Argument, ...], is_positive: bool) -> None:
         if isinstance(formula, Join) and self._is_spelled_out(state, formula, terms, is_positive):
             return
         operand = Operand(formula, terms)
@@ -70,11 +87,11 @@ class Clauses:
         elif not is_positive:
             state.negatives.append([operand])
         elif self._may_coincide(state, [operand]):
-            self._add(state, Union((formula,)), terms, True)  # the same fluent under another name
+            self._add(state, Alias(formula), terms, True)
         elif operand not in state.positive:
             state.positive.append(operand)
 
-    def _is_spelled_out(self, state: State, join: Join, terms: tuple[Term, ...], is_positive: bool) -> bool:
+    def _is_spelled_out(self, state: Condition, join: Join, terms: tuple[Argument, ...], is_positive: bool) -> bool:
         """Add the parts of a join to a state if that is possible. A negative cannot have negatives of its own."""
         first, *others = join.parts
         if not others and all(place < join.arity for place in first.variables):
@@ -91,7 +108,7 @@ class Clauses:
             return True
         return False
 
-    def _may_coincide(self, state: State, operands: list[Operand]) -> bool:
+    def _may_coincide(self, state: Condition, operands: list[Operand]) -> bool:
         """Whether two fluents might fall on one ground fluent, which the feature allows and AC1 matching does not."""
         pairs = ((old, new) for old in state.positive for new in operands if old.formula == new.formula and old != new)
         return any(old.is_fluent and not self._are_a_chain(old, new) for old, new in pairs)
@@ -99,16 +116,18 @@ class Clauses:
     def _are_a_chain(self, old: Operand, new: Operand) -> bool:
         return old.formula in self._irreflexive and (old.terms[1] == new.terms[0] or old.terms[0] == new.terms[1])
 
-    def definition(self, formula: Formula, terms: Sequence[Term]) -> Iterator[Body]:
+    def definition(self, formula: Formula, terms: Sequence[Argument]) -> Iterator[Body]:
         """Yield the bodies of the clauses that define a formula, for a head with these terms."""
 
-        def state(*parts: Part) -> State:
+        def state(*parts: Part) -> Condition:
             return self.state(parts, terms)
 
         places = tuple(range(arity(formula)))
         match formula:
             case Join():
                 yield {"if": state(*formula.parts)}
+            case Alias(same):
+                yield {"if": state(Part(same, places))}
             case Union(members):
                 yield from ({"if": state(Part(member, places))} for member in members)
             case Reach(edge, target):
@@ -123,23 +142,23 @@ class Clauses:
             case Fewer(few, many):
                 yield {"if fewer": self._counted(few), "than": self._counted(many)}
 
-    def _counted(self, concept: Formula) -> State:
+    def _counted(self, concept: Formula) -> Condition:
         """A count is over all the variables of a positive part, so that must have just one."""
         state = self.state([Part(concept, (0,))], [variable := next(self._fresh)])
         if {term for operand in state.positive for term in operand.terms} == {variable}:
             return state
-        return State([Operand(Union((concept,)), (variable,))])
+        return Condition([Operand(Alias(concept), (variable,))])
 
 
-def with_constants(state: State, outer: Collection[Term]) -> State:
+def with_constants(state: Condition, outer: Collection[Argument]) -> Condition:
     """Return a state that has ``on(X, table)`` for ``on(X, Y) & Y = table``, where Y is not one of the outer terms."""
     names = _constants(state.positive, outer)
     known = {*outer, *(term for operand in state.positive for term in operand.terms)}
     negatives = [_replaced(part, names, _constants(part, known)) for part in state.negatives]
-    return State(_replaced(state.positive, {}, names), negatives)
+    return Condition(_replaced(state.positive, {}, names), negatives)
 
 
-def _constants(part: list[Operand], outer: Collection[Term]) -> dict[Term, Constant]:
+def _constants(part: list[Operand], outer: Collection[Argument]) -> dict[Argument, Constant]:
     in_fluents = {term for operand in part if operand.is_fluent for term in operand.terms}
     return {
         terms[0]: formula
@@ -148,7 +167,7 @@ def _constants(part: list[Operand], outer: Collection[Term]) -> dict[Term, Const
     }
 
 
-def _replaced(part: list[Operand], outer: dict[Term, Constant], own: dict[Term, Constant]) -> list[Operand]:
+def _replaced(part: list[Operand], outer: dict[Argument, Constant], own: dict[Argument, Constant]) -> list[Operand]:
     """The equalities that ``own`` comes from are left out."""
     names, said = outer | own, {Operand(constant, (term,)) for term, constant in own.items()}
     kept = (operand for operand in part if operand not in said)

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import chain
-from typing import Any
+from typing import NamedTuple
 
 import numpy as np
 
@@ -27,111 +27,95 @@ class TooManyStates(LimitError):
     """A problem is too large to be solved on all its states."""
 
 
+class Rows(NamedTuple):
+    """A *row* is an applicable action in a state that is no goal. Each of these has an item for each row."""
+
+    states: Indices
+    actions: Indices
+    rewards: Floats
+    transitions: Matrix
+
+
 @dataclass
 class Listing:
-    """All reachable states of a problem. A *row* is an applicable action in a state that is no goal."""
+    """All reachable states of a problem. Atoms and actions are positions in the lists of those names."""
 
     outline: Outline
     task: Task
-    starts: Floats
+    start_probabilities: Floats
     is_goal: Flags
     atoms: list[Atom]
     true_atoms: tuple[Indices, Indices]
     """Each true atom, and its state."""
     actions: list[Atom]
-    row_states: Indices
-    row_actions: Indices
-    rewards: Floats
-    weights: Matrix
-    """The probabilities of the successors of each row."""
-    entries: list[Any]
-
-    def wastes(self) -> Floats:
-        """Return what each row costs, apart from what it achieves. With a discount, a step also delays the goal."""
-        return np.abs((1 - self.task.criterion.discount) * self.task.goal_reward - self.rewards)
+    rows: Rows
 
 
 def listed(outline: Outline, criterion: Criterion, most: int, limits: Limits) -> Listing:
     """This raises TooManyStates past so many states."""
     task = Task(outline.problem(), criterion).compiled(limits)
     roots = task.call("search", "roots", "closed")
-    entries: list[Any] = [[[], 0]]  # the core numbers its states from 1
-    count, row_count = 1 + max(roots[::2]), 0
-    while len(entries) < count:
+    starts, probabilities = roots[::2], roots[1::2]
+    true_atoms: list[list[int]] = [[]]  # the core numbers its states from 1, so 0 is a goal that nothing leads to
+    expansions: list[Expansion] = [0]
+    count, row_count = 1 + max(starts), 0
+    while len(expansions) < count:
         if count > most or row_count > most * settings.ROWS_FOR_A_STATE:
             raise TooManyStates(f"more than {most} states")
-        batch = list(range(len(entries), min(count, len(entries) + settings.STATES_IN_A_REQUEST)))
-        entries += (new := task.call("learning", "tabulate", batch, limits=limits))
-        count = max([count, *(1 + max(row[2::2]) for _, own in new for row in own or ())])
-        row_count += sum(len(own or ()) for _, own in new)
-    atoms, actions = task.call("learning", "numbered")
-    rows = [row for _, own in entries for row in own or ()]
-    edges = np.array(list(chain.from_iterable(row[2:] for row in rows))).reshape(-1, 2)
-    true_atoms, true_states = flat([own for own, _ in entries])
-    return Listing(
-        outline,
-        task,
-        starts=np.bincount(roots[::2], roots[1::2], count).astype(float),
-        is_goal=np.array([own == 0 for _, own in entries]),
-        atoms=list(map(tuple, atoms)),
-        true_atoms=(true_atoms.astype(np.intp), true_states.astype(np.intp)),
-        actions=list(map(tuple, actions)),
-        row_states=np.repeat(np.arange(count), [len(own or ()) for _, own in entries]),
-        row_actions=np.array([row[0] for row in rows], np.intp),
-        rewards=np.array([row[1] for row in rows], float),
-        weights=Matrix(edges[:, 1], edges[:, 0], np.cumsum([0, *(len(row) // 2 - 1 for row in rows)]), count),
-        entries=entries,
+        batch = list(range(len(expansions), min(count, len(expansions) + settings.STATES_IN_A_REQUEST)))
+        for atoms, expansion in task.call("learning", "tabulate", batch, limits=limits):
+            true_atoms.append(atoms)
+            expansions.append(expansion)
+            for _, _, *successors in expansion or ():
+                count, row_count = max(count, 1 + max(successors[::2])), row_count + 1
+    atoms, actions = (list(map(tuple, terms)) for terms in task.call("learning", "numbered"))
+    numbers, states = (column.astype(np.intp) for column in flat(true_atoms))
+    is_goal, start = np.array([own == 0 for own in expansions]), np.bincount(starts, probabilities, count)
+    return Listing(outline, task, start.astype(float), is_goal, atoms, (numbers, states), actions, _rows(expansions))
+
+
+def _rows(expansions: list[Expansion]) -> Rows:
+    """Each row comes as ``[action, reward, successor, probability, successor, ...]``."""
+    rows = [row for expansion in expansions for row in expansion or ()]
+    successors, probabilities = np.array(list(chain.from_iterable(row[2:] for row in rows))).reshape(-1, 2).T
+    return Rows(
+        np.repeat(np.arange(len(expansions)), [len(expansion or ()) for expansion in expansions]),
+        np.array([row[0] for row in rows], np.intp),
+        np.array([row[1] for row in rows], float),
+        Matrix(probabilities, successors, np.cumsum([0, *(len(row) // 2 - 1 for row in rows)]), len(expansions)),
     )
 
 
-@dataclass(frozen=True)
-class Scale:
-    """How rewards are turned into regrets that can be compared across domains."""
+class Scale(NamedTuple):
+    """How rewards are turned into regrets that can be compared across problems."""
 
     unit: float
     """What a usual step costs."""
     charge: float
     """What every step is charged besides, so that an action which is free and gets nowhere is not optimal."""
 
-    @classmethod
-    def of(cls, listing: Listing) -> Scale:
-        wastes = listing.wastes()
-        if not (is_dear := wastes > 1e-9 * max(1.0, listing.task.goal_reward)).any():
-            unit = settings.FREE_STEP * (listing.task.goal_reward or 1.0)
-            return cls(unit, unit)
-        unit = float(np.median(wastes[is_dear]))
-        is_needed = not is_dear.all() and listing.task.criterion.discount == 1
-        return cls(unit, settings.CHARGE_OF_A_STEP * unit * is_needed)
-
-
-class _ListedSpace(CoreSpace):
-    """The states of a listing, in which every step pays a charge."""
-
-    def __init__(self, listing: Listing, charge: float) -> None:
-        super().__init__(listing.task, "closed")
-        self._entries, self._charge = listing.entries, charge
-
-    def expand(self, states: list[int], limits: Limits) -> Sequence[Expansion]:
-        found = (self._entries[state][1] for state in states)
-        return [rows and [[1, row[1] - self._charge, *row[2:]] for row in rows] for rows in found]
-
 
 @dataclass
 class Example:
-    """A listing with its regrets, in units of a usual step."""
+    """A listing with its regrets. They and the values are in units of a usual step."""
 
     listing: Listing
+    scale: Scale
     values: Floats
     """The optimal value of each state. It is 0 where stopping is optimal."""
     regrets: Floats
     is_kept: Flags
-    """The states that are no goals, and that the start leads to without a grave mistake."""
-    steps: Floats
-    """How many steps an optimal policy is expected to take from each state."""
+    """The states that are no goals, and that the start leads to without a mistake."""
+    moves: Floats
+    """How often an optimal policy is expected to change the state, from each state."""
+
+    @property
+    def size(self) -> int:
+        return len(self.values)
 
     @property
     def is_worth_acting(self) -> bool:
-        return bool(self.listing.starts @ (self.values * self.is_kept) > 0)
+        return bool(self.listing.start_probabilities @ (self.values * self.is_kept) > 0)
 
     @property
     def is_risky(self) -> bool:
@@ -139,20 +123,77 @@ class Example:
         return bool((self.is_kept & (self.values <= 0)).any())
 
 
-def solved(listing: Listing, scale: Scale, limits: Limits) -> Example:
-    graph, size = Graph(_ListedSpace(listing, scale.charge), limits), len(listing.is_goal)
-    graph.expand_as_met(set(range(1, size)))
-    optimum = ExplicitMdp(graph).solve(limits)
+def solved(listing: Listing, limits: Limits) -> Example:
+    scale, rows = _scale(listing, limits), listing.rows
+    optimum = _Optimum.of(listing, scale.charge, limits)
     values = np.maximum(optimum.values, 0.0) / scale.unit
-    onward = listing.task.criterion.discount * (listing.weights @ values)
-    regrets = np.maximum(values[listing.row_states] - (listing.rewards - scale.charge) / scale.unit - onward, 0.0)
-    regrets[regrets < 1e-6] = 0.0
-    # A regret of more than a few steps is a mistake, and any regret is where the action may lead to a dead end.
-    is_risk = listing.weights @ ((values <= 0) & ~listing.is_goal).astype(float) > 0
+    onward = listing.task.criterion.discount * (rows.transitions @ values)
+    regrets = values[rows.states] - (rows.rewards - scale.charge) / scale.unit - onward
+    regrets[regrets < settings.LEAST_REGRET] = 0.0
+    return Example(listing, scale, values, regrets, _kept(listing, values, regrets), optimum.moves)
+
+
+def _kept(listing: Listing, values: Floats, regrets: Floats) -> Flags:
+    """An action is a mistake if its regret is grave, or if it has any regret and may lead to a dead end."""
+    rows, size = listing.rows, len(values)
+    is_risk = rows.transitions @ ((values <= 0) & ~listing.is_goal).astype(float) > 0
     sensible = np.flatnonzero(regrets <= np.where(is_risk, 0.0, settings.GRAVE_REGRET))
-    edges = listing.weights.rows(sensible)
-    leads = Matrix.of_edges(listing.row_states[sensible][edges.sources], edges.targets, edges.weights, size)
-    is_kept = np.zeros(size, bool)
-    is_kept[leads.reachable(np.flatnonzero(listing.starts).tolist())] = True
-    is_kept[ROOT] = False
-    return Example(listing, values, regrets, is_kept & ~listing.is_goal, optimum.chain.steps - 1)
+    edges = rows.transitions.rows(sensible)
+    leads = Matrix.of_edges(rows.states[sensible][edges.sources], edges.targets, edges.weights, size)
+    is_reached = np.zeros(size, bool)
+    is_reached[leads.reachable(np.flatnonzero(listing.start_probabilities).tolist())] = True
+    return is_reached & ~listing.is_goal
+
+
+def _scale(listing: Listing, limits: Limits) -> Scale:
+    """With a discount, a step also costs the delay of the goal.
+
+    A charge is kept so low that it changes no choice much.
+    """
+    task = listing.task
+    costs = np.abs((1 - task.criterion.discount) * task.goal_reward - listing.rows.rewards)
+    has_cost = costs > 1e-9 * max(1.0, task.goal_reward)
+    unit = float(np.median(costs[has_cost])) if has_cost.any() else None
+    if unit and (has_cost.all() or task.criterion.discount < 1):
+        return Scale(unit, 0.0)
+    free = _Optimum.of(listing, 0.0, limits)
+    affordable = settings.SHARE_OF_THE_CHARGES * float(free.values[ROOT] / max(1.0, free.steps[ROOT])) or 1.0
+    return Scale(unit, min(affordable, settings.CHARGE_OF_A_STEP * unit)) if unit else Scale(affordable, affordable)
+
+
+class _Optimum(NamedTuple):
+    values: Floats
+    moves: Floats
+    steps: Floats
+    """Unlike the moves, these count the attempts that change nothing."""
+
+    @classmethod
+    def of(cls, listing: Listing, charge: float, limits: Limits) -> _Optimum:
+        graph = Graph(_ListedSpace(listing, charge), limits)
+        graph.expand_as_met(set(range(1, len(listing.is_goal))))
+        best = ExplicitMdp(graph).solve(limits)
+        repeats = np.append(np.asarray(graph.rows.repeats)[: graph.rows.count], 0.0)[best.policy]
+        steps = best.chain.solved(np.minimum(repeats, settings.LONGEST_ATTEMPT))
+        return cls(best.values, best.chain.steps - 1, steps)
+
+
+class _ListedSpace(CoreSpace):
+    """The states of a listing, in which every step pays a charge."""
+
+    def __init__(self, listing: Listing, charge: float) -> None:
+        super().__init__(listing.task, "closed")
+        rows, self._is_goal = listing.rows, listing.is_goal
+        self._first_rows = np.searchsorted(rows.states, np.arange(len(self._is_goal) + 1)).tolist()
+        self._rewards, self._ends = (rows.rewards - charge).tolist(), (2 * rows.transitions.ends).tolist()
+        self._edges = list(
+            chain(*zip(rows.transitions.targets.tolist(), rows.transitions.weights.tolist(), strict=True))
+        )
+
+    def expand(self, states: list[int], limits: Limits) -> Sequence[Expansion]:
+        return [
+            0 if self._is_goal[state] else list(map(self._row, range(*self._first_rows[state : state + 2])))
+            for state in states
+        ]
+
+    def _row(self, row: int) -> list[float]:
+        return [1, self._rewards[row], *self._edges[self._ends[row] : self._ends[row + 1]]]

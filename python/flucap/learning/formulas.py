@@ -82,6 +82,13 @@ class Union:
 
 
 @dataclass(frozen=True)
+class Alias:
+    """The same formula under a name of its own."""
+
+    formula: Formula
+
+
+@dataclass(frozen=True)
 class Fewer:
     """Fewer objects satisfy one formula than the other."""
 
@@ -89,7 +96,7 @@ class Fewer:
     many: Formula
 
 
-Formula = Fluent | Type | Constant | Equality | Join | Reach | Closure | Step | Union | Fewer
+Formula = Fluent | Type | Constant | Equality | Join | Reach | Closure | Step | Union | Alias | Fewer
 
 
 def arity(formula: Formula) -> int:
@@ -98,6 +105,8 @@ def arity(formula: Formula) -> int:
             return formula.arity
         case Step():
             return 1 + arity(formula.target)
+        case Alias():
+            return arity(formula.formula)
         case Union():
             return arity(formula.members[0])
     return {Fewer: 0, Equality: 2, Closure: 2}.get(type(formula), 1)

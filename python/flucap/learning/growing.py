@@ -1,4 +1,4 @@
-"""Growing one rule for a place in a list, literal by literal, as FOIL does (Quinlan, 1990).
+"""Growing one rule for a position in a list, literal by literal, as FOIL does (Quinlan, 1990).
 
 The *gain* of a row is what the list would save if its state took that row: the visits of the state times the advantage
 of the row. A rule gains, in each state that no earlier rule has, what the worst of its rows there does.
@@ -6,91 +6,109 @@ of the row. A rule gains, in each state that no earlier rule has, what the worst
 
 from __future__ import annotations
 
+import math
 import random
+from typing import NamedTuple
 
 import numpy as np
 
-from ..planning.arrays import Floats, Indices, spans
+from ..planning.arrays import Floats, Indices, Ints, spans
 from ..planning.kernels.regrets import gains_by_byte
 from . import settings
 from .features import Features
+from .relations import run_starts
 from .scoring import Literal, Rule, Scored
 
 _BITS_OF_BYTES = np.unpackbits(np.arange(256, dtype=np.uint8)[:, None], axis=1, bitorder="little").astype(float)
 
 
+class _Sample(NamedTuple):
+    """Some states with their rows, as ``gains_by_byte`` takes them. In each state the worst row stands first."""
+
+    rows: Ints
+    ends: Ints
+    gains: Floats
+
+
 class Growth:
     """The rules for one schema at one position of a list.
 
-    With a ``foresight`` of 0 an advantage is that of one step, which imitates the optimal policy. With 1 it counts what
+    With a ``lookahead`` of 0 an advantage is that of one step, which imitates the optimal policy. With 1 it counts what
     the list goes on to lose, as policy iteration does.
     """
 
-    def __init__(self, scored: Scored, position: int, features: Features, visits: Floats, foresight: float) -> None:
-        table, self._features, self._length = scored.table, features, scored.weights.length
-        self._states = states = table.row_states[features.rows]
-        now = (1 - foresight) * scored.losses + foresight * scored.values
-        then = table.regrets[features.rows] + foresight * scored.onward[features.rows]
-        self.gains: Floats = visits[states] * (now[states] - then) * (scored.owners[states] >= position)
+    def __init__(self, scored: Scored, position: int, features: Features, visits: Floats, lookahead: float) -> None:
+        rows, self._features, self._length = scored.table.rows, features, scored.weights.length
+        self._states = states = rows.states[features.rows]
         self._is_open = (scored.owners[states] >= position) & (visits[states] > 0)
+        now = (1 - lookahead) * scored.losses + lookahead * scored.values
+        then = rows.regrets[features.rows] + lookahead * scored.onward[features.rows]
+        self.gains: Floats = visits[states] * (now[states] - then) * self._is_open
 
-    def _rows(self, rule: Rule) -> tuple[Indices, Indices]:
+    def _matched(self, rule: Rule) -> tuple[Indices, Indices]:
         """Return the rows that a rule matches, and where those of each state begin."""
         rows = np.flatnonzero(rule.flags() & self._is_open)
-        return rows, np.flatnonzero(np.diff(self._states[rows], prepend=-1))
+        return rows, run_starts(self._states[rows])
 
-    def worth(self, rule: Rule) -> float:
-        rows, firsts = self._rows(rule)
+    def _worth(self, rule: Rule) -> float:
+        rows, firsts = self._matched(rule)
         return float(np.minimum.reduceat(self.gains[rows], firsts).sum()) - self._length * rule.size
 
-    def grown(self, rule: Rule, seed: int, prices: Floats, rng: random.Random) -> Rule:
-        """Add literals that hold in the row ``seed``. Only the features that have ``prices`` are considered.
+    def grown(self, rule: Rule, seed_row: int, prices: Floats, rng: random.Random) -> Rule:
+        """Add literals that hold in one row, and return the best rule on the way. Only features with ``prices`` are
+        used.
 
-        The first literals are chosen as if losses weighed less, since later ones may yet exclude them.
+        For the first literals the losses weigh less, since later ones may yet exclude them.
         """
-        best, most, caution = rule, self.worth(rule), rng.choice([0.3, 0.6, 1.0, 2.0])
-        while len(rule.literals) < settings.MOST_LITERALS:
-            literal = self._best_literal(rule, seed, prices, caution, rng)
+        best, most, loss_ratio = rule, self._worth(rule), rng.choice(settings.FIRST_LOSS_RATIOS)
+        while len(prices) and len(rule.literals) < settings.MOST_LITERALS:
+            literal = self._best_literal(rule, seed_row, prices, loss_ratio, rng)
             if literal is None:
                 break
-            rule, caution = Rule(rule.features, tuple(sorted({*rule.literals, literal}))), 2 * caution
-            if (worth := self.worth(rule)) > most:
+            rule, loss_ratio = Rule(rule.features, tuple(sorted({*rule.literals, literal}))), 2 * loss_ratio
+            if (worth := self._worth(rule)) > most:
                 best, most = rule, worth
         for literal in best.literals if len(best.literals) > 1 else ():
-            if (worth := self.worth(shorter := best.without(literal))) > most:
+            if (worth := self._worth(shorter := best.without(literal))) > most:
                 best, most = shorter, worth
         return best
 
     def _best_literal(
-        self, rule: Rule, seed: int, prices: Floats, caution: float, rng: random.Random
+        self, rule: Rule, seed_row: int, prices: Floats, loss_ratio: float, rng: random.Random
     ) -> Literal | None:
-        rows, firsts = self._rows(rule)
-        gains = self.gains[rows]
-        highest, lowest = np.maximum.reduceat(gains, firsts), np.minimum.reduceat(gains, firsts)
+        """Return the literal that adds most to a rule whose losses are cut to ``loss_ratio`` times its wins."""
+        rows, firsts = self._matched(rule)
+        highest, lowest = np.maximum.reduceat(self.gains[rows], firsts), np.minimum.reduceat(self.gains[rows], firsts)
         wins, losses = np.maximum(highest, 0), np.maximum(-lowest, 0)
-        if not len(prices) or not wins.any() or wins.sum() - lowest.sum() < self._length:
+        if not wins.any() or wins.sum() - lowest.sum() < self._length:
             return None
-        discount = 1.0 if caution * float(wins.sum()) >= losses.sum() else caution * wins.sum() / losses.sum()
-        states, weights = _sampled(wins + discount * losses, rng)
-        counts = np.diff(firsts, append=len(rows))[states]
-        picked, owners = spans(firsts[states], firsts[states] + counts), np.repeat(np.arange(len(states)), counts)
-        own = gains[picked] * weights[owners] * np.where(gains[picked] < 0, discount, 1.0)
-        order, ends = np.lexsort((own, owners)), np.append(0, np.cumsum(counts)).astype(np.int32)
-        bits, width = self._features.bits, -(-len(prices) // 8)
-        totals = gains_by_byte(
-            bits.ravel(), bits.shape[1], width, seed, rows[picked][order].astype(np.int32), ends, own[order]
-        )
-        worths = (totals.reshape(width, 256) @ _BITS_OF_BYTES).ravel()[: len(prices)] - self._length * prices
+        loss_weight = min(1.0, loss_ratio * float(wins.sum()) / float(losses.sum())) if losses.any() else 1.0
+        sample = self._sample(rows, firsts, wins + loss_weight * losses, loss_weight, rng)
+        worths = self._worths(sample, seed_row, len(prices)) - self._length * prices
         feature = int(worths.argmax())
-        if worths[feature] <= own[order][ends[:-1]].sum():
-            return None if discount == 1 else self._best_literal(rule, seed, prices, np.inf, rng)
-        return feature, bool(self._features.column(feature)[seed])
+        if worths[feature] > sample.gains[sample.ends[:-1]].sum():
+            return feature, bool(self._features.column(feature)[seed_row])
+        return None if loss_weight == 1 else self._best_literal(rule, seed_row, prices, math.inf, rng)
 
+    def _sample(
+        self, rows: Indices, firsts: Indices, stakes: Floats, loss_weight: float, rng: random.Random
+    ) -> _Sample:
+        """Draw states in proportion to their stakes, by systematic sampling.
 
-def _sampled(stakes: Floats, rng: random.Random) -> tuple[Indices, Floats]:
-    """Draw states in proportion to their stakes, by systematic sampling. Return them, and how many each stands for."""
-    totals = np.cumsum(stakes)
-    spacing = totals[-1] / settings.SAMPLED_STATES
-    counts = np.diff(np.floor(totals / max(spacing, 1e-300) + rng.random()), prepend=0)
-    states = np.flatnonzero(counts)
-    return states, np.maximum(1.0, spacing / stakes[states])
+        Each counts for those that it stands for.
+        """
+        totals = np.cumsum(stakes)
+        spacing = totals[-1] / settings.SAMPLED_STATES
+        states = np.flatnonzero(np.diff(np.floor(totals / spacing + rng.random()), prepend=0))
+        counts = np.diff(firsts, append=len(rows))[states]
+        picked, owners = rows[spans(firsts[states], firsts[states] + counts)], np.repeat(np.arange(len(states)), counts)
+        gains = self.gains[picked] * np.maximum(1.0, spacing / stakes[states])[owners]
+        gains[gains < 0] *= loss_weight
+        order = np.lexsort((gains, owners))
+        return _Sample(picked[order].astype(np.int32), np.append(0, np.cumsum(counts)).astype(np.int32), gains[order])
+
+    def _worths(self, sample: _Sample, seed_row: int, count: int) -> Floats:
+        """Return what the rule would gain on the sample with each of the first so many features as one more literal."""
+        bits, width = self._features.bits, math.ceil(count / 8)
+        by_byte = gains_by_byte(bits.ravel(), bits.shape[1], width, seed_row, *sample)
+        return np.asarray((by_byte.reshape(width, 256) @ _BITS_OF_BYTES).ravel()[:count])

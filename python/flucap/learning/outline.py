@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import re
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from fractions import Fraction
 from functools import cached_property
 from typing import NamedTuple
 
@@ -14,12 +15,12 @@ from ..model.problem import Problem, from_pfc, sources_term
 from ..model.task import State, Task
 
 
-class Literal(NamedTuple):
+class GoalLiteral(NamedTuple):
     is_positive: bool
     atom: Atom
 
 
-Clause = frozenset[Literal]
+Clause = frozenset[GoalLiteral]
 
 
 @dataclass(frozen=True)
@@ -40,7 +41,7 @@ class Domain:
 
 @dataclass(frozen=True)
 class Outline:
-    """Its goal is the ground one that a general policy sees, which implies that of the problem."""
+    """The objects, the facts and the goal of a problem, which can be changed and made into a problem again."""
 
     domain: Domain = field(repr=False)
     types: dict[str, frozenset[str]]
@@ -50,9 +51,11 @@ class Outline:
     rigid: State
     starts: tuple[tuple[float, State], ...]
     goal: frozenset[Clause]
+    """In conjunctive normal form, and ground, as a general policy sees it. It implies the goal of the problem."""
     values: dict[Atom, str]
     """The entries of the functions that never change."""
     tables: State
+    """The facts about numbers that no state lists."""
 
     @classmethod
     def of(cls, task: Task, limits: Limits) -> Outline:
@@ -65,13 +68,21 @@ class Outline:
             frozenset(found["numbers"]),
             frozenset(map(tuple, found["rigid"])),
             tuple((p, frozenset(map(tuple, atoms))) for p, atoms in found["starts"]),
-            frozenset(frozenset(Literal(truth, tuple(atom)) for truth, atom in clause) for clause in found["goal"]),
+            frozenset(frozenset(GoalLiteral(truth, tuple(atom)) for truth, atom in clause) for clause in found["goal"]),
             {tuple(term): value for term, value in found["values"]},
             frozenset(map(tuple, found["tables"])),
         )
 
+    @property
+    def has_goal(self) -> bool:
+        """An empty clause says that no state is a goal."""
+        return all(self.goal)
+
+    def starting_in(self, state: State) -> Outline:
+        return replace(self, starts=((1.0, state - self.rigid),))
+
     @cached_property
-    def goal_literals(self) -> frozenset[Literal]:
+    def goal_literals(self) -> frozenset[GoalLiteral]:
         return frozenset().union(*self.goal)
 
     @cached_property
@@ -89,16 +100,22 @@ class Outline:
         lines = [compound("objects", [name], kind) for name, kinds in self.types.items() for kind in sorted(kinds)]
         lines += [compound("value", term, Term(value)) for term, value in self.values.items()]
         lines += [compound("init", state_term(sorted(self.rigid))), compound("tables", state_term(sorted(self.tables)))]
-        share = Term(f"1/{len(self.starts)}")
-        starts = [Term(f"{share}-{written(('and', [('add', a) for a in sorted(state)]))}") for _, state in self.starts]
-        if len(starts) > 1:
-            lines.append(compound("random_init", ("nature", starts)))
+        if len(self.starts) > 1:
+            lines.append(compound("random_init", ("nature", self._random_starts())))
         else:
             lines.append(compound("init", state_term(sorted(self.starts[0][1]))))
-        clauses = [("or", [atom if truth else ("not", atom) for truth, atom in sorted(c)]) for c in self._sorted_goal()]
-        lines += [compound("goal", ("and", clauses))] if self.goal != {frozenset()} else []
+        clauses = sorted(map(sorted, self.goal))
+        parts = [("or", [atom if truth else ("not", atom) for truth, atom in clause]) for clause in clauses]
+        lines += [compound("goal", ("and", parts))] if self.has_goal else []
         text = self.domain.text + "".join(f"{line}.\n" for line in lines)
         return from_pfc([Source("a problem made by the learner", text)], warns=False)
 
-    def _sorted_goal(self) -> list[Clause]:
-        return sorted(self.goal, key=sorted)
+    def _random_starts(self) -> list[Term]:
+        """The probabilities are made into fractions that add up to exactly 1."""
+        shares = [Fraction(p).limit_denominator(10**12) for p, _ in self.starts]
+        effects = (written(("and", [("add", atom) for atom in sorted(state)])) for _, state in self.starts)
+        return [
+            Term(f"{share / total}-{effect}")
+            for total in [sum(shares)]
+            for share, effect in zip(shares, effects, strict=True)
+        ]

@@ -10,6 +10,7 @@ from __future__ import annotations
 
 from collections.abc import Sequence
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -20,12 +21,25 @@ Bits = NDArray[np.uint64]
 Keys = NDArray[np.int64]
 
 
+class Seen:
+    """The contents of arrays that have been met. Only their hashes are kept."""
+
+    def __init__(self, *arrays: NDArray[Any]) -> None:
+        self._hashes = {hash((array.tobytes(),)) for array in arrays}
+
+    def add(self, *arrays: NDArray[Any]) -> bool:
+        """Return whether these are new."""
+        count = len(self._hashes)
+        self._hashes.add(hash(tuple(array.tobytes() for array in arrays)))
+        return len(self._hashes) > count
+
+
 class Relation:
-    def __init__(self, width: int, arity: int, keys: Keys, bits: Bits, is_tidy: bool = False) -> None:
-        """Keys may repeat and stand in any order, unless the relation ``is_tidy``."""
-        if not is_tidy and len(keys):
+    def __init__(self, width: int, arity: int, keys: Keys, bits: Bits, is_sorted: bool = False) -> None:
+        """Keys may repeat and stand in any order, unless the relation ``is_sorted``, without repeats."""
+        if not is_sorted and len(keys):
             order = np.argsort(keys, kind="stable")
-            firsts = _firsts(keys := keys[order])
+            firsts = run_starts(keys := keys[order])
             keys, bits = keys[firsts], np.bitwise_or.reduceat(bits[order], firsts)
         holds = bits != 0
         self.width, self.arity, self.keys, self.bits = width, arity, keys[holds], bits[holds]
@@ -59,7 +73,7 @@ class Relation:
 
     def where(self, bits: Bits) -> Relation:
         """Keep each tuple in those states only for which it has a bit."""
-        return Relation(self.width, self.arity, self.keys, self.bits & bits, is_tidy=True)
+        return Relation(self.width, self.arity, self.keys, self.bits & bits, is_sorted=True)
 
     def united(self, other: Relation) -> Relation:
         return Relation(self.width, self.arity, np.append(self.keys, other.keys), np.append(self.bits, other.bits))
@@ -103,7 +117,7 @@ class Digraph:
 
     def __init__(self, sources: Keys, targets: Keys, bits: Bits) -> None:
         self.sources, self.targets, self.bits = sources, targets, bits
-        self._firsts = _firsts(sources)
+        self._firsts = run_starts(sources)
         self._heads = sources[self._firsts]
 
     def before(self, nodes: Bits) -> Bits:
@@ -125,5 +139,6 @@ class Digraph:
         return reached, steps
 
 
-def _firsts(keys: Keys) -> Indices:
+def run_starts(keys: NDArray[Any]) -> Indices:
+    """Return where each run of equal keys begins."""
     return np.flatnonzero(np.diff(keys, prepend=-1))

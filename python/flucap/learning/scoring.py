@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from functools import cached_property, lru_cache
 from typing import NamedTuple
@@ -10,11 +11,20 @@ import numpy as np
 
 from ..planning.arrays import Flags, Floats, Ints
 from ..planning.kernels.regrets import ListRegrets
+from . import settings
 from .features import Features
-from .table import Table
+from .formulas import Part
+from .table import Schema, Table
 
 Literal = tuple[int, bool]
 """The number of a feature, and whether it must hold."""
+
+
+class PlainRule(NamedTuple):
+    """A rule apart from any table."""
+
+    schema: Schema
+    parts: tuple[Part, ...]
 
 
 class Rule(NamedTuple):
@@ -27,6 +37,11 @@ class Rule(NamedTuple):
     def size(self) -> int:
         return 1 + sum(self.features.sizes[feature] for feature, _ in self.literals)
 
+    @property
+    def plain(self) -> PlainRule:
+        parts = (self.features.parts[feature]._replace(is_positive=truth) for feature, truth in self.literals)
+        return PlainRule(self.features.schema, tuple(parts))
+
     def flags(self) -> Flags:
         """Return which rows of its schema it matches."""
         flags = np.ones(len(self.features.rows), bool)
@@ -35,7 +50,7 @@ class Rule(NamedTuple):
         return flags
 
     def without(self, literal: Literal) -> Rule:
-        return Rule(self.features, tuple(own for own in self.literals if own != literal))
+        return Rule(self.features, tuple(other for other in self.literals if other != literal))
 
 
 Rules = tuple[Rule, ...]
@@ -43,39 +58,50 @@ Rules = tuple[Rule, ...]
 
 @dataclass(frozen=True)
 class Weights:
-    """What a score is made of. Regrets and fines are in steps, and the score is relative to an optimal run."""
+    """What a score is made of. Regrets and penalties are in steps, and the score is relative to an optimal run."""
 
     starts: Floats
     """How much a run from each state counts."""
-    fine: float
+    gap_penalty: float
     """For each step in which no rule fires."""
-    rounds: float
+    loop_rounds: float
     """How many rounds of a loop are charged."""
     length: float
     """For each rule and each atom."""
 
 
 class Scorer:
+    """A table with the features of its schemas."""
+
     def __init__(self, table: Table, schemas: list[Features]) -> None:
         self.table, self.schemas = table, schemas
-        self.matched = lru_cache(1000)(self._matched)
-
-    @staticmethod
-    def _matched(rule: Rule) -> Ints:
-        return np.asarray(rule.features.rows[rule.flags()])
+        self._matched = lru_cache(settings.CACHED_RULES)(lambda rule: rule.features.rows[rule.flags()])
 
     def scored(self, rules: Rules, weights: Weights) -> Scored:
         """A rule that never fires is left out."""
-        table, edges = self.table, self.table.weights
+        rows, edges = self.table.rows, self.table.rows.transitions
         regrets = ListRegrets(
-            table.row_states, table.optimal_rows, table.regrets, edges.ends, edges.targets, edges.weights
+            rows.states, self.table.optimal_rows, rows.regrets, edges.ends, edges.targets, edges.weights
         )
         firing: list[Rule] = []
         for rule in rules:
-            if regrets.claim(len(firing), self.matched(rule)):
+            if regrets.claim(len(firing), self._matched(rule)):
                 firing.append(rule)
-        regrets.solve(weights.fine, weights.rounds)
-        return Scored(tuple(firing), weights, table, regrets)
+        regrets.solve(weights.gap_penalty, weights.loop_rounds)
+        return Scored(tuple(firing), weights, self.table, regrets)
+
+    def rules_of(self, plain: Iterable[PlainRule]) -> Rules:
+        """Return rules over this table's features. A part that is not among them is left out."""
+        rules = []
+        for schema, parts in plain:
+            for features in (features for features in self.schemas if features.schema == schema):
+                numbers = ((self._numbers[features].get(part[:2]), part.is_positive) for part in parts)
+                rules.append(Rule(features, tuple(sorted((n, truth) for n, truth in numbers if n is not None))))
+        return tuple(rules)
+
+    @cached_property
+    def _numbers(self) -> dict[Features, dict[object, int]]:
+        return {features: {part[:2]: n for n, part in enumerate(features.parts)} for features in self.schemas}
 
 
 class Scored:
@@ -94,22 +120,29 @@ class Scored:
         return np.where(owners < 0, len(self.rules), owners).astype(np.int32)
 
     @cached_property
-    def rows(self) -> Ints:
-        """The row that is taken in each state, or -1."""
-        return np.asarray(self._regrets.worst_rows)
-
-    @cached_property
     def visits(self) -> Floats:
         return np.asarray(self._regrets.visits(self.weights.starts))
 
     @cached_property
     def losses(self) -> Floats:
         """What one step loses in each state."""
-        return np.where(
-            self.rows < 0, 0.0, self.table.regrets[self.rows] + self.weights.fine * (self.owners == len(self.rules))
-        )
+        rows, is_gap = np.asarray(self._regrets.worst_rows), self.owners == len(self.rules)
+        return np.where(rows < 0, 0.0, self.table.rows.regrets[rows] + self.weights.gap_penalty * is_gap)
 
     @cached_property
     def onward(self) -> Floats:
         """The regret that follows each row."""
-        return self.table.weights @ self.values
+        return self.table.rows.transitions @ self.values
+
+
+def start_weights(table: Table, share: float, example_weights: Floats) -> Floats:
+    """Runs begin in the starts of the examples, and a ``share`` of them in any state in which acting pays.
+
+    A larger example counts for a little more. The weights are such that an optimal policy makes one move in all.
+    """
+    is_live = table.values > 0
+    anywhere = is_live / np.maximum(1, np.bincount(table.state_examples, is_live))[table.state_examples]
+    starts = table.of_states([example.listing.start_probabilities for example in table.examples])
+    by_example = example_weights * np.log(2 + np.diff(table.offsets))
+    weights = ((1 - share) * starts + share * anywhere) * by_example[table.state_examples]
+    return np.asarray(weights / (weights @ table.of_states([example.moves for example in table.examples])))

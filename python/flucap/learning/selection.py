@@ -9,40 +9,48 @@ import numpy as np
 
 from ..core.limits import Limits
 from . import settings
-from .scoring import Rules, Scorer, Weights
-from .search import Descent, simplifications, start_weights
+from .scoring import Rules, Scorer, Weights, start_weights
+from .search import Descent, simplifications
 from .trials import Candidate, Race, Trial
 from .writing import Writer
 
 
 class Selection:
-    def __init__(self, scorer: Scorer, writer: Writer, race: Race, new_trials: Iterator[Trial]) -> None:
-        self._scorer, self._writer, self._race, self._new_trials = scorer, writer, race, new_trials
-        starts = start_weights(scorer.table, 0.5, np.ones(len(scorer.table.examples)))
-        self._weights = Weights(starts, settings.STRICT_FINE, settings.STRICT_ROUNDS, 0.0)
+    """It feeds a race with the lists of one table. The race may have begun with those of an earlier table."""
 
-    def rounds(self, rng: random.Random, limits: Limits) -> Iterator[None]:
-        """Descend from nothing or from a part of the best list, until that has stopped changing."""
-        race, idle = self._race, 0
-        while idle < (settings.IDLE_DESCENTS if race.is_satisfied else settings.IDLE_DESCENTS_WITHOUT_A_POLICY):
-            yield
-            before, kept = race.best, rng.choice(settings.KEPT_RULES)
-            start = tuple(rule for rule in (before.rules if before else ()) if rng.random() < kept)
-            is_new = race.enter(self._candidate(Descent(self._scorer, rng, limits).run(start).rules))
-            has_passed = race.is_satisfied and race.test_best(self._new_trials, settings.NEW_TRIALS)
-            if is_new or (race.is_satisfied and not has_passed):
-                self._simplify(limits)
-            idle = idle + 1 if race.best is before else 0
+    def __init__(self, scorer: Scorer, writer: Writer, race: Race, rng: random.Random, limits: Limits) -> None:
+        self._scorer, self._writer, self._race, self._rng, self._limits = scorer, writer, race, rng, limits
+        starts = start_weights(scorer.table, 0.5, np.ones(len(scorer.table.examples)))
+        self._weights = Weights(starts, settings.STRICT_PENALTY, settings.STRICT_ROUNDS, 0.0)
+        if race.best:
+            race.best.regret = self._candidate(self._best_rules()).regret
+
+    def round(self, new_trials: Iterator[Trial]) -> bool:
+        """Descend once, from nothing or from a part of the best list. Return whether there is a new best one."""
+        race, before, kept = self._race, self._race.best, self._rng.choice(settings.KEPT_RULES)
+        start = tuple(rule for rule in self._best_rules() if self._rng.random() < kept)
+        is_new = race.enter(self._candidate(Descent(self._scorer, self._rng, self._limits).run(start).rules))
+        has_failed = race.is_satisfied and race.test_best(new_trials)
+        if is_new or has_failed:
+            self._simplify()
+        return race.best is not before
+
+    def _best_rules(self) -> Rules:
+        return self._scorer.rules_of(self._race.best.rules if self._race.best else ())
 
     def _candidate(self, rules: Rules) -> Candidate:
         scored = self._scorer.scored(rules, self._weights)
-        return Candidate(scored.rules, self._writer.text(scored.rules), scored.regret)
+        plain, size = tuple(rule.plain for rule in scored.rules), sum(rule.size for rule in scored.rules)
+        return Candidate(plain, self._writer.text(plain), size, scored.regret)
 
-    def _simplify(self, limits: Limits) -> None:
-        """A literal that fits the table by accident may do nothing on a large problem, or harm."""
+    def _simplify(self) -> None:
+        """A literal that fits the table by accident may do nothing on a large problem, or harm.
+
+        This is not worth the runs for a list that fails most of its trials.
+        """
         race = self._race
-        while (best := race.best) and 2 * len(race.failures(best)) <= len(best.runs):
-            shorter = map(self._candidate, limits.checking(simplifications(best.rules)))
-            near = [own for own in shorter if own.regret < best.regret + settings.REGRET_OF_A_SIMPLIFICATION]
-            if not any(map(race.enter, sorted(near, key=lambda own: own.regret))):
+        while (best := race.best) and 2 * len(best.failures) <= len(best.runs):
+            shorter = map(self._candidate, self._limits.checking(simplifications(self._best_rules())))
+            near = [other for other in shorter if other.regret < best.regret + settings.REGRET_OF_A_SIMPLIFICATION]
+            if not any(map(race.enter, sorted(near, key=lambda other: other.regret))):
                 return

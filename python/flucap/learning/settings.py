@@ -1,11 +1,18 @@
 """The tuning numbers of the learner. They know no domain, and docs/benchmarks.md says on what they were tried."""
 
+import math
+
 # Time. Under a shorter limit than the usual one, the table and the pool of features shrink in proportion.
+
 USUAL_SECONDS = 60.0
 SHARE_OF_THE_EXAMPLES = 0.35
 SHARE_OF_THE_REPORT = 0.12
+"""The search leaves this much of the time limit."""
+SECONDS_FOR_THE_REPORT = 12.0
+"""If the search ends early, the report may take this long. Most of it goes to bounds on the larger problems."""
 
 # The table. More states show more of what a large problem will do, and slow the search down in proportion.
+
 STATES_OF_THE_TABLE = 18_000
 STATES_OF_AN_EXAMPLE, LEAST_STATES_OF_AN_EXAMPLE = 8000, 1000
 OBJECTS_OF_AN_EXAMPLE = 60
@@ -14,40 +21,65 @@ ROWS_FOR_A_STATE = 15
 LISTED_STATES = 50_000
 """All that may be listed, with those of problems that turn out to be too large or to have no solution."""
 STATES_IN_A_REQUEST = 200
-SHRUNK_PROBLEMS = 100
-TWINS = 3
-"""How many problems get a twin of an object that is always alone in its sort."""
+PROBLEMS_WITH_TWINS = 3
+"""How many examples get copies of objects, and how many problems of the trials."""
 GROWTH_BY_A_TWIN = 12
+"""An example is expected to have about so many times as many states with a twin."""
+
+# Shrunk problems. Their number of objects is multiplied by these factors.
+
+SHRUNK_PROBLEMS = 100
+FIRST_EXTRA_OBJECTS = 3.0
+FACTOR_AFTER_A_SMALL_PROBLEM, FACTOR_AFTER_A_LARGE_PROBLEM, FACTOR_AFTER_TOO_LARGE_A_PROBLEM = 1.12, 0.93, 0.75
+SMALL_SHARE = 0.25
+"""A problem is small if it has less than this share of the states that it may have."""
+
+# Counterexamples are shrunk problems on which the best list fails.
+
+ROUNDS_OF_COUNTEREXAMPLES = 2
+DESCENTS_BEFORE_COUNTEREXAMPLES = 3
+COUNTEREXAMPLES, MISSES_IN_MINIMIZING = 6, 4
+SHARE_FOR_COUNTEREXAMPLES = 0.4
+"""Each round may add so much to the table."""
 
 # Regrets, in units of a usual step.
-FREE_STEP = 1e-3
-"""The unit where no step costs anything, as a share of what the goal pays."""
+
 CHARGE_OF_A_STEP = 0.2
-"""What is added to every step where some are free."""
-GRAVE_REGRET = 15.0
+"""This is added to every step where some are free."""
+SHARE_OF_THE_CHARGES = 0.01
+"""The charges of an optimal run are at most this much of its value."""
+LEAST_REGRET, GRAVE_REGRET = 1e-6, 15.0
 MOST_REPEATS = 200.0
-"""How often an action that changes nothing is taken to be repeated."""
+"""An action that changes nothing is taken to be repeated so often."""
+LONGEST_ATTEMPT = 1e9
 
 # Features. A larger pool can say more, and has more formulas that fit the table by accident.
-LARGEST_FEATURE = 4
-KEPT_CONCEPTS, TRIED_CONCEPTS = 2500, 20_000
-"""Of each size. So for roles and for steps."""
-TRIED_ROLES, TRIED_STEPS = 1200, 1500
-TRIED_PLACES = 60
-"""In how many ways one relation is said of the parameters of a schema."""
+
+KEPT_CONCEPTS, TRIED_CONCEPTS, TRIED_ROLES, TRIED_STEPS = 2500, 20_000, 1200, 1500
+"""These limits apply to each size of formula."""
+TRIED_PLACEMENTS = 60
+"""One relation is said of the parameters of a schema in at most so many ways."""
 MOST_FEATURES = 8000
 BITS_OF_FEATURES = 10**9
-CACHED_COLUMNS = 500
+CACHED_COLUMNS, CACHED_RULES = 500, 1000
 
-# The local search. Each descent draws one of each tuple, so that descents end in different lists.
+# The local search. One of each tuple is drawn at random, so that descents end in different lists.
+
 RANDOM_STARTS = (0.2, 0.5, 0.9)
 """The share of runs that begin in a random state."""
+EVENNESS_OF_THE_EXAMPLES = 1.2
+"""The shape of the gamma distribution of their weights."""
 FEATURE_SIZES = (2, 3, 3, 4, 4)
-LENIENT_FINES, LENIENT_ROUNDS = (0.5, 1.0, 2.0), 5.0
-STRICT_FINE, STRICT_ROUNDS = 30.0, 100.0
-LENIENT_LENGTHS, STRICT_LENGTHS = (0.001, 0.002, 0.004), (0.001, 0.003, 0.006, 0.012)
+NOISE_OF_PRICES = (0.8, 1.5)
+"""The price of a feature is its size times a number in this range."""
+LENIENT_PENALTIES, LENIENT_ROUNDS, LENIENT_LENGTHS = (0.5, 1.0, 2.0), 5.0, (0.001, 0.002, 0.004)
+STRICT_PENALTY, STRICT_ROUNDS, STRICT_LENGTHS = 30.0, 100.0, (0.001, 0.003, 0.006, 0.012)
 KEPT_RULES = (0.0, 0.0, 0.5, 0.8)
-"""The share of the best list that it begins with."""
+"""The share of the best list that a descent begins with."""
+CHANGES = {"insert": 0.29, "insert earlier": 0.15, "regrow": 0.28, "regrow any": 0.2, "move": 0.08}
+LOOKAHEADS_TO_INSERT, LOOKAHEADS_TO_REGROW = (0.0, 0.5, 1.0), (0.0, 0.0, 0.5)
+KEPT_LITERALS = (0.0, 0.5, 0.8, 1.0)
+FIRST_LOSS_RATIOS = (0.3, 0.6, 1.0, 2.0)
 SAMPLED_STATES = 150
 MOST_LITERALS, MOST_RULES = 5, 15
 PATIENCE = 60
@@ -55,28 +87,44 @@ PATIENCE = 60
 IDLE_DESCENTS, IDLE_DESCENTS_WITHOUT_A_POLICY = 16, 200
 """Learning ends after so many descents in a row that found no better list."""
 
-# Trials. A handicap is a share of the cost of the trials.
+# Trials.
+
 TRIAL_PROBLEMS, OBJECTS_OF_A_TRIAL = 8, 120
-FIRST_TRIALS, FIRST_TRIALS_WITH_RISK = 16, 48
-NEW_TRIALS = 10
-"""For the best list, after each descent."""
-RUNS_ON_A_NEW_PROBLEM = 2
-DOUBLINGS = 3
-ADDED_TRIALS = 30
-DOUBTFUL_TRIALS = 3
-"""How many problems that were made, and that the best list fails, may be in the race. They may have no solution."""
-SECOND_CHANCES = 8
+FIRST_TRIALS, FIRST_TRIALS_WITH_RISK = 12, 48
+NEW_TRIALS, RUNS_ON_A_NEW_PROBLEM = 10, 2
+"""The best list is run on so many after each descent."""
+SCALES = (0.6, 0.8, 0.9)
+"""A smaller variant of a problem keeps such a share of its objects."""
+SHARE_OF_COPIES, DOUBLINGS = 0.3, 3
+"""How often a new problem has copies of objects, and how often its loose objects are doubled."""
+ADDED_TRIALS, DOUBTFUL_TRIALS, SECOND_CHANCES = 30, 3, 8
 HANDICAP_OF_LENGTH = 0.003
-"""For each rule and each atom."""
+"""For each rule and each atom. A handicap of 0.01 is worth a hundredth of the steps of the trials."""
 HANDICAP_OF_REGRET = 0.05
 HANDICAP_OF_SLOWNESS = 0.01
 """For each doubling of the inferences of a step."""
 REGRET_OF_A_SIMPLIFICATION = 0.2
 """A shorter form of the best list is tried only if it adds less than this on the table."""
 
-# The report.
-SHARE_OF_THE_EVALUATION, RUNS_OF_AN_ESTIMATE = 0.6, 30
-
 
 def longest_run(objects: int) -> int:
     return 200 + 30 * objects
+
+
+def longest_challenge(steps: int) -> int:
+    """A run is cut off after so many steps, where the best list has reached the goal in these."""
+    return 3 * steps + 30
+
+
+def allowed_lag(trials: int, steps: int) -> float:
+    """A candidate drops out if it is so far behind. It is a rule of thumb: a share that falls, and some noise."""
+    return steps * (0.05 + 0.25 / trials) + 3 * math.sqrt(steps)
+
+
+# The report.
+
+SHARE_OF_THE_EVALUATION, RUNS_OF_AN_ESTIMATE = 0.6, 30
+STATES_OF_A_LOOP = 500
+"""Where a run was cut off, a loop is looked for among so many states."""
+EXAMINED_STATES = 3
+"""From so many states without an action, the report looks for a way to the goal."""

@@ -1,7 +1,9 @@
-"""The problems on which candidates are tried: the largest given ones, and variations of them."""
+"""The problems on which candidates are tried: the largest given ones, and variants of them."""
 
 from __future__ import annotations
 
+import dataclasses
+import itertools
 import random
 from collections.abc import Iterator, Sequence
 
@@ -10,45 +12,46 @@ from ..model.objectives import Criterion
 from ..model.task import Task
 from . import settings
 from .outline import Outline
-from .resizing import doubled, loose_objects, renamed, shrunk, single_sorts, sorts, with_copies
+from .shrinking import shrunk
 from .trials import Trial
+from .variants import Sort, doubled, loose_objects, renamed, single_sorts, sorts, with_copies
 
 
 class TrialProblems:
     def __init__(self, outlines: Sequence[Outline], criterion: Criterion, rng: random.Random, limits: Limits) -> None:
-        self._criterion, self._rng, self._limits = criterion, rng, limits
+        self._given, self._criterion, self._rng, self._limits = outlines, criterion, rng, limits
         self._single_sorts = single_sorts(outlines)
         largest = sorted(outlines, key=lambda outline: -outline.size)[: settings.TRIAL_PROBLEMS]
-        self._bases = [(self._scaled(own, settings.OBJECTS_OF_A_TRIAL / max(1, own.size)), own) for own in largest]
+        self._bases = [self._scaled(outline, settings.OBJECTS_OF_A_TRIAL / max(1, outline.size)) for outline in largest]
 
-    def first_trials(self, count: int) -> list[Trial]:
-        problems = [(base, base is given) for base, given in self._bases]
-        while len(problems) < settings.TRIAL_PROBLEMS:
-            problems.append((self._scaled(self._bases[0][0], self._rng.uniform(0.5, 0.9)), False))
-        problems += [
-            (own, False) for base, _ in self._bases[: settings.TWINS] if (own := self._grown(base)) is not base
-        ]
-        for sort in self._single_sorts:
-            problems += [(self._with_twins(base, sort), False) for base, _ in self._bases[: settings.TWINS]]
-        trials = [self._trial(outline, is_given) for outline, is_given in problems]
-        return [trial._replace(seed=self._rng.getrandbits(30)) for trial in trials * max(1, count // len(trials))]
+    def first_trials(self, least: int) -> list[Trial]:
+        """Return at least so many trials, with several seeds for a problem if need be."""
+        outlines, bases = list(self._bases), self._bases[: settings.PROBLEMS_WITH_TWINS]
+        while len(outlines) < settings.TRIAL_PROBLEMS:
+            outlines.append(self._scaled(bases[0], self._rng.choice(settings.SCALES)))
+        outlines += [grown for base in bases if (grown := self._grown(base)) is not base]
+        outlines += [self._with_twins(base, sort) for sort in self._single_sorts for base in bases]
+        trials = itertools.islice(itertools.cycle(map(self.trial, outlines)), max(least, len(outlines)))
+        return list(map(self._reseeded, trials))
 
     def new_trials(self) -> Iterator[Trial]:
         """Other names make a policy break its ties in another way, and other objects bring other situations."""
         rng = self._rng
         while True:
-            base, given = rng.choice(self._bases[: 1 + rng.randrange(len(self._bases))])
-            outline = (
-                self._grown(base) if rng.random() < 0.3 else self._scaled(base, rng.choice([0.6, 0.8, 0.9, 1, 1, 1]))
-            )
-            if self._single_sorts and rng.random() < 0.3:
+            base = self._bases[rng.randint(0, rng.randrange(len(self._bases)))]  # rather a large one
+            is_grown = rng.random() < settings.SHARE_OF_COPIES
+            outline = self._grown(base) if is_grown else self._scaled(base, rng.choice([*settings.SCALES, 1, 1, 1]))
+            if self._single_sorts and rng.random() < settings.SHARE_OF_COPIES:
                 outline = self._with_twins(outline, rng.choice(self._single_sorts))
-            trial = self._trial(renamed(outline, rng), outline is given)
-            yield from (trial._replace(seed=rng.getrandbits(30)) for _ in range(settings.RUNS_ON_A_NEW_PROBLEM))
+            trial = dataclasses.replace(self.trial(renamed(outline, rng)), is_given=outline in self._given)
+            yield from (self._reseeded(trial) for _ in range(settings.RUNS_ON_A_NEW_PROBLEM))
 
-    def _trial(self, outline: Outline, is_given: bool) -> Trial:
+    def trial(self, outline: Outline) -> Trial:
         task = Task(outline.problem(), self._criterion, abstraction=False).compiled(self._limits)
-        return Trial(task, 0, settings.longest_run(outline.size), is_given)
+        return Trial(outline, task, 0, outline in self._given)
+
+    def _reseeded(self, trial: Trial) -> Trial:
+        return dataclasses.replace(trial, seed=self._rng.getrandbits(30))
 
     def _grown(self, outline: Outline) -> Outline:
         """Double the loose objects, as long as the problem stays small enough."""
@@ -57,9 +60,9 @@ class TrialProblems:
                 outline = with_copies(outline, names, self._rng)
         return outline
 
-    def _with_twins(self, outline: Outline, sort: tuple[str, ...]) -> Outline:
+    def _with_twins(self, outline: Outline, sort: Sort) -> Outline:
         return doubled(doubled(outline, sort, self._rng), sort, self._rng)
 
     def _scaled(self, outline: Outline, factor: float) -> Outline:
-        counts = {sort: max(min(2, len(own)), round(factor * len(own))) for sort, own in sorts(outline).items()}
+        counts = {sort: max(min(2, len(names)), round(factor * len(names))) for sort, names in sorts(outline).items()}
         return outline if factor >= 1 else shrunk(outline, counts, self._rng)

@@ -2,7 +2,7 @@
 
 Many lists are right on every small state, and few of them on a large problem. So each candidate races the best one so
 far, on the same problems with the same luck, and is dropped as soon as it is clearly behind. The best one is also run
-on new problems, and each on which it fails joins the race.
+on new problems, and some on which it fails join the race.
 """
 
 from __future__ import annotations
@@ -10,6 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
+from itertools import islice
 from typing import NamedTuple
 
 from ..core.limits import Limits
@@ -18,21 +19,25 @@ from ..model.problem import sources_term
 from ..model.task import Task
 from . import settings
 from .examples import Scale
-from .scoring import Rules
+from .outline import Outline
+from .scoring import PlainRule
 
 
-class Trial(NamedTuple):
+@dataclass(frozen=True, eq=False)
+class Trial:
+    outline: Outline
     task: Task
     seed: int
-    most_steps: int
     is_given: bool
     """Whether its problem is one of the user's. Any other may have no solution."""
 
 
 class Run(NamedTuple):
     ending: str
-    """``goal``, ``done``, ``loop`` or ``long``."""
+    """``goal``, ``done``, ``loop``, or ``long`` if it was cut off."""
     steps: int
+    has_failed: bool
+    """Whether it has missed a goal, other than by stopping in a family where even optimal policies do."""
     value: float
     """In units of a usual step."""
     work: float
@@ -40,30 +45,31 @@ class Run(NamedTuple):
 
 @dataclass
 class Candidate:
-    rules: Rules
+    rules: tuple[PlainRule, ...]
     text: str
+    size: int
     regret: float
-    """On the table, where gaps and loops are dear."""
+    """On the table, with the strict weights."""
     runs: dict[Trial, Run] = field(default_factory=dict)
 
     @property
-    def size(self) -> int:
-        return sum(rule.size for rule in self.rules)
+    def failures(self) -> list[Trial]:
+        return [trial for trial, run in self.runs.items() if run.has_failed]
 
     @property
     def handicap(self) -> float:
-        """What it must gain in the trials, as a share of their steps, for being long, wrong on the table, and slow."""
-        work, steps = (
-            sum(column) for column in zip(*((run.work, run.steps + 1) for run in self.runs.values()), strict=True)
-        )
+        """What it must gain for each step of the trials, for being long, wrong on the table, and slow to decide."""
+        work_of_a_step = sum(run.work for run in self.runs.values()) / sum(run.steps + 1 for run in self.runs.values())
         return (
             settings.HANDICAP_OF_LENGTH * self.size
             + settings.HANDICAP_OF_REGRET * min(self.regret, 1.0)
-            + settings.HANDICAP_OF_SLOWNESS * math.log2(work / steps)
+            + settings.HANDICAP_OF_SLOWNESS * math.log2(work_of_a_step)
         )
 
 
 class Race:
+    """It keeps the trials, every candidate that has been entered, and the best of them."""
+
     def __init__(self, trials: Iterable[Trial], scale: Scale, may_give_up: bool, limits: Limits) -> None:
         """``may_give_up`` says that even an optimal policy does not always reach the goal."""
         self._trials, self._scale, self._may_give_up, self._limits = list(trials), scale, may_give_up, limits
@@ -72,69 +78,79 @@ class Race:
         self.entered: dict[str, Candidate] = {}
         self.best: Candidate | None = None
 
-    def _has_failed(self, trial: Trial, run: Run) -> bool:
-        return run.ending != "goal" and trial.task.has_goal and not (self._may_give_up and run.ending == "done")
-
-    def failures(self, candidate: Candidate) -> list[Trial]:
-        return [trial for trial, run in candidate.runs.items() if self._has_failed(trial, run)]
-
     @property
     def is_satisfied(self) -> bool:
         """Whether the best candidate has never failed on a given problem."""
-        return bool(self.best and not any(trial.is_given for trial in self.failures(self.best)))
+        return bool(self.best and not any(trial.is_given for trial in self.best.failures))
 
     def enter(self, candidate: Candidate) -> bool:
         """Return whether the candidate is the new best. One that has raced before does only the trials that are new."""
-        candidate, best, lead, steps = self.entered.setdefault(candidate.text, candidate), self.best, 0.0, 0.0
-        for number, trial in enumerate(self._trials if candidate is not best else ()):
-            rival = best.runs[trial] if best else None
-            if trial not in candidate.runs:
-                most = 3 * rival.steps + 30 if rival and rival.ending == "goal" else trial.most_steps
-                candidate.runs[trial] = self._run(candidate.text, trial, min(most, trial.most_steps))
-            if best and rival:
-                lead, steps = lead + candidate.runs[trial].value - rival.value, steps + rival.steps
-                if -lead > self._margin(best, number + 1, steps):
-                    self._trials.insert(0, self._trials.pop(number))
-                    return False
-        if best and lead / max(steps, 1.0) <= candidate.handicap - best.handicap:
+        known = self.entered.setdefault(candidate.text, candidate)
+        known.regret = candidate.regret
+        if known is self.best or (self.best and not self._beats(known, self.best)):
             return False
-        self.best = candidate
+        for trial in self._trials:
+            if trial not in known.runs or known.runs[trial].ending == "long":
+                known.runs[trial] = self.run(known, trial)
+        self.best = known
         return True
 
-    def _margin(self, best: Candidate, count: int, steps: float) -> float:
-        """Return how far behind a candidate may be after so many trials, in which the best one took so many steps."""
-        endings = [best.runs[trial].ending != "goal" for trial in self._trials]
-        failing = sum(endings) / len(endings)
-        luck = 2 * math.sqrt(count * failing * (1 - failing)) if self._may_give_up else any(endings[count:])
-        stake = self._trials[0].task.goal_reward / self._scale.unit
-        return steps * (0.05 + 0.25 / count) + 3 * math.sqrt(steps) + luck * stake
+    def _beats(self, candidate: Candidate, best: Candidate) -> bool:
+        """A trial on which a candidate drops out is the first for the next one."""
+        lead, steps = 0.0, 0
+        for number, trial in enumerate(self._trials):
+            rival = best.runs[trial]
+            if trial not in candidate.runs:
+                most = settings.longest_challenge(rival.steps) if rival.ending == "goal" else None
+                candidate.runs[trial] = self.run(candidate, trial, most)
+            lead, steps = lead + candidate.runs[trial].value - rival.value, steps + rival.steps
+            if -lead > settings.allowed_lag(number + 1, steps) + self._allowed_losses(best, number + 1):
+                self._trials.insert(0, self._trials.pop(number))
+                return False
+        return lead / max(steps, 1) > candidate.handicap - best.handicap
 
-    def test_best(self, new_trials: Iterator[Trial], count: int) -> bool:
-        """Return whether the best candidate passes so many new trials. If it fails one, others race again."""
-        best = self.best
-        for _ in range(count if best and len(self._trials) < self._room else 0):
-            trial = next(new_trials)
-            if best and not trial.is_given and len(self.failures(best)) >= settings.DOUBTFUL_TRIALS:
-                continue
-            if best and self._has_failed(trial, run := self._run(best.text, trial, trial.most_steps)):
+    def _allowed_losses(self, best: Candidate, count: int) -> float:
+        """Return what the goals are worth that a candidate may have missed beyond the best one, after so many trials.
+
+        Where missing one may be bad luck, those are two standard deviations. Elsewhere it is one goal, as long as the
+        best candidate has a failure still to come.
+        """
+        misses = [best.runs[trial].ending != "goal" for trial in self._trials]
+        rate = sum(misses) / len(misses)
+        goals = 2 * math.sqrt(count * rate * (1 - rate)) if self._may_give_up else float(any(misses[count:]))
+        return goals * self._trials[0].task.goal_reward / self._scale.unit
+
+    def test_best(self, new_trials: Iterator[Trial]) -> bool:
+        """Run the best candidate on some new trials, and return whether one that it fails has joined the race.
+
+        None does if the race is full, or if the trial may have no solution and the race has enough such ones.
+        """
+        if not (best := self.best) or len(self._trials) >= self._room:
+            return False
+        for trial in islice(new_trials, settings.NEW_TRIALS):
+            may_join = trial.is_given or len(best.failures) < settings.DOUBTFUL_TRIALS
+            if may_join and (run := self.run(best, trial)).has_failed:
                 best.runs[trial] = run
                 self._trials.insert(0, trial)
-                hopeful = [own for own in self.entered.values() if len(self.failures(own)) < len(self.failures(best))]
-                for candidate in sorted(hopeful, key=lambda own: own.handicap)[: settings.SECOND_CHANCES]:
-                    self.enter(candidate)
-                return False
-        return True
+                rivals = [other for other in self.entered.values() if len(other.failures) < len(best.failures)]
+                for rival in sorted(rivals, key=lambda other: other.handicap)[: settings.SECOND_CHANCES]:
+                    self.enter(rival)
+                return True
+        return False
 
-    def _run(self, text: str, trial: Trial, most: int) -> Run:
-        task, limits = trial.task, self._limits
-        if self._adopted != (task, text):
-            source = Source("a candidate", f"general_policy(version(1)).\n{text}")
-            task.call("general", "adopt", sources_term([source])[0], limits=limits)
-            self._adopted = task, text
-        before = task.work
-        ending, steps, reward, weight = task.call("learning", "run", trial.seed, most, limits=limits)
-        total = reward + weight * task.goal_reward * (ending == "goal") - self._scale.charge * steps
-        # A run that has failed is charged for all its steps, so that failing early is no gain.
-        unused = (trial.most_steps - steps) * (ending != "goal" and not (self._may_give_up and ending == "done"))
-        value = total / self._scale.unit - unused * (task.criterion.discount == 1)
-        return Run(ending, steps, value, task.work - before)
+    def run(self, candidate: Candidate, trial: Trial, most_steps: int | None = None) -> Run:
+        """A run that misses the goal is charged for the longest run, so that ending early is no gain."""
+        task, scale, longest = trial.task, self._scale, settings.longest_run(trial.outline.size)
+        if self._adopted != (task, candidate.text):
+            source = Source("a candidate", f"general_policy(version(1)).\n{candidate.text}")
+            task.call("general", "adopt", sources_term([source])[0], limits=self._limits)
+            self._adopted = task, candidate.text
+        before, most = task.work, min(longest, most_steps or longest)
+        ending, steps, reward, weight = task.call("learning", "run", trial.seed, most, limits=self._limits)
+        has_missed = task.has_goal and ending != "goal"
+        has_failed = has_missed and not (self._may_give_up and ending == "done")
+        total = (
+            reward + weight * task.goal_reward * (ending == "goal") - scale.charge * (longest if has_missed else steps)
+        )
+        unused = longest - steps if has_failed and task.criterion.discount == 1 else 0
+        return Run(ending, steps, has_failed, total / scale.unit - unused, task.work - before)

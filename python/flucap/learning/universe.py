@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
-from typing import NamedTuple
+from functools import lru_cache
 
 import numpy as np
 
@@ -17,25 +17,31 @@ from .table import Table
 _WORD = 64
 
 
-class Actions(NamedTuple):
+class Actions:
     """Where the instances of a schema are applicable. A row of the schema is one bit of one tuple."""
 
-    relation: Relation
-    row_tuples: Indices
-    row_bits: Indices
+    def __init__(self, applicable: Relation, row_tuples: Indices, row_bits: Indices) -> None:
+        self.applicable, self.row_tuples, self.row_bits = applicable, row_tuples, row_bits
+        self.keys = lru_cache(None)(applicable.keys_of)
+
+    def always(self, bits: Bits) -> bool:
+        """Whether bits for the tuples are set in every row."""
+        return not (self.applicable.bits & ~bits).any()
 
 
 class Universe:
+    """It numbers the objects of each example, and packs the states of the table into words."""
+
     def __init__(self, table: Table) -> None:
         self._table = table
         self._outlines = [example.listing.outline for example in table.examples]
         self._numbers = [{name: i for i, name in enumerate(outline.types)} for outline in self._outlines]
         self.width = max(1, *map(len, self._numbers))
-        self._first_words = np.cumsum([0, *(-(-np.diff(table.firsts) // _WORD))])
+        self._first_words = np.cumsum([0, *(-(-np.diff(table.offsets) // _WORD))])
         self.words = int(self._first_words[-1])
-        positions = np.arange(table.size) + (self._first_words * _WORD - table.firsts)[table.state_examples]
+        positions = np.arange(len(table)) + (self._first_words * _WORD - table.offsets)[table.state_examples]
         self._state_words, self._state_bits = np.divmod(positions, _WORD)
-        self.states = self._relation(0, np.arange(table.size), 0).dense(self.words)
+        self.states = self._relation(0, np.arange(len(table)), 0).dense(self.words)
         """The bits of each word that stand for a state."""
         self.objects = self._constant_truth(1, [[("", name) for name in own] for own in self._numbers]).dense(
             self.words
@@ -85,7 +91,7 @@ class Universe:
         for i, example in enumerate(self._table.examples):
             atoms, (numbers, states) = example.listing.atoms, example.listing.true_atoms
             numbers, states = numbers[example.is_kept[states]], states[example.is_kept[states]]
-            states = (np.cumsum(example.is_kept) - 1 + self._table.firsts[i])[states]
+            states = (np.cumsum(example.is_kept) - 1 + self._table.offsets[i])[states]
             for name, size in sorted({(atom[0], len(atom)) for atom in atoms if self.fits(len(atom) - 1)}):
                 own = [self._code(i, atom) if (atom[0], len(atom)) == (name, size) else -1 for atom in atoms]
                 codes = np.array(own, np.int64)[numbers]
@@ -96,9 +102,10 @@ class Universe:
         }
 
     def actions(self, arity: int, rows: Ints) -> Actions:
-        """The rows are those of one schema, whose first so many arguments count."""
-        table, states = self._table, self._table.row_states[rows].astype(np.intp)
-        numbers, firsts, inverse = np.unique(table.row_actions[rows], return_index=True, return_inverse=True)
+        """The rows are those of one schema. If it has too many parameters for a key, only the first ones count."""
+        arity = max(count for count in range(arity + 1) if self.fits(count))
+        table, states = self._table, self._table.rows.states[rows].astype(np.intp)
+        numbers, firsts, inverse = np.unique(table.rows.actions[rows], return_index=True, return_inverse=True)
         examples = table.state_examples[states[firsts]]
         own = [self._code(i, table.actions[number][: arity + 1]) for i, number in zip(examples, numbers, strict=True)]
         codes = np.array(own, np.int64)[inverse]

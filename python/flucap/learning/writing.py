@@ -8,13 +8,25 @@ from collections.abc import Collection, Sequence
 from itertools import count
 
 from ..core.terms import quoted
-from .clauses import Body, Clauses, Operand, Term, is_derived, with_constants
-from .formulas import Closure, Constant, Equality, Fewer, Fluent, Formula, Join, Reach, Step, Type, Union, arity
+from ..model.objectives import Criterion
+from ..model.problem import Problem
+from .clauses import Argument, Body, Clauses, Operand, is_derived, with_constants
+from .formulas import Alias, Closure, Constant, Equality, Fewer, Fluent, Formula, Join, Reach, Step, Type, Union, arity
 from .outline import Outline
-from .scoring import Rule
+from .scoring import PlainRule
 
 _WIDTH, _LONGEST_TITLE = 100, 24
 _KEYWORDS = frozenset(["define", "if", "unless", "or", "along", "through", "to", "fewer", "than"])
+
+
+def header(problems: Sequence[Problem], criterion: Criterion) -> str:
+    settings = ["version(1)", f"domain({quoted(problems[0].domain)})", f"objective({criterion.objective})"]
+    if criterion.discount < 1:
+        settings.append(f"discount({criterion.discount!r})")
+    if criterion.minimizes and criterion.dead_end_cost is not None:
+        settings.append(f"dead_end_cost({repr(criterion.dead_end_cost).removesuffix('.0')})")
+    count = "1 problem" if len(problems) == 1 else f"{len(problems)} problems"
+    return f"% Learned from {count}. Nothing is proven about any other.\ngeneral_policy({', '.join(settings)}).\n"
 
 
 class Writer:
@@ -24,7 +36,7 @@ class Writer:
         self._spellings = Counter(name.replace("-", "_") for name in names)
         self._derived: dict[Formula, str] = {}
 
-    def text(self, rules: Sequence[Rule]) -> str:
+    def text(self, rules: Sequence[PlainRule]) -> str:
         """Return the rules, and after them the definitions that they need."""
         self._derived = {}
         lines, definitions, defined = [self._rule(rule) for rule in rules], list[str](), 0
@@ -33,11 +45,10 @@ class Writer:
             defined += 1
         return "\n\n".join("\n".join(part) for part in (lines, definitions) if part) + "\n"
 
-    def _rule(self, rule: Rule) -> str:
-        name, size = rule.features.schema
+    def _rule(self, rule: PlainRule) -> str:
+        (name, size), parts = rule
         given = self._domain.actions.get(name, ())
         parameters = given if len(set(given)) == size and all(own[0] != "_" for own in given) else _letters(size)
-        parts = [rule.features.parts[feature]._replace(is_positive=truth) for feature, truth in rule.literals]
         return self._clause(self._atom(name, parameters), parameters, {"if": self._clauses.state(parts, parameters)})
 
     def _definition(self, formula: Formula) -> list[str]:
@@ -52,7 +63,7 @@ class Writer:
         terms = (term for state in body.values() for operand in state.operands for term in operand.terms)
         uses = Counter(term for term in terms if isinstance(term, int))
         unused = (name for name in _letters(len(uses) + len(parameters)) if name not in parameters)
-        names: dict[Term, str] = {term: next(unused) if number > 1 else "_" for term, number in uses.items()}
+        names: dict[Argument, str] = {term: next(unused) if number > 1 else "_" for term, number in uses.items()}
 
         def joined(part: list[Operand]) -> str:
             return " & ".join(self._operand(operand, names) for operand in part)
@@ -63,7 +74,7 @@ class Writer:
             pieces += [f"{'or' if i else 'unless'} {joined(negative)}" for i, negative in enumerate(state.negatives)]
         return (" " if len(" ".join(pieces)) < _WIDTH else "\n    ").join(pieces) + "."
 
-    def _operand(self, operand: Operand, names: dict[Term, str]) -> str:
+    def _operand(self, operand: Operand, names: dict[Argument, str]) -> str:
         terms = [
             self._atom(own.name) if isinstance(own, Constant) else names.get(own, str(own)) for own in operand.terms
         ]
@@ -112,7 +123,7 @@ def _title(formula: Formula) -> str:
             return f"{_title(edge)}_chain"
         case Step(_, target):
             return "toward" if isinstance(target, Equality) else f"toward_{_title(target)}"
-        case Union((only,)):
+        case Alias(only):
             return f"{'some' if is_derived(only) else 'also'}_{_title(only)}"
         case Union(members):
             return f"{_title(members[0])}_any_way"

@@ -68,7 +68,10 @@ class Run:
         return self.search.graph if self.search else None
 
     def make_heuristic(self) -> None:
-        """Until this has finished, the heuristic is the trivial one. Beside a given policy it has only some of the time."""
+        """Until this has finished, the heuristic is the trivial one.
+
+        Beside a given policy it has only some of the time.
+        """
         limits, began = self.limits, self.limits.elapsed()
         if self.options.policy:
             limits = limits.part(limits.remaining() * settings.SHARE_FOR_A_HEURISTIC_BESIDE_A_POLICY)

@@ -21,6 +21,7 @@ from ..planning.policies.decision_lists import VALUE_FUNCTION_KEYS
 
 FORMAT, VERSION = "flucap", 3
 MAX_SAVED_BYTES = 2**30
+_ADVICE = "make one with --save. A general policy is a file that begins with general_policy(version(1))."
 
 Document = dict[str, Any]
 Request = tuple[Any, ...]
@@ -124,7 +125,7 @@ def read(path: FilePath) -> Document:
     try:
         document = json.loads(data)
     except (ValueError, RecursionError) as error:
-        problem = f"it is damaged or cut short ({error})" if is_saved(path) else "make one with --save"
+        problem = f"it is damaged or cut short ({error})" if is_saved(path) else _ADVICE
         raise InputError(f"{path}: not a saved policy or value function: {problem}") from None
     if not isinstance(document, dict) or document.get("format") != FORMAT:
         raise InputError(f"{path}: not a saved policy or value function: make one with --save")

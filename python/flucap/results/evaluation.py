@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import contextlib
 import math
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
@@ -23,6 +23,7 @@ from .simulation import End, Simulation, simulated
 
 _ATOMS_IN_A_CHAIN = 400_000
 """By default the states of an exact evaluation may have so many atoms in all, which takes some ten seconds."""
+_KEPT_STUCK_STATES = 200
 
 
 class NoEstimate(Stopped):
@@ -53,10 +54,11 @@ class Evaluation:
     runs: int = 0
     truncated: int = 0
     """How many of an estimate's runs were cut off at ``max_steps``."""
+    _stuck_states: tuple[State, ...] = field(default=(), repr=False)
 
     def as_dict(self) -> dict[str, Any]:
         """What ``flucap evaluate --json`` prints. An infinite value is None."""
-        figures = {part.name: getattr(self, part.name) for part in fields(self)}
+        figures = {part.name: getattr(self, part.name) for part in fields(self) if part.repr}
         for key in ("stuck_state", "loop_state"):
             figures[key] = None if figures[key] is None else sorted(map(list, figures[key]))
         figures["confidence_interval"] = self.confidence_interval and list(self.confidence_interval)
@@ -96,9 +98,11 @@ def evaluate(
         max_states = _ATOMS_IN_A_CHAIN // (10 + len(executor.task.likeliest_start))
     if not isinstance(policy, Agent):  # an agent may answer differently each time, so it has no chain
         with contextlib.suppress(LimitError, Unstable, Stopped):
-            return _exact(executor, GroundChain(executor, max_states, limits.part(limits.remaining() / 2)))
+            executor.limits = limits.part(limits.remaining() / 2)
+            return _exact(executor, GroundChain(executor, max_states))
     try:
-        return _estimate(executor, *simulated(executor, runs, seed, max_steps, limits))
+        executor.limits = limits
+        return _estimate(executor, *simulated(executor, runs, seed, max_steps))
     except Stopped as stop:
         raise NoEstimate(stop.reason) from None
 
@@ -117,12 +121,14 @@ def _exact(executor: Executor, chain: GroundChain) -> Evaluation:
         stuck_state=first(chain.is_stuck),
         loop_state=first(chain.is_in_a_loop),
         states=len(set(chain.states)),
+        _stuck_states=tuple(chain.states[i] for i in np.flatnonzero(chain.is_stuck)[:_KEPT_STUCK_STATES]),
     )
 
 
 def _estimate(executor: Executor, simulation: Simulation, ends: list[End]) -> Evaluation:
     horizon, is_complete = executor.task.criterion.horizon, all(end.kind in ("goal", "done") for end in ends)
     failures = [end for end in ends if end.kind == "done"]
+    stuck = tuple(end.state for end in failures if end.steps != horizon)
     return Evaluation(
         value=simulation.mean_reward,
         exact=False,
@@ -130,9 +136,10 @@ def _estimate(executor: Executor, simulation: Simulation, ends: list[End]) -> Ev
         goal_probability=simulation.goal_rate,
         expected_steps=sum(end.steps for end in ends) / len(ends) if is_complete else None,
         sure=False if failures else None,
-        stuck_state=next((end.state for end in failures if end.steps != horizon), None),
+        stuck_state=stuck[0] if stuck else None,
         loop_state=next((end.state for end in ends if end.kind == "truncated"), None),
         confidence_interval=simulation.confidence_interval,
         runs=len(ends),
         truncated=simulation.truncated,
+        _stuck_states=stuck[:_KEPT_STUCK_STATES],
     )

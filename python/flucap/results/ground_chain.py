@@ -10,7 +10,6 @@ import math
 import numpy as np
 
 from ..core.errors import LimitError
-from ..core.limits import Limits
 from ..model.task import State
 from ..planning.arrays import Floats, Indices
 from ..planning.graph.chains import Chain, Unstable, round_trip
@@ -24,14 +23,14 @@ class GroundChain:
     which it is reached.
     """
 
-    def __init__(self, executor: Executor, most: int, limits: Limits) -> None:
+    def __init__(self, executor: Executor, most: int) -> None:
         """This raises LimitError past so many states, or at an action with too many outcomes."""
         self._task = task = executor.task
         nodes = list(dict.fromkeys((state, 0) for _, state in task.starts))
         tick = int(task.criterion.horizon is not None)
         numbers = {node: number for number, node in enumerate(nodes)}
         kinds, scores, probabilities, targets, ends = [], [], [], [], [0]
-        for state, steps in limits.checking(nodes):
+        for state, steps in executor.limits.checking(nodes):
             if len(nodes) > most:
                 raise LimitError(f"the policy reaches more than {most} states")
             step = executor.decision(state, steps)

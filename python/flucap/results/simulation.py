@@ -9,7 +9,6 @@ from dataclasses import dataclass, field, fields
 from typing import Any, NamedTuple
 
 from ..core.errors import Stopped
-from ..core.limits import Limits
 from ..core.options import require_count
 from ..core.terms import Atom
 from ..model.problem import Problem
@@ -96,14 +95,12 @@ def simulate(
     return simulated(executor, runs, seed, max_steps)[0]
 
 
-def simulated(
-    executor: Executor, runs: int, seed: int, max_steps: int, limits: Limits | None = None
-) -> tuple[Simulation, list[End]]:
-    """At a limit there are fewer runs. If they are not even two, this raises Stopped."""
+def simulated(executor: Executor, runs: int, seed: int, max_steps: int) -> tuple[Simulation, list[End]]:
+    """At the executor's limits there are fewer runs. If they are not even two, this raises Stopped."""
     rng, player, trace, ends = random.Random(seed), executor.player, list[Step](), list[End]()
     try:
         while len(ends) < runs:
-            ends.append(_run(executor, rng, max_steps, None if ends else trace, limits or Limits()))
+            ends.append(_run(executor, rng, max_steps, None if ends else trace))
     except Stopped:
         if (runs := len(ends)) < 2:
             raise
@@ -130,12 +127,12 @@ def _standard_error(scores: tuple[float, ...]) -> float:
     return statistics.stdev(scores) / math.sqrt(len(scores)) if len(scores) > 1 else 0.0
 
 
-def _run(executor: Executor, rng: random.Random, max_steps: int, trace: list[Step] | None, limits: Limits) -> End:
+def _run(executor: Executor, rng: random.Random, max_steps: int, trace: list[Step] | None) -> End:
     task, criterion = executor.task, executor.task.criterion
     state = rng.choices(task.starts, [p for p, _ in task.starts])[0][1]
     score, weight, steps = 0.0, 1.0, 0
     while (decision := executor.decision(state, steps)).action and steps < max_steps and weight > _NEGLIGIBLE:
-        limits.check()
+        executor.limits.check()
         after, reward = executor.sample(state, decision.events, rng)
         gained = weight * executor.score(reward)
         if trace is not None:

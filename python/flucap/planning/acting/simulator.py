@@ -6,6 +6,7 @@ import random
 from functools import lru_cache
 
 from ...core.errors import InputError
+from ...core.limits import Limits
 from ...core.terms import Atom, state_term
 from ...model.task import State, Task
 from .sampling import Event, draw
@@ -19,7 +20,7 @@ def not_applicable(action: Atom) -> InputError:
 
 class Simulator:
     def __init__(self, task: Task) -> None:
-        self.task = task
+        self.task, self.limits = task, Limits()
         self._changed = lru_cache(maxsize=4096)(self._succ)
 
     def score(self, reward: float) -> float:
@@ -42,7 +43,7 @@ class Simulator:
 
     def move(self, state: State, action: Atom) -> tuple[float, dict[State, float]]:
         """The expected inner reward of an applicable action, and every next state with its probability."""
-        if (answer := self.task.call_in(state, "tasks", "outcomes", action)) is None:
+        if (answer := self.task.call_in(state, "tasks", "outcomes", action, limits=self.limits)) is None:
             raise not_applicable(action)
         reward, outcomes = answer
         found: dict[State, float] = {}

@@ -18,7 +18,7 @@ class ListRegrets:
 
     The edges of row r are those from ``ends[r]`` up to ``ends[r + 1]``, and none leads back to its own state. The rules
     claim their rows in order. A state then takes the worst row of the first rule that has one there. Where no rule has,
-    it takes its optimal row and pays a fine, unless that row is -1, which says that stopping is optimal.
+    it takes its optimal row and pays a penalty, unless that row is -1, which says that stopping is optimal.
     """
 
     def __init__(self, row_states: Any, optimal_rows: Any, regrets: Any, ends: Any, targets: Any, weights: Any) -> None:
@@ -28,7 +28,7 @@ class ListRegrets:
         self.owners = ints(np.full(size, -1, np.int32))  # the rule that decides in each state, or -1
         self.first_rows, self.next_rows = ints(np.full(size, -1, np.int32)), new_ints(len(row_states))
         self.worst_rows, self.values = new_ints(size), new_floats(size)
-        self.order, self.blocks, self.fine = new_ints(size), new_ints(1), 0.0
+        self.order, self.blocks, self.penalty = new_ints(size), new_ints(1), 0.0
 
     def claim(self, rule: int, matched: Any) -> int:
         """Give a rule those of its rows whose states no earlier rule has. Return how many they are."""
@@ -42,13 +42,13 @@ class ListRegrets:
                 count += 1
         return count
 
-    def solve(self, fine: float, rounds: float) -> None:
+    def solve(self, penalty: float, rounds: float) -> None:
         """Find the ``values``: the expected total regret from each state. A loop is charged for so many ``rounds``.
 
         This is value iteration, one strongly connected component at a time. What is left after a few sweeps is
         extrapolated as a geometric series.
         """
-        self.fine = fine
+        self.penalty = penalty
         for state in range(len(self.owners)):
             if self.owners[state] < 0 and self.optimal_rows[state] >= 0:
                 self.first_rows[state], self.next_rows[self.optimal_rows[state]] = self.optimal_rows[state], -1
@@ -88,7 +88,7 @@ class ListRegrets:
             row, worst = self.first_rows[state], 0.0
             self.worst_rows[state] = row
             while row >= 0:
-                total = self.regrets[row] + (self.fine if self.owners[state] < 0 else 0.0)
+                total = self.regrets[row] + (self.penalty if self.owners[state] < 0 else 0.0)
                 for edge in range(self.ends[row], self.ends[row + 1]):
                     total += self.weights[edge] * self.values[self.targets[edge]]
                 if total > worst:
@@ -117,15 +117,16 @@ class ListRegrets:
 
 
 def gains_by_byte(
-    table: Any, stride: int, width: int, seed: int, sample_rows: Any, sample_ends: Any, row_gains: Any
+    features: Any, stride: int, width: int, seed: int, sample_rows: Any, sample_ends: Any, row_gains: Any
 ) -> Any:
     """Sum, for each feature, the gain of the first row in each state that agrees with the row ``seed`` on it.
 
-    ``table`` has ``stride`` bytes of features for each row, of which the first ``width`` are used. The rows of state i
-    are ``sample_rows[sample_ends[i]:sample_ends[i + 1]]``, with their ``row_gains``. Eight features are summed at once:
-    item ``256 * k + b`` of the result has the gains that go to those features of byte k whose bits are set in b.
+    ``features`` has ``stride`` bytes of features for each row, of which the first ``width`` are used. The rows of state
+    i are ``sample_rows[sample_ends[i]:sample_ends[i + 1]]``, worst first, with their ``row_gains``. Eight features are
+    summed at once: item ``256 * k + b`` of the result has the gains that go to those features of byte k whose bits are
+    set in b.
     """
-    bits, rows, ends, gains = octets(table), ints(sample_rows), ints(sample_ends), floats(row_gains)
+    bits, rows, ends, gains = octets(features), ints(sample_rows), ints(sample_ends), floats(row_gains)
     result = np.zeros(256 * width)
     totals, unseen, own = floats(result), octets(np.zeros(width, np.uint8)), seed * stride
     for state in range(len(ends) - 1):

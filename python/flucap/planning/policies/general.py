@@ -99,7 +99,7 @@ class AppliedPolicy:
             "general", "adopt", self.task.store, general._term, limits=limits, sources=[source]
         ):
             _report_unmentioned(problem, (name, arity), message, Position(*place), source)
-        self.task.call_in(self.task.likeliest_start, "general", "decide", limits=limits)
+        self.task.call_in(self.task.likeliest_start, "general", "decide", limits=limits)  # so the first step is as fast
 
     def __reduce__(self) -> tuple[Any, ...]:
         return AppliedPolicy, (self.general, self.problem)

@@ -51,12 +51,18 @@ class GivenPolicy:
         """The whole of the policy is followed in the first step, so that no other solver takes the time for it."""
         if not self._follow_from_the_start():
             return
-        widened: set[int] = set()
-        while (waiting := [state for state in self._solve() if state not in widened]) and self._has_room():
+        widened, waiting = set[int](), self._solve()
+        if self._search.incumbent.value <= 0 and 0 in self._space.known.values():
+            message = "the given policy reaches the goal, but stopping at once is better under this objective"
+            warnings.warn(
+                message + "; see --dead-end-cost" * self._search.task.criterion.minimizes, FlucapWarning, stacklevel=2
+            )
+        while waiting and self._has_room():
             enough = settings.GROWTH_AROUND_A_GIVEN_POLICY * len(self._space.known)
             while waiting and len(self._space.known) < enough:
                 widened.add(waiting[0])
                 yield from self._widen(waiting.pop(0))
+            waiting = [state for state in self._solve() if state not in widened]
 
     def _follow_from_the_start(self) -> bool:
         """One member of each abstract state is followed first, and then the others, which the policy may tell apart."""
@@ -68,7 +74,8 @@ class GivenPolicy:
             self._follow(limits, self._deferred)
         if self._pending:
             self._solve()
-            message = f"only the likeliest {len(self._space.known):,} states of the given policy could be followed"
+            reason = "in the time" if self._has_room() else "within the limit on their number"
+            message = f"only the likeliest {len(self._space.known):,} states of the given policy were followed {reason}"
             warnings.warn(message, FlucapWarning, stacklevel=2)
             return False
         self._pending, most = sorted(self._deferred), len(self._met) + settings.ATOMS_OF_OTHER_MEMBERS // self._atoms

@@ -5,7 +5,8 @@ import random
 import pytest
 
 import flucap
-from flucap.learning.resizing import doubled, loose_objects, renamed, shrunk, single_sorts, sorts, with_copies
+from flucap.learning.shrinking import shrunk
+from flucap.learning.variants import doubled, loose_objects, renamed, single_sorts, sorts, with_copies
 from small_families import NAMES, load, outline_of
 
 

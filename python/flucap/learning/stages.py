@@ -1,0 +1,117 @@
+"""The stages of learning, in order. docs/learning.md describes them.
+
+Every stage ends after a counted amount of work, so a seed gives the same policy unless a limit is reached.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+import warnings
+from collections.abc import Callable, Iterator, Sequence
+
+from ..core.errors import FlucapWarning, Stopped
+from ..core.limits import Limits
+from ..model.objectives import Criterion
+from . import settings
+from .curriculum import Curriculum
+from .features import tabulated_features
+from .grammar import Grammar
+from .outline import Outline
+from .scoring import Scorer
+from .selection import Selection
+from .table import Table
+from .trial_problems import TrialProblems
+from .trials import Candidate, Race, Trial
+from .universe import Universe
+from .writing import Writer
+
+
+class Stages:
+    """``tell`` is called with the name of a stage whenever there is news.
+
+    A limit raises Stopped, and ``best`` stays.
+    """
+
+    def __init__(
+        self, outlines: Sequence[Outline], criterion: Criterion, seed: int, limits: Limits, tell: Callable[[str], None]
+    ) -> None:
+        self._outlines, self._limits, self._tell, self._rng = outlines, limits, tell, random.Random(seed)
+        self._share = min(1.0, limits.seconds / (settings.USUAL_SECONDS * (1 - settings.SHARE_OF_THE_REPORT)))
+        self._curriculum = Curriculum(outlines, criterion, self._rng, self._share)
+        self._problems = TrialProblems(outlines, criterion, self._rng, limits)
+        self.race: Race | None = None
+        self.was_hurried = False
+        """Whether solving the examples has run out of its share of the time."""
+
+    @property
+    def best(self) -> Candidate | None:
+        """Until the first race has ended, that is the first candidate."""
+        return (self.race.best or next(iter(self.race.entered.values()), None)) if self.race else None
+
+    @property
+    def may_give_up(self) -> bool:
+        """Whether even the optimal policies of the examples may end without the goal."""
+        return any(example.is_risky for example in self._curriculum.examples)
+
+    def run(self) -> None:
+        self._solve_examples()
+        if not (examples := self._curriculum.examples):
+            warnings.warn(f"nothing can be learned: {self._why_no_examples()}", FlucapWarning, stacklevel=4)
+            return
+        count = settings.FIRST_TRIALS_WITH_RISK if self.may_give_up else settings.FIRST_TRIALS
+        scale = min(example.scale for example in examples)
+        self.race = race = Race(self._problems.first_trials(count), scale, self.may_give_up, self._limits)
+        new_trials = self._problems.new_trials()
+        selection = self._selection(race)
+        for _ in range(settings.ROUNDS_OF_COUNTEREXAMPLES):
+            if self._select(selection, race, new_trials, settings.DESCENTS_BEFORE_COUNTEREXAMPLES):
+                return
+            if self._solve_counterexamples(race):
+                del selection  # its features are large
+                selection = self._selection(race)
+        self._select(selection, race, new_trials, math.inf)
+
+    def _solve_examples(self) -> None:
+        self._tell("solving small problems")
+        try:
+            self._curriculum.solve_examples(self._limits.part(self._limits.seconds * settings.SHARE_OF_THE_EXAMPLES))
+        except Stopped as stop:
+            if stop.reason != "time" or not self._curriculum.examples:
+                raise
+            self.was_hurried = True
+
+    def _why_no_examples(self) -> str:
+        if not self._curriculum.has_solved_any:
+            return "no problem is small enough to be solved on all its states, even with objects left out"
+        return (
+            "in every small problem it is best to stop at once. The goal holds at the start, is not worth reaching "
+            "under this objective, or cannot be reached with the objects that were chosen for its variables"
+        )
+
+    def _selection(self, race: Race) -> Selection:
+        self._tell("tabulating features")
+        table = Table(self._curriculum.examples)
+        grammar = Grammar(Universe(table), self._share, self._limits)
+        scorer = Scorer(table, tabulated_features(table, grammar, self._limits))
+        return Selection(scorer, Writer(self._outlines, grammar.irreflexive_fluents()), race, self._rng, self._limits)
+
+    def _select(self, selection: Selection, race: Race, new_trials: Iterator[Trial], least: float) -> bool:
+        """Return True when the best list has stopped changing, and False if it fails a trial after ``least`` rounds."""
+        rounds, idle = 0, 0
+        while idle < (settings.IDLE_DESCENTS if race.is_satisfied else settings.IDLE_DESCENTS_WITHOUT_A_POLICY):
+            if rounds >= least and race.best and race.best.failures:
+                return False
+            self._tell("searching")
+            rounds, idle = rounds + 1, 0 if selection.round(new_trials) else idle + 1
+        return True
+
+    def _solve_counterexamples(self, race: Race) -> bool:
+        self._tell("solving small problems on which the best list fails")
+        best = race.best
+        assert best
+
+        def fails(outline: Outline) -> bool:
+            return race.run(best, self._problems.trial(outline)).has_failed
+
+        return self._curriculum.solve_counterexamples([trial.outline for trial in best.failures], fails, self._limits)
