@@ -46,6 +46,8 @@ class Curriculum:
         count, part = len(self.examples), self._share * settings.SHARE_FOR_COUNTEREXAMPLES
         self._room, self._listing_room = settings.STATES_OF_THE_TABLE * part, settings.LISTED_STATES * part
         self._solve_shrunk(outlines, limits, fails)
+        for example in self.examples[count:]:
+            example.weight = settings.WEIGHT_OF_A_COUNTEREXAMPLE
         return len(self.examples) > count
 
     def _solve_given(self, limits: Limits) -> list[Outline]:
@@ -76,36 +78,21 @@ class Curriculum:
 
     def _solve_shrunk(self, outlines: list[Outline], limits: Limits, fails: Test | None = None) -> None:
         """With ``fails``, only problems for which that holds are solved."""
-        enough = len(self.examples) + (settings.COUNTEREXAMPLES if fails else settings.SHRUNK_PROBLEMS)
-        for _ in limits.checking(range(settings.SHRUNK_PROBLEMS // (2 if fails else 1))):
-            if self._room <= 0 or self._listing_room <= 0 or len(self.examples) == enough:
+        sizes = self._sizes
+        for _ in limits.checking(range(settings.SHRUNK_PROBLEMS)):
+            if self._room <= 0 or self._listing_room <= 0:
                 return
             outline = self._rng.choice(outlines)
-            small = shrunk(outline, self._sizes.counts_for(outline), self._rng)
-            if fails or self._sizes.may_fit(small):
-                with contextlib.suppress(InputError):  # a problem that was made may lack an entry of a function
-                    self._solve_small(with_a_reachable_goal(small, limits), limits, fails)
-
-    def _solve_small(self, outline: Outline, limits: Limits, fails: Test | None) -> None:
-        if not outline.goal or (fails and not fails(outline)):
-            self._sizes.note(0)
-        elif self._sizes.may_fit(outline := self._minimized(outline, fails, limits) if fails else outline):
+            small = shrunk(outline, sizes.counts_for(outline), self._rng)
             try:
-                self._sizes.note(self._add(outline, self._sizes.allowed_states(self.examples), limits))
+                if sizes.may_fit(small):
+                    small = with_a_reachable_goal(small, limits)
+                    is_wanted = small.goal and (not fails or fails(small))
+                    sizes.note(self._add(small, sizes.allowed_states(self.examples), limits) if is_wanted else 0)
             except TooManyStates:
-                self._sizes.note_too_large(outline)
-
-    def _minimized(self, outline: Outline, fails: Test, limits: Limits) -> Outline:
-        """Leave out one object after the other while the failure stays, as delta debugging does."""
-        misses = 0
-        while misses < settings.MISSES_IN_MINIMIZING:
-            counts = _counts(outline)
-            if not (plural := [sort for sort, count in counts.items() if count > 1]):
-                break
-            counts[self._rng.choice(plural)] -= 1
-            smaller = with_a_reachable_goal(shrunk(outline, counts, self._rng), limits)
-            outline, misses = (smaller, 0) if smaller.goal and fails(smaller) else (outline, misses + 1)
-        return outline
+                sizes.note_too_large(small)
+            except InputError:  # a problem that was made may lack an entry of a function
+                continue
 
     def _add(self, outline: Outline, most: int, limits: Limits, is_given: bool = False) -> int:
         """Solve a problem, and keep it if it can teach anything. Return its number of states."""

@@ -108,6 +108,7 @@ class Example:
     """The states that are no goals, and that the start leads to without a mistake."""
     moves: Floats
     """How often an optimal policy is expected to change the state, from each state."""
+    weight: float = 1.0
 
     @property
     def size(self) -> int:

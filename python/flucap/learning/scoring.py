@@ -90,6 +90,20 @@ class Scorer:
         regrets.solve(weights.gap_penalty, weights.loop_rounds)
         return Scored(tuple(firing), weights, self.table, regrets)
 
+    def part(self, examples: list[int]) -> Scorer:
+        """Return a scorer with the same features for some of the examples, whose numbers must be in order."""
+        table, schemas = Table([self.table.examples[number] for number in examples]), []
+        rows, is_chosen = table.rows_by_schema(), np.isin(self.table.state_examples, examples)[self.table.rows.states]
+        for whole in (features for features in self.schemas if features.schema in rows):
+            bits = whole.bits[is_chosen[whole.rows]]
+            schemas.append(Features(whole.schema, rows[whole.schema], whole.parts, whole.sizes, bits))
+        return Scorer(table, schemas)
+
+    def adopted(self, rules: Rules) -> Rules:
+        """Return the rules of a part of this scorer, or of one that this is a part of."""
+        schemas = {features.schema: features for features in self.schemas}
+        return tuple(Rule(schemas[key], rule.literals) for rule in rules if (key := rule.features.schema) in schemas)
+
     def rules_of(self, plain: Iterable[PlainRule]) -> Rules:
         """Return rules over this table's features. A part that is not among them is left out."""
         rules = []
@@ -143,6 +157,6 @@ def start_weights(table: Table, share: float, example_weights: Floats) -> Floats
     is_live = table.values > 0
     anywhere = is_live / np.maximum(1, np.bincount(table.state_examples, is_live))[table.state_examples]
     starts = table.of_states([example.listing.start_probabilities for example in table.examples])
-    by_example = example_weights * np.log(2 + np.diff(table.offsets))
+    by_example = example_weights * np.log(2 + np.diff(table.offsets)) * [example.weight for example in table.examples]
     weights = ((1 - share) * starts + share * anywhere) * by_example[table.state_examples]
     return np.asarray(weights / (weights @ table.of_states([example.moves for example in table.examples])))

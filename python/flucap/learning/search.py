@@ -12,32 +12,48 @@ from ..planning.arrays import Floats
 from . import settings
 from .growing import Growth
 from .scoring import Rule, Rules, Scored, Scorer, Weights, start_weights
+from .table import Schema, Table
 
 _LEAST_IMPROVEMENT = 1e-9
 
 
-class Descent:
-    """One run of hill climbing. It draws its own weights and prices of features, so that runs end differently."""
+def descended(scorer: Scorer, rules: Rules, rng: random.Random, limits: Limits) -> Rules:
+    """Climb from a list, first on some of the examples, which is faster, and then on all.
 
-    def __init__(self, scorer: Scorer, rng: random.Random, limits: Limits) -> None:
-        self._scorer, self._rng, self._limits = scorer, rng, limits
-        table, noise = scorer.table, np.random.default_rng(rng.getrandbits(32))
-        example_weights = noise.gamma(settings.EVENNESS_OF_THE_EXAMPLES, size=len(table.examples))
-        self._starts = start_weights(table, rng.choice(settings.RANDOM_STARTS), example_weights)
-        largest, self._prices = rng.choice(settings.FEATURE_SIZES), {}
-        for features in scorer.schemas:
-            sizes = np.array([size for size in features.sizes if size <= largest], float)
-            self._prices[features] = sizes * noise.uniform(*settings.NOISE_OF_PRICES, len(sizes))
+    Gaps and loops cost little at first, so that a list can be built a rule at a time. Each descent draws its own
+    weights and prices of features, so that descents end in different lists.
+    """
+    noise, choice = np.random.default_rng(rng.getrandbits(32)), rng.choice
+    share, largest, prices = choice(settings.RANDOM_STARTS), choice(settings.FEATURE_SIZES), {}
+    for features in scorer.schemas:
+        sizes = np.array([size for size in features.sizes if size <= largest], float)
+        prices[features.schema] = sizes * noise.uniform(*settings.NOISE_OF_PRICES, len(sizes))
+    lenient = choice(settings.LENIENT_PENALTIES), settings.LENIENT_ROUNDS, choice(settings.LENIENT_LENGTHS)
+    strict = settings.STRICT_PENALTY, settings.STRICT_ROUNDS, choice(settings.STRICT_LENGTHS)
+    part = scorer.part(_some_examples(scorer.table, rng))
+    for own, weights in ((part, lenient), (part, strict), (scorer, strict)):
+        example_weights = noise.gamma(settings.EVENNESS_OF_THE_EXAMPLES, size=len(own.table.examples))
+        starts = start_weights(own.table, share, example_weights)
+        rules = _Climb(own, prices, rng, limits).run(own.scored(own.adopted(rules), Weights(starts, *weights))).rules
+    return rules
 
-    def run(self, rules: Rules) -> Scored:
-        """Gaps and loops cost little at first, so that a list can be built a rule at a time. Then they cost much."""
-        choice = self._rng.choice
-        lenient = choice(settings.LENIENT_PENALTIES), settings.LENIENT_ROUNDS, choice(settings.LENIENT_LENGTHS)
-        strict = settings.STRICT_PENALTY, settings.STRICT_ROUNDS, choice(settings.STRICT_LENGTHS)
-        rules = self._climbed(self._scorer.scored(rules, Weights(self._starts, *lenient))).rules
-        return self._climbed(self._scorer.scored(rules, Weights(self._starts, *strict)))
 
-    def _climbed(self, current: Scored) -> Scored:
+def _some_examples(table: Table, rng: random.Random) -> list[int]:
+    sizes, chosen, room = np.diff(table.offsets), list[int](), settings.STATES_OF_A_PART
+    for number in rng.sample(range(len(sizes)), len(sizes)):
+        if sizes[number] <= room or not chosen:
+            chosen.append(number)
+            room -= sizes[number]
+    return sorted(chosen)
+
+
+class _Climb:
+    """Hill climbing on one table."""
+
+    def __init__(self, scorer: Scorer, prices: dict[Schema, Floats], rng: random.Random, limits: Limits) -> None:
+        self._scorer, self._prices, self._rng, self._limits = scorer, prices, rng, limits
+
+    def run(self, current: Scored) -> Scored:
         """Try random changes until many in a row have gained next to nothing.
 
         Halfway there, try all simplifications.
@@ -97,7 +113,7 @@ class Descent:
             Growth(current, position, features, current.visits, lookahead),
             features.rows.searchsorted(row),
         )
-        rule = growth.grown(Rule(features, ()), int(seed_row), self._prices[features], self._rng)
+        rule = growth.grown(Rule(features, ()), int(seed_row), self._prices[features.schema], self._rng)
         return (*current.rules[:position], rule, *current.rules[position:])
 
     def _regrown(self, current: Scored, position: int) -> Rules:
@@ -110,7 +126,7 @@ class Descent:
         seed_row = _drawn(np.maximum(growth.gains, 0) * rng.choice([rule, kept]).flags(), rng)
         if seed_row is None:
             return rest.rules
-        grown = growth.grown(kept, seed_row, self._prices[rule.features], rng)
+        grown = growth.grown(kept, seed_row, self._prices[rule.features.schema], rng)
         return (*rest.rules[:position], grown, *rest.rules[position:])
 
 

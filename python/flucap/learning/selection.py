@@ -10,7 +10,7 @@ import numpy as np
 from ..core.limits import Limits
 from . import settings
 from .scoring import Rules, Scorer, Weights, start_weights
-from .search import Descent, simplifications
+from .search import descended, simplifications
 from .trials import Candidate, Race, Trial
 from .writing import Writer
 
@@ -29,7 +29,7 @@ class Selection:
         """Descend once, from nothing or from a part of the best list. Return whether there is a new best one."""
         race, before, kept = self._race, self._race.best, self._rng.choice(settings.KEPT_RULES)
         start = tuple(rule for rule in self._best_rules() if self._rng.random() < kept)
-        is_new = race.enter(self._candidate(Descent(self._scorer, self._rng, self._limits).run(start).rules))
+        is_new = race.enter(self._candidate(descended(self._scorer, start, self._rng, self._limits)))
         has_failed = race.is_satisfied and race.test_best(new_trials)
         if is_new or has_failed:
             self._simplify()

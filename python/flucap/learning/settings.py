@@ -38,7 +38,7 @@ SMALL_SHARE = 0.25
 
 ROUNDS_OF_COUNTEREXAMPLES = 2
 DESCENTS_BEFORE_COUNTEREXAMPLES = 3
-COUNTEREXAMPLES, MISSES_IN_MINIMIZING = 6, 4
+WEIGHT_OF_A_COUNTEREXAMPLE = 4.0
 SHARE_FOR_COUNTEREXAMPLES = 0.4
 """Each round may add so much to the table."""
 
@@ -82,7 +82,9 @@ KEPT_LITERALS = (0.0, 0.5, 0.8, 1.0)
 FIRST_LOSS_RATIOS = (0.3, 0.6, 1.0, 2.0)
 SAMPLED_STATES = 150
 MOST_LITERALS, MOST_RULES = 5, 15
-PATIENCE = 60
+STATES_OF_A_PART = 4000
+"""A descent begins on so many states of the table."""
+PATIENCE = 40
 """Climbing ends after so many changes in a row that were no better."""
 IDLE_DESCENTS, IDLE_DESCENTS_WITHOUT_A_POLICY = 16, 200
 """Learning ends after so many descents in a row that found no better list."""
@@ -100,7 +102,7 @@ SHARE_OF_COPIES, DOUBLINGS = 0.3, 3
 ADDED_TRIALS, DOUBTFUL_TRIALS, SECOND_CHANCES = 30, 3, 8
 HANDICAP_OF_LENGTH = 0.003
 """For each rule and each atom. A handicap of 0.01 is worth a hundredth of the steps of the trials."""
-HANDICAP_OF_REGRET = 0.05
+HANDICAP_OF_REGRET, HIGHEST_HANDICAPPED_REGRET = 0.05, 5.0
 HANDICAP_OF_SLOWNESS = 0.01
 """For each doubling of the inferences of a step."""
 REGRET_OF_A_SIMPLIFICATION = 0.2

@@ -97,10 +97,10 @@ class Stages:
         return Selection(scorer, Writer(self._outlines, grammar.irreflexive_fluents()), race, self._rng, self._limits)
 
     def _select(self, selection: Selection, race: Race, new_trials: Iterator[Trial], least: float) -> bool:
-        """Return True when the best list has stopped changing, and False if it fails a trial after ``least`` rounds."""
+        """Return True when the best list has stopped changing, and False if none works after ``least`` rounds."""
         rounds, idle = 0, 0
         while idle < (settings.IDLE_DESCENTS if race.is_satisfied else settings.IDLE_DESCENTS_WITHOUT_A_POLICY):
-            if rounds >= least and race.best and race.best.failures:
+            if rounds >= least and not race.is_satisfied:
                 return False
             self._tell("searching")
             rounds, idle = rounds + 1, 0 if selection.round(new_trials) else idle + 1
@@ -114,4 +114,6 @@ class Stages:
         def fails(outline: Outline) -> bool:
             return race.run(best, self._problems.trial(outline)).has_failed
 
-        return self._curriculum.solve_counterexamples([trial.outline for trial in best.failures], fails, self._limits)
+        return self._curriculum.solve_counterexamples(
+            [trial.outline for trial in best.failures if trial.is_given], fails, self._limits
+        )

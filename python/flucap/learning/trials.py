@@ -62,7 +62,7 @@ class Candidate:
         work_of_a_step = sum(run.work for run in self.runs.values()) / sum(run.steps + 1 for run in self.runs.values())
         return (
             settings.HANDICAP_OF_LENGTH * self.size
-            + settings.HANDICAP_OF_REGRET * min(self.regret, 1.0)
+            + settings.HANDICAP_OF_REGRET * min(self.regret, settings.HIGHEST_HANDICAPPED_REGRET)
             + settings.HANDICAP_OF_SLOWNESS * math.log2(work_of_a_step)
         )
 
