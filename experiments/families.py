@@ -175,5 +175,5 @@ FAMILIES = {
     "lift": Family(lift, (1, 2, 3, 4, *_MIDDLE), _LARGE),
     "build": Family(build, (3, 4, 6, 7, *_MIDDLE), _LARGE),
     "expedition": Family(expedition, (1, 2, 3, 4, *_MIDDLE), _LARGE),
-    "post": Family(post, (1, 2, 3, 4, *_MIDDLE), (30, 100, 300)),
+    "post": Family(post, (1, 2, 3, 4, *_MIDDLE), (30, 60, 120)),
 }

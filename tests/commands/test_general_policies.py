@@ -75,6 +75,20 @@ def test_solve_improves_on_a_bad_policy_and_warns_of_a_large_chain(cars, monkeyp
         flucap.solve(problem, policy=idle, horizon=3)
 
 
+def test_solve_says_when_giving_up_beats_the_given_policy(cars):
+    with pytest.warns(flucap.FlucapWarning, match="stopping at once is better"):
+        flucap.solve(flucap.load(cars), objective="steps", dead_end_cost=16, policy=flucap.load_policy(FERRY))
+
+
+def test_a_given_policy_is_followed_also_where_the_heuristic_takes_too_long(cars, monkeypatch):
+    monkeypatch.setattr(settings, "SHARE_FOR_A_HEURISTIC_BESIDE_A_POLICY", 1e-9)
+    problem, policy = flucap.load(cars), flucap.load_policy(FERRY)
+    solution = flucap.solve(problem, objective="steps", policy=policy, time_limit=100)
+    assert solution.status == "optimal" and solution.value == pytest.approx(
+        flucap.solve(problem, objective="steps").value
+    )
+
+
 def test_the_commands(cars, capsys, tmp_path):
     def printed(*arguments):
         assert run(list(arguments)) == 0

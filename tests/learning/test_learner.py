@@ -7,10 +7,13 @@ import pytest
 
 import flucap
 from flucap.cli import run
+from flucap.core.limits import Limits
 from flucap.learning import settings
+from flucap.learning.report import Assessment, Assessor
+from flucap.results import evaluation
 from ground import from_text
 from project import DOMAINS
-from small_families import FOLDER, load
+from small_families import FOLDER, curriculum_of, load, outline_of
 
 
 @pytest.fixture(autouse=True)
@@ -128,3 +131,69 @@ def test_odd_names_stay_data():
 def test_bad_input(problems, message):
     with pytest.raises(flucap.InputError, match=message):
         flucap.learn(problems())
+
+
+def tiny(actions, start, goal, more=""):
+    return from_text(
+        f"""(define (domain d) (:requirements :adl :probabilistic-effects) (:predicates (g) (h) (dead))
+              {actions}) (define (problem d) (:domain d) (:objects a b) (:init {start}) (:goal {goal}) {more})"""
+    )
+
+
+@pytest.mark.parametrize(
+    "actions, more",
+    [
+        ("(:action try :effect (g))", ""),
+        ("(:action try :effect (probabilistic 0.001 (g)))", ""),
+        (
+            "(:action free :effect (h)) (:action pay :precondition (h) :effect (and (g) (decrease (reward) 5)))",
+            "(:goal-reward 5.1) (:metric maximize (reward))",
+        ),
+    ],
+    ids=["no objects matter", "success is rare", "the goal barely pays"],
+)
+def test_a_degenerate_problem_gets_its_optimum(actions, more):
+    policy = flucap.learn(tiny(actions, "", "(g)", more), time_limit=None)
+    assert policy.works and policy.report[0].evaluation.value == pytest.approx(policy.report[0].best) != 0
+
+
+def test_where_nothing_can_be_learned_a_warning_says_why_and_an_old_file_stays(write, capsys):
+    problem = write(tiny("(:action try :effect (h))", "", "(g)").to_pfc(), "hopeless.pfc")
+    old = write("precious", "old.policy")
+    assert run(["learn", str(problem), "--save", str(old)]) == 0
+    assert "No rule was learned" in capsys.readouterr().out and old.read_text() == "precious"
+    with pytest.warns(flucap.FlucapWarning, match="best to stop at once"):
+        assert flucap.learn(flucap.load(problem)).report[0].failure is None
+
+
+def assessed(rules, problem, may_give_up):
+    report, policy = [Assessment(problem.name)], f"general_policy(version(1), objective(probability)). {rules}"
+    Assessor(flucap.GeneralPolicy(policy), may_give_up, 0).fill(report, [problem], [outline_of(problem)], Limits())
+    return report[0]
+
+
+def test_a_dead_end_does_not_hide_a_state_without_an_action():
+    actions = """(:action go :precondition (and (not (h)) (not (dead)))
+                   :effect (probabilistic 0.1 (dead) 0.8 (h) 0.1 (g)))
+                 (:action try :precondition (h) :effect (g))"""
+    entry = assessed("go.", tiny(actions, "", "(g)"), may_give_up=True)
+    assert (entry.failure, entry.failure_state) == ("no action", {("h",)})
+    assert assessed("go. try.", tiny(actions, "", "(g)"), may_give_up=True).failure is None
+
+
+def test_a_run_that_was_cut_off_is_called_a_loop_only_if_it_is_one(monkeypatch):
+    monkeypatch.setattr(evaluation, "_ATOMS_IN_A_CHAIN", 0)
+    actions = "(:action try :effect (probabilistic 0.0001 (g))) (:action idle :effect (h))"
+    assert [assessed(rules, tiny(actions, "", "(g)"), False).failure for rules in ("try.", "idle.")] == [
+        "cut off",
+        "loop",
+    ]
+
+
+def test_counterexamples_are_small_problems_on_which_a_policy_fails():
+    curriculum = curriculum_of([load("ferry", 2, 1)], objective="steps")
+    count, outlines = len(curriculum.examples), [outline_of(load("ferry", 30, 1))]
+    assert not curriculum.solve_counterexamples(outlines, lambda _: False, Limits())
+    curriculum = curriculum_of([load("ferry", 2, 1)], objective="steps")
+    assert curriculum.solve_counterexamples(outlines, lambda outline: len(outline.goal) == 2, Limits())
+    assert all(len(new.listing.outline.goal) == 2 and new.weight > 1 for new in curriculum.examples[count:])

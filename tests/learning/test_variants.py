@@ -5,8 +5,17 @@ import random
 import pytest
 
 import flucap
+from flucap.core.limits import Limits
 from flucap.learning.shrinking import shrunk
-from flucap.learning.variants import doubled, loose_objects, renamed, single_sorts, sorts, with_copies
+from flucap.learning.variants import (
+    doubled,
+    loose_objects,
+    renamed,
+    single_sorts,
+    sorts,
+    with_a_reachable_goal,
+    with_copies,
+)
 from small_families import NAMES, load, outline_of
 
 
@@ -50,3 +59,17 @@ def test_what_is_alone_is_doubled_and_what_is_loose_is_copied():
     grown = with_copies(ferry, loose_objects(ferry), random.Random(0))
     assert len(grown.goal) == 6 and flucap.solve(grown.problem()).sure
     assert loose_objects(outline_of(flucap.loads(flucap.generate(9)))) == []
+
+
+def test_random_starts_keep_their_probabilities():
+    text = flucap.generate_ferry(1).replace("(:init", "(:init (probabilistic 0.9 (full))")
+    assert sorted(p for p, _ in outline_of(outline_of(flucap.loads(text)).problem()).starts) == pytest.approx(
+        [0.1, 0.9]
+    )
+
+
+def test_what_the_relaxation_cannot_reach_is_left_out_of_a_goal():
+    outline = outline_of(load("ferry", 3, 1))
+    start = frozenset(atom for atom in outline.starts[0][1] if "c2" not in atom)
+    kept = with_a_reachable_goal(outline.starting_in(start), Limits()).goal_literals
+    assert sorted(atom[1] for _, atom in kept) == ["c1", "c3"]

@@ -1,1 +1,1 @@
-"""Learning a general policy from a few problems. ``learn`` in learner.py shows the stages, so begin there."""
+"""Learning a general policy from a few problems. Begin reading with stages.py."""

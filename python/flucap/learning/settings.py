@@ -93,13 +93,18 @@ IDLE_DESCENTS, IDLE_DESCENTS_WITHOUT_A_POLICY = 16, 200
 
 TRIAL_PROBLEMS, OBJECTS_OF_A_TRIAL = 8, 120
 FIRST_TRIALS, FIRST_TRIALS_WITH_RISK = 12, 48
-NEW_TRIALS, RUNS_ON_A_NEW_PROBLEM = 10, 2
-"""The best list is run on so many after each descent."""
+NEW_TRIALS, STEPS_OF_NEW_TRIALS, RUNS_ON_A_NEW_PROBLEM = 24, 2500, 2
+"""After each descent the best list is run on new trials, up to either limit."""
+PASSED_TRIALS, STEPS_OF_PASSED_TRIALS = 150, 12_000
 SCALES = (0.6, 0.8, 0.9)
 """A smaller variant of a problem keeps such a share of its objects."""
 SHARE_OF_COPIES, DOUBLINGS = 0.3, 3
 """How often a new problem has copies of objects, and how often its loose objects are doubled."""
+SHARE_OF_SHUFFLED_GOALS, CLAUSES_TO_SHUFFLE = 0.5, 5
+"""A goal of a few clauses is about particular objects, and is left as it is."""
 ADDED_TRIALS, DOUBTFUL_TRIALS, SECOND_CHANCES = 30, 3, 8
+NEGLIGIBLE_WEIGHT = 0.02
+"""A run without a goal ends when the discount leaves only this of a reward."""
 HANDICAP_OF_LENGTH = 0.003
 """For each rule and each atom. A handicap of 0.01 is worth a hundredth of the steps of the trials."""
 HANDICAP_OF_REGRET, HIGHEST_HANDICAPPED_REGRET = 0.05, 5.0

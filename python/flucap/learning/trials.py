@@ -36,6 +36,7 @@ class Run(NamedTuple):
     ending: str
     """``goal``, ``done``, ``loop``, or ``long`` if it was cut off."""
     steps: int
+    """Where there is no goal, they are discounted too."""
     has_failed: bool
     """Whether it has missed a goal, other than by stopping in a family where even optimal policies do."""
     value: float
@@ -74,6 +75,9 @@ class Race:
         """``may_give_up`` says that even an optimal policy does not always reach the goal."""
         self._trials, self._scale, self._may_give_up, self._limits = list(trials), scale, may_give_up, limits
         self._room = len(self._trials) + settings.ADDED_TRIALS
+        self._passed: list[Trial] = []
+        """New trials that a best candidate has passed. One that is about to replace it has to pass them too."""
+        self._passed_steps = 0
         self._adopted: tuple[Task, str] | None = None
         self.entered: dict[str, Candidate] = {}
         self.best: Candidate | None = None
@@ -87,7 +91,7 @@ class Race:
         """Return whether the candidate is the new best. One that has raced before does only the trials that are new."""
         known = self.entered.setdefault(candidate.text, candidate)
         known.regret = candidate.regret
-        if known is self.best or (self.best and not self._beats(known, self.best)):
+        if known is self.best or (self.best and not (self._beats(known, self.best) and self._passes(known))):
             return False
         for trial in self._trials:
             if trial not in known.runs or known.runs[trial].ending == "long":
@@ -109,6 +113,18 @@ class Race:
                 return False
         return lead / max(steps, 1) > candidate.handicap - best.handicap
 
+    def _passes(self, candidate: Candidate) -> bool:
+        """Many lists fail in one run of fifty, which the race is too short to show.
+
+        A trial that shows it joins the race.
+        """
+        for number, trial in enumerate(self._passed):
+            if self.best and (run := self.run(candidate, trial)).has_failed:
+                candidate.runs[trial], self.best.runs[trial] = run, self.run(self.best, trial)
+                self._trials.insert(0, self._passed.pop(number))
+                return False
+        return True
+
     def _allowed_losses(self, best: Candidate, count: int) -> float:
         """Return what the goals are worth that a candidate may have missed beyond the best one, after so many trials.
 
@@ -127,16 +143,29 @@ class Race:
         """
         if not (best := self.best) or len(self._trials) >= self._room:
             return False
+        steps = 0
         for trial in islice(new_trials, settings.NEW_TRIALS):
-            may_join = trial.is_given or len(best.failures) < settings.DOUBTFUL_TRIALS
-            if may_join and (run := self.run(best, trial)).has_failed:
+            run = self.run(best, trial)
+            if not run.has_failed:
+                self._note_passed(trial, run)
+            elif trial.is_given or len(best.failures) < settings.DOUBTFUL_TRIALS:
                 best.runs[trial] = run
                 self._trials.insert(0, trial)
-                rivals = [other for other in self.entered.values() if len(other.failures) < len(best.failures)]
-                for rival in sorted(rivals, key=lambda other: other.handicap)[: settings.SECOND_CHANCES]:
-                    self.enter(rival)
+                self._race_again(best)
                 return True
+            if (steps := steps + run.steps) > settings.STEPS_OF_NEW_TRIALS:
+                break
         return False
+
+    def _note_passed(self, trial: Trial, run: Run) -> None:
+        if self._passed_steps < settings.STEPS_OF_PASSED_TRIALS and len(self._passed) < settings.PASSED_TRIALS:
+            self._passed.append(trial)
+            self._passed_steps += run.steps
+
+    def _race_again(self, best: Candidate) -> None:
+        rivals = [other for other in self.entered.values() if len(other.failures) < len(best.failures)]
+        for rival in sorted(rivals, key=lambda other: other.handicap)[: settings.SECOND_CHANCES]:
+            self.enter(rival)
 
     def run(self, candidate: Candidate, trial: Trial, most_steps: int | None = None) -> Run:
         """A run that misses the goal is charged for the longest run, so that ending early is no gain."""
@@ -145,12 +174,15 @@ class Race:
             source = Source("a candidate", f"general_policy(version(1)).\n{candidate.text}")
             task.call("general", "adopt", sources_term([source])[0], limits=self._limits)
             self._adopted = task, candidate.text
-        before, most = task.work, min(longest, most_steps or longest)
+        before, most, discount = task.work, min(longest, most_steps or longest), task.criterion.discount
+        if is_endless := not task.has_goal and discount < 1:
+            most = min(most, math.ceil(math.log(settings.NEGLIGIBLE_WEIGHT, discount)))
         ending, steps, reward, weight = task.call("learning", "run", trial.seed, most, limits=self._limits)
         has_missed = task.has_goal and ending != "goal"
         has_failed = has_missed and not (self._may_give_up and ending == "done")
         total = (
             reward + weight * task.goal_reward * (ending == "goal") - scale.charge * (longest if has_missed else steps)
         )
-        unused = longest - steps if has_failed and task.criterion.discount == 1 else 0
+        unused = longest - steps if has_failed and discount == 1 else 0
+        steps = math.ceil((1 - weight) / (1 - discount)) if is_endless else steps
         return Run(ending, steps, has_failed, total / scale.unit - unused, task.work - before)

@@ -1,6 +1,7 @@
-"""Variants of a problem: with copies of some objects, with other names, and without what cannot be reached.
+"""Variants of a problem: with copies of some objects, with other names or another goal, and without what cannot be
+reached.
 
-Nothing says that a problem with more objects belongs to the user's family, or that it can be solved.
+Nothing says that a problem with other objects or another goal belongs to the user's family, or that it can be solved.
 """
 
 from __future__ import annotations
@@ -76,6 +77,14 @@ def renamed(outline: Outline, rng: random.Random) -> Outline:
     """Return the same problem, with its names shuffled."""
     names = [name for members in sorts(outline).values() for name in members]
     return _translated(outline, dict(zip(names, rng.sample(names, len(names)), strict=True)))
+
+
+def with_a_shuffled_goal(outline: Outline, rng: random.Random) -> Outline:
+    """Return a problem whose goal asks the same of other objects of the same sorts."""
+    names: dict[str, str] = {}
+    for members in sorts(outline).values():
+        names |= zip(members, rng.sample(members, len(members)), strict=True)
+    return dataclasses.replace(outline, goal=_translated(outline, names).goal)
 
 
 def with_copies(outline: Outline, names: Iterable[str], rng: random.Random) -> Outline:
