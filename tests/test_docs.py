@@ -9,6 +9,7 @@ from pathlib import Path
 
 import pytest
 
+import flucap
 from project import DOMAINS, ROOT
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -40,18 +41,39 @@ def elsewhere(tmp_path):
     return {"cwd": tmp_path, "env": os.environ | {"PATH": path}, "capture_output": True, "text": True}
 
 
+def hurried(text):
+    """Learning gets a few seconds, and a large problem is not that large."""
+    text = re.sub(r"(flucap learn .*|flucap solve .*--policy .*)", r"\1 --time-limit 3", text)
+    return re.sub(r"--cars \d{3,}", "--cars 30", text).replace("time_limit=10)", "time_limit=3)")
+
+
+def test_the_commands_for_general_policies_run(elsewhere):
+    script = "\n".join(["flucap examples", *blocks("docs/learning.md", "sh")])
+    done = subprocess.run(["sh", "-e"], input=hurried(script), **elsewhere)
+    assert done.returncode == 0 and "best possible" in done.stdout, done.stderr
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/learning.md"])
+def test_the_general_policies_that_are_shown_work(page):
+    (text,) = blocks(page, "prolog")
+    problem = flucap.generate(30) if "lift" in text else flucap.generate_ferry(30)
+    policy = flucap.GeneralPolicy(text if "general_policy" in text else f"general_policy(version(1)).\n{text}")
+    assert flucap.simulate(policy, flucap.loads(problem), runs=3).goal_rate == 1
+
+
 def test_the_readmes_commands_run(elsewhere):
     lines = [line for block in blocks("README.md", "sh") for line in block.splitlines() if line.startswith("flucap ")]
-    done = subprocess.run(["sh", "-e"], input="\n".join(line for line in lines if "shell" not in line), **elsewhere)
+    script = hurried("\n".join(line for line in lines if "shell" not in line))
+    done = subprocess.run(["sh", "-e"], input=script, **elsewhere)
     assert done.returncode == 0, done.stderr
     (shown,) = blocks("README.md", "text")
     assert shown.rpartition(" in ")[0] in done.stdout
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/python.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/python.md", "docs/learning.md"])
 def test_the_python_examples_run(page, elsewhere):
     shutil.copytree(DOMAINS, elsewhere["cwd"] / "domains")
-    done = subprocess.run([sys.executable, "-c", "\n".join(blocks(page, "python"))], **elsewhere)
+    done = subprocess.run([sys.executable, "-c", hurried("\n".join(blocks(page, "python")))], **elsewhere)
     assert done.returncode == 0 and done.stdout, done.stderr
 
 

@@ -81,6 +81,7 @@ def learn(
     require_count("the seed", seed, least=0)
     warn_once_if_slow()
     limits, outlines, stages = Limits(time_limit, memory_limit), list[Outline](), None
+    limits.hold("the last bound", min(settings.SECONDS_TO_END, limits.seconds / 50))
     report = [Assessment(problem.name) for problem in given]
 
     def tell(stage: str) -> None:
@@ -89,10 +90,10 @@ def learn(
 
     with _Ending() as learning:
         tell("reading the goals")
-        own = limits.part(limits.seconds * (1 - settings.SHARE_OF_THE_REPORT))
+        own = limits.part(settings.seconds_to_search(limits.seconds))
         working = with_a_working_cost(given[0], criterion)
         outlines += [Outline.of(Task(problem, working, abstraction=False), own) for problem in given]
-        stages = Stages(outlines, working, seed, own, tell)
+        stages = Stages(outlines, working, seed, settings.share_of_the_work(limits.seconds), own, tell)
         stages.run()
     text = header(given, criterion) + (f"\n{stages.best.text}" if stages and stages.best else "")
     with _Ending() as reporting:

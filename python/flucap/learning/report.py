@@ -76,7 +76,7 @@ class Assessor:
                 if (earlier := next(same, None)) is not None:
                     report[i] = dataclasses.replace(report[earlier], problem=problems[i].name)
                 elif clock.remaining() > 0:
-                    share = clock.part(clock.remaining() / (len(missing) - done + 1))
+                    share = clock.part(clock.remaining() / (len(missing) - done))
                     report[i] = self._assess(problems[i], outlines[i], share)
 
     def _assess(self, problem: Problem, outline: Outline, limits: Limits) -> Assessment:

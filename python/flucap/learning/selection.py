@@ -49,7 +49,7 @@ class Selection:
         This is not worth the runs for a list that fails most of its trials.
         """
         race = self._race
-        while (best := race.best) and 2 * len(best.failures) <= len(best.runs):
+        while (best := race.best) and best.passes_most:
             shorter = map(self._candidate, self._limits.checking(simplifications(self._best_rules())))
             near = [other for other in shorter if other.regret < best.regret + settings.REGRET_OF_A_SIMPLIFICATION]
             if not any(map(race.enter, sorted(near, key=lambda other: other.regret))):

@@ -6,10 +6,21 @@ import math
 
 USUAL_SECONDS = 60.0
 SHARE_OF_THE_EXAMPLES = 0.35
-SHARE_OF_THE_REPORT = 0.12
-"""The search leaves this much of the time limit."""
 SECONDS_FOR_THE_REPORT = 12.0
 """If the search ends early, the report may take this long. Most of it goes to bounds on the larger problems."""
+SECONDS_TO_END = 1.0
+"""The last search for a bound may take so much longer than it is given."""
+
+
+def seconds_to_search(limit: float) -> float:
+    """The rest of the time limit is left for the report."""
+    return min(0.88 * limit, max(limit - 2.5, 0.7 * limit))
+
+
+def share_of_the_work(limit: float) -> float:
+    """It is rounded up to a power of √2, so that it does not change with the time that reading the files has taken."""
+    return 1.0 if limit >= USUAL_SECONDS else math.sqrt(2 ** math.ceil(2 * math.log2(limit / USUAL_SECONDS)))
+
 
 # The table. More states show more of what a large problem will do, and slow the search down in proportion.
 

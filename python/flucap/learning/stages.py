@@ -34,10 +34,17 @@ class Stages:
     """
 
     def __init__(
-        self, outlines: Sequence[Outline], criterion: Criterion, seed: int, limits: Limits, tell: Callable[[str], None]
+        self,
+        outlines: Sequence[Outline],
+        criterion: Criterion,
+        seed: int,
+        share: float,
+        limits: Limits,
+        tell: Callable[[str], None],
     ) -> None:
         self._outlines, self._limits, self._tell, self._rng = outlines, limits, tell, random.Random(seed)
-        self._share = min(1.0, limits.seconds / (settings.USUAL_SECONDS * (1 - settings.SHARE_OF_THE_REPORT)))
+        self._share = share
+        """How much of the usual work there is time for."""
         self._curriculum = Curriculum(outlines, criterion, self._rng, self._share)
         self._problems = TrialProblems(outlines, criterion, self._rng, limits)
         self.race: Race | None = None
@@ -114,6 +121,5 @@ class Stages:
         def fails(outline: Outline) -> bool:
             return race.run(best, self._problems.trial(outline)).has_failed
 
-        return self._curriculum.solve_counterexamples(
-            [trial.outline for trial in best.failures if trial.is_given], fails, self._limits
-        )
+        failures = [trial for trial in best.failures if trial.is_given] or best.failures
+        return self._curriculum.solve_counterexamples([trial.outline for trial in failures], fails, self._limits)

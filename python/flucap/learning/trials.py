@@ -58,6 +58,10 @@ class Candidate:
         return [trial for trial, run in self.runs.items() if run.has_failed]
 
     @property
+    def passes_most(self) -> bool:
+        return 2 * len(self.failures) <= len(self.runs)
+
+    @property
     def handicap(self) -> float:
         """What it must gain for each step of the trials, for being long, wrong on the table, and slow to decide."""
         work_of_a_step = sum(run.work for run in self.runs.values()) / sum(run.steps + 1 for run in self.runs.values())
@@ -84,8 +88,8 @@ class Race:
 
     @property
     def is_satisfied(self) -> bool:
-        """Whether the best candidate has never failed on a given problem."""
-        return bool(self.best and not any(trial.is_given for trial in self.best.failures))
+        """Whether the best candidate passes most trials, and all of those on given problems."""
+        return bool(self.best and self.best.passes_most and not any(trial.is_given for trial in self.best.failures))
 
     def enter(self, candidate: Candidate) -> bool:
         """Return whether the candidate is the new best. One that has raced before does only the trials that are new."""
@@ -114,10 +118,7 @@ class Race:
         return lead / max(steps, 1) > candidate.handicap - best.handicap
 
     def _passes(self, candidate: Candidate) -> bool:
-        """Many lists fail in one run of fifty, which the race is too short to show.
-
-        A trial that shows it joins the race.
-        """
+        """Many lists fail in one run of fifty, which the race is too short to show. A trial that does joins it."""
         for number, trial in enumerate(self._passed):
             if self.best and (run := self.run(candidate, trial)).has_failed:
                 candidate.runs[trial], self.best.runs[trial] = run, self.run(self.best, trial)
