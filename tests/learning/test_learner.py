@@ -191,9 +191,9 @@ def test_a_run_that_was_cut_off_is_called_a_loop_only_if_it_is_one(monkeypatch):
 
 
 def test_counterexamples_are_small_problems_on_which_a_policy_fails():
-    curriculum = curriculum_of([load("ferry", 2, 1)], objective="steps")
-    count, outlines = len(curriculum.examples), [outline_of(load("ferry", 30, 1))]
+    problem = load("ferry", 30, 1)
+    curriculum, outlines = curriculum_of([problem], objective="steps"), [outline_of(problem)]
+    count = len(curriculum.examples)
+    assert curriculum.solve_counterexamples(outlines, lambda outline: len(outline.goal) % 2 == 0, Limits())
+    assert all(len(new.listing.outline.goal) % 2 == 0 and new.weight > 1 for new in curriculum.examples[count:])
     assert not curriculum.solve_counterexamples(outlines, lambda _: False, Limits())
-    curriculum = curriculum_of([load("ferry", 2, 1)], objective="steps")
-    assert curriculum.solve_counterexamples(outlines, lambda outline: len(outline.goal) == 2, Limits())
-    assert all(len(new.listing.outline.goal) == 2 and new.weight > 1 for new in curriculum.examples[count:])

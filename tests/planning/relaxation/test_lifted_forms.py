@@ -22,7 +22,6 @@ from flucap.planning.relaxation.instances import instantiate
 from flucap.planning.relaxation.instantiated import InstantiatedTask
 from flucap.planning.relaxation.plans import InstancePlanner, LiftedPlanner, Prices
 from flucap.planning.relaxation.spent import SpentFluents
-from flucap.results.abstract_mdp import States
 from ground import from_text
 from random_tasks import small_world
 from structured_tasks import structured_tasks, task
@@ -94,5 +93,5 @@ def test_the_same_fluents_are_spent(text):
         graph = Graph(CoreSpace(own, "closed"), limits)
         while not graph.is_complete:
             graph.expand(range(len(graph)))
-        members.append(sorted(map(sorted, States(own).members(list(range(1, len(graph)))))))
+        members.append(sorted(map(sorted, own.members(list(range(1, len(graph)))))))
     assert members[0] == members[1]
