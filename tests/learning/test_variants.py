@@ -13,7 +13,9 @@ from flucap.learning.variants import (
     renamed,
     single_sorts,
     sorts,
+    with_a_goal_near_the_start,
     with_a_reachable_goal,
+    with_a_shuffled_goal,
     with_copies,
 )
 from small_families import NAMES, load, outline_of
@@ -73,3 +75,12 @@ def test_what_the_relaxation_cannot_reach_is_left_out_of_a_goal():
     start = frozenset(atom for atom in outline.starts[0][1] if "c2" not in atom)
     kept = with_a_reachable_goal(outline.starting_in(start), Limits()).goal_literals
     assert sorted(atom[1] for _, atom in kept) == ["c1", "c3"]
+
+
+def test_other_goals_are_towers_too():
+    outline = outline_of(flucap.loads(flucap.generate(8)))
+    near = with_a_goal_near_the_start(outline, 1, random.Random(0))
+    assert 0 < len({atom for _, atom in near.goal_literals} - outline.starts[0][1]) <= 4
+    assert all(flucap.solve(own.problem()).sure for own in (near, with_a_shuffled_goal(outline, random.Random(0))))
+    other = outline_of(load("lift", 4, 1))
+    assert with_a_goal_near_the_start(other, 1, random.Random(0)) is other

@@ -113,6 +113,8 @@ SHARE_OF_COPIES, DOUBLINGS = 0.3, 3
 """How often a new problem has copies of objects, and how often its loose objects are doubled."""
 SHARE_OF_SHUFFLED_GOALS, CLAUSES_TO_SHUFFLE = 0.5, 5
 """A goal of a few clauses is about particular objects, and is left as it is."""
+SWAPS = (1, 2, 4)
+"""A goal near the start differs from it by so many swaps of two objects."""
 ADDED_TRIALS, DOUBTFUL_TRIALS, SECOND_CHANCES = 30, 3, 8
 NEGLIGIBLE_WEIGHT = 0.02
 """A run without a goal ends when the discount leaves only this of a reward."""

@@ -14,7 +14,17 @@ from . import settings
 from .outline import Outline
 from .shrinking import shrunk
 from .trials import Trial
-from .variants import Sort, doubled, loose_objects, renamed, single_sorts, sorts, with_a_shuffled_goal, with_copies
+from .variants import (
+    Sort,
+    doubled,
+    loose_objects,
+    renamed,
+    single_sorts,
+    sorts,
+    with_a_goal_near_the_start,
+    with_a_shuffled_goal,
+    with_copies,
+)
 
 
 class TrialProblems:
@@ -42,7 +52,8 @@ class TrialProblems:
             is_grown = rng.random() < settings.SHARE_OF_COPIES
             outline = self._grown(base) if is_grown else self._scaled(base, rng.choice([*settings.SCALES, 1, 1, 1]))
             if len(outline.goal) >= settings.CLAUSES_TO_SHUFFLE and rng.random() < settings.SHARE_OF_SHUFFLED_GOALS:
-                outline = with_a_shuffled_goal(outline, rng)
+                near = with_a_goal_near_the_start(outline, rng.choice(settings.SWAPS), rng)
+                outline = rng.choice([near, with_a_shuffled_goal(outline, rng)])
             if self._single_sorts and rng.random() < settings.SHARE_OF_COPIES:
                 outline = self._with_twins(outline, rng.choice(self._single_sorts))
             trial = dataclasses.replace(self.trial(renamed(outline, rng)), is_given=outline in self._given)

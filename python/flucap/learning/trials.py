@@ -95,8 +95,13 @@ class Race:
         """Return whether the candidate is the new best. One that has raced before does only the trials that are new."""
         known = self.entered.setdefault(candidate.text, candidate)
         known.regret = candidate.regret
-        if known is self.best or (self.best and not (self._beats(known, self.best) and self._passes(known))):
+        if known is self.best:
             return False
+        while self.best:  # the best one may have failures too, so one more failure need not decide the race
+            if not self._beats(known, self.best):
+                return False
+            if self._passes(known):
+                break
         for trial in self._trials:
             if trial not in known.runs or known.runs[trial].ending == "long":
                 known.runs[trial] = self.run(known, trial)

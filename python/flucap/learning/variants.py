@@ -87,6 +87,23 @@ def with_a_shuffled_goal(outline: Outline, rng: random.Random) -> Outline:
     return dataclasses.replace(outline, goal=_translated(outline, names).goal)
 
 
+def with_a_goal_near_the_start(outline: Outline, swaps: int, rng: random.Random) -> Outline:
+    """Return a problem whose goal is the start with a few objects swapped, so that most of it only seems to be done.
+
+    A problem stays as it is unless its goal has the shape of its start: as many atoms of the same predicates.
+    """
+    wanted = Counter(atom[0] for _, atom in outline.goal_literals)
+    atoms = [atom for atom in outline.starts[0][1] if atom[0] in wanted]
+    groups = [members for members in sorts(outline).values() if len(members) >= 2 * swaps]
+    if not groups or len(outline.goal) != len(atoms) or wanted != Counter(atom[0] for atom in atoms):
+        return outline
+    chosen = rng.sample(rng.choice(groups), 2 * swaps)
+    names = dict(zip(chosen, reversed(chosen), strict=True))
+    return dataclasses.replace(
+        outline, goal=frozenset(frozenset([GoalLiteral(True, with_names(a, names))]) for a in atoms)
+    )
+
+
 def with_copies(outline: Outline, names: Iterable[str], rng: random.Random) -> Outline:
     """Return a problem with a twin of each of these objects. Where one has a place, its twin gets a random one."""
     twins = {name: f"{name} {len(outline.types)}" for name in names}
