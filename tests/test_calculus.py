@@ -25,6 +25,7 @@ STRUCTURED = {
     "logistics": (DOMAINS / "logistics.pddl").read_text(),
     "glacier": (DOMAINS / "glacier.pddl").read_text(),
 }
+OF_FOVI = {"matching", "subsumption", "succ", "regression", "normalization"}
 structured = pytest.mark.parametrize("text", STRUCTURED.values(), ids=STRUCTURED)
 
 
@@ -47,13 +48,10 @@ def definitions_run_by(action):
     [
         (flucap.solve, {}, {"matching", "succ"}),
         (flucap.solve, {"heuristic": "trivial"}, {"matching", "succ"}),
-        (flucap.fovi, {"iterations": 3}, {"matching", "subsumption", "succ", "regression", "normalization"}),
+        (flucap.fovi, {"iterations": 3, "start": "optimistic"}, OF_FOVI),
+        (flucap.fovi, {"iterations": 2, "any_size": True}, OF_FOVI),
         (flucap.solve, {"states": "open", "heuristic": "trivial"}, {"matching", "subsumption", "forward", "succ"}),
-        (
-            flucap.solve,
-            {"states": "open", "heuristic": "fovi"},
-            {"matching", "subsumption", "forward", "succ", "regression", "normalization"},
-        ),
+        (flucap.solve, {"states": "open", "heuristic": "fovi"}, OF_FOVI | {"forward"}),
     ],
 )
 def test_each_mode_runs_the_definitions(blocks, planner, options, expected):

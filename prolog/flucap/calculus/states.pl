@@ -120,10 +120,10 @@ without_repeats([Item|Items0], [Item|Items]) :-
 %   Negative holds in every member of State, for it matches the positive part.
 
 violated(Knowledge, State, n(Locals, Fluents, Unequal)) :-
-    State = state(_, P, _, _),
+    State = state(_, P, Different, _),
     \+ \+ ( fluents_among(Fluents, P),
             all_known(Locals, Knowledge, State),
-            all_differ(Unequal, State)
+            (   Different == all -> none_identical(Unequal) ; all_differ(Unequal, State) )
           ).
 
 all_known([], _, _).

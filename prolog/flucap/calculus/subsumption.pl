@@ -56,7 +56,8 @@ forbids(Knowledge, State, N2) :-
     !,
     \+ may_hold(Knowledge, State, N2).
 forbids(Knowledge, State, N2) :-
-    State = state(_, _, _, All),
+    State = state(_, _, Unequal, All),
+    \+ ( Unequal == all, violated(Knowledge, State, N2) ),
     N2 = n(_, Fluents, _),
     relevant(All, Fluents, Negatives),
     (   member(N1, Negatives), \+ \+ negative_implies(State, N1, N2)
@@ -86,12 +87,20 @@ may_add(Knowledge, State0, n(Locals, Fluents, Unequal), Negatives) :-
     foldl(some_term(Knowledge), Locals, State0, Named),
     none_identical(Unequal),
     foldl(add_fluent(Knowledge), Fluents, Named, State),
-    \+ ( member(Negative, Negatives), violated(Knowledge, State, Negative) ).
+    \+ violates_one(Knowledge, State, Fluents, Negatives).
 may_add(_, State, Negative, _) :-
     copy_term(Negative, n(Locals, Fluents, Unequal)),
     term_variables(Locals, Unbound),
     foldl(new_variable, Unbound, -1, _),
     is_possible_with(State, Fluents, Unequal).
+
+% State has just got the fluents Added. A negative of one fluent can be violated only by one of those.
+violates_one(Knowledge, State, Added, Negatives) :-
+    (   member(Fluent, Added), Negative = n(_, [Fluent], _), member(Negative, Negatives)
+    ;   Negative = n(_, [], _), member(Negative, Negatives)
+    ;   Negative = n(_, [_, _|_], _), member(Negative, Negatives)
+    ),
+    violated(Knowledge, State, Negative).
 
 new_variable(t(any, N), N, Next) :- Next is N - 1.
 

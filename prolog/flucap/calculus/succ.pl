@@ -97,7 +97,8 @@ wildcard_local(Term0, Term, Seen0, Seen) :-
     ).
 
 without_exceptions(Knowledge, State, Removals, n(Locals, Fluents, Unequal0), Negative) :-
-    (   select(X-Y, Unequal0, Unequal),
+    (   \+ \+ ( member(Own, Fluents), memberchk(n(_, [Own], _), Removals) ),
+        select(X-Y, Unequal0, Unequal),
         \+ ground(X-Y), \+ is_list(X),
         copy_term(X-Y-n(Locals, Fluents, Unequal), Same-Same-Exception),
         \+ \+ ( Exception = n(_, Excepted, _), member(Fluent, Excepted), memberchk(n(_, [Fluent], _), Removals) ),
@@ -134,10 +135,17 @@ mentions(Variables, Term) :- member(Variable, Variables), sub_var(Variable, Term
 
 %!  touches(+Change, +Negative) is semidet.
 %
-%   Negative has a predicate that Change has. Only such a one can succ/4 make redundant, invariants apart.
+%   Some fluent of Negative may be one that Change has. Only such a one can succ/4 make redundant, invariants apart.
 
 touches(change(Deletes, Adds), n(_, Fluents, _)) :-
     member(Fluent, Fluents),
     ( member(Changed, Deletes) ; member(Changed, Adds) ),
     same_functor(Fluent, Changed),
+    \+ ( fluent_arguments(Fluent, Changed, X, Y), is_other_term(X, Y) ),
     !.
+
+fluent_arguments(Fluent, Other, X, Y) :- compound(Fluent), arg(I, Fluent, X), arg(I, Other, Y).
+
+% Only terms with a sort are sure to differ when they do not unify.
+is_other_term(X, Y) :-
+    nonvar(X), X = t(Sort, _), Sort \== any, Y = t(_, Id), Id \= all(_), X \= Y.

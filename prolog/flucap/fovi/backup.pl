@@ -1,7 +1,8 @@
 :- module(flucap_backup, [backup/4]).
 :- use_module(library(apply), [foldl/5, include/3, maplist/3, maplist/4]).
-:- use_module(library(lists), [append/3, member/2, nth1/3, nth1/4]).
+:- use_module(library(lists), [append/2, append/3, member/2, nth1/3, nth1/4]).
 :- use_module(catalog, [catalog_summary/4]).
+:- use_module(reversal, [closed_seeds/3]).
 :- use_module(seeds, [case_choices/4, finer_seeds/5, first_seeds/6, seed_choices/4, seed_state/4, seed_successors/3]).
 :- use_module(values, [each_state_once/2, guaranteed/4, values_index/3]).
 
@@ -20,27 +21,31 @@ one regressed state for each choice. Few of those are needed:
 From the pessimistic start values only grow. Then the old pairs are carried over, and an action that does
 not pay matters only where some choice helps to reach a pair.
 
+The pairs of complete states take a short cut. Their seeds, from reversal.pl, are complete too, so step 2 gives their
+exact Q. Those seeds are all the states and actions of which some choice leads into such a pair, so the three steps need
+only the other, *general* pairs.
+
 A *node* is `node(Seed, Regressed, Values)`: what each choice is sure to get from Seed, and which was regressed first.
 */
 
 :- meta_predicate backup(+, 2, +, -).
 
-%!  backup(+Round:dict, :Settle, +Pairs:list, -Updated:list) is det.
+%!  backup(+Round:dict, :Settle, +Pairs:list, -Result) is det.
 %
 %   Round has the keys `knowledge`, `store`, `discount`, `scale`, `age`, and `grows`, which is true if values can
 %   only grow. Pairs, best first, end in one that covers every state. `call(Settle, Pairs0, Pairs)` puts the pairs
-%   of step 2 best first, and may normalize them.
+%   of step 2 best first, and may normalize them. Result is `backed_up(Known, Settled, Refined)`: the pairs of step 2,
+%   what Settle has made of them, and the pairs of step 3.
 
-backup(Round0, Settle, Pairs, Updated) :-
+backup(Round0, Settle, Pairs, backed_up(Known, Settled, Refined)) :-
     setup_call_cleanup(( trie_new(Old), trie_new(New) ),
                        ( with_values(old, Pairs, Old, Round0, Round1),
-                         seeded(Round1, Pairs, Nodes, Known),
+                         seeded(Round1, Pairs, General, Nodes, Known),
                          call(Settle, Known, Settled),
                          with_values(new, Settled, New, Round1, Round),
-                         refined(Round, Pairs, Nodes, Refined)
+                         refined(Round, General, Nodes, Refined)
                        ),
-                       ( trie_destroy(Old), trie_destroy(New) )),
-    append(Known, Refined, Updated).
+                       ( trie_destroy(Old), trie_destroy(New) )).
 
 with_values(Key, Pairs, Table, Round0, Round) :-
     get_dict(knowledge, Round0, Knowledge),
@@ -55,11 +60,36 @@ worth(values(Knowledge, Index, Table), Id, Value) :-
     ).
 
 % Steps 1 and 2.
-seeded(Round, Pairs, Nodes, Known) :-
-    findall(Node, seed_node(Round, Pairs, Node), Nodes),
+seeded(Round, Pairs, General, Nodes, Known) :-
+    _{knowledge: Knowledge, store: Store, old: Old, discount: Discount, age: Age} :< Round,
+    by_completeness(Pairs, Knowledge-Store, General, Seeds),
+    maplist(closed_pair(Old, Discount, Age), Seeds, Closed),
+    findall(Node, seed_node(Round, General, Node), Nodes),
     maplist(node_pair(Round), Nodes, Direct),
     (   get_dict(grows, Round, true) -> Carried = Pairs ; include(is_original, Pairs, Carried) ),
-    append(Carried, Direct, Known).
+    append([Carried, Direct, Closed], Known).
+
+by_completeness([], _, [], []).
+by_completeness([Pair|Pairs], Knowledge-Store, General0, Seeds0) :-
+    arg(1, Pair, Id),
+    catalog_summary(Store, Id, _, Class),
+    (   Class \== any, closed_seeds(Knowledge, Class, Own)
+    ->  General0 = General, append(Own, Seeds, Seeds0)
+    ;   General0 = [Pair|General], Seeds0 = Seeds
+    ),
+    by_completeness(Pairs, Knowledge-Store, General, Seeds).
+
+closed_pair(Old, Discount, Age, Class-[Move, Reward|Outcomes], pair(Id, Q, Move, Age)) :-
+    Id is -Class,
+    expected(Outcomes, Old, 0.0, Sum),
+    Q is Reward + Discount * Sum.
+
+expected([], _, Sum, Sum).
+expected([Class, P|Outcomes], Old, Sum0, Sum) :-
+    Id is -Class,
+    worth(Old, Id, Value),
+    Sum1 is Sum0 + P * Value,
+    expected(Outcomes, Old, Sum1, Sum).
 
 is_original(pair(_, _, _, 0)).
 

@@ -1,17 +1,19 @@
 :- module(flucap_catalog,
           [ new_catalog/1, catalogued/4, catalog_state/3, catalog_pattern/3, catalog_summary/4, catalog_subsumes/3,
-            may_subsume/2
+            may_subsume/2, catalog_action/4
           ]).
 :- use_module(library(apply), [foldl/4, maplist/3]).
 :- use_module(library(lists), [append/3, clumped/2, member/2, nth1/3]).
 :- use_module('../calculus/fluents', [fluent_argument/2, map_variables/3]).
+:- use_module('../calculus/knowledge', [closed_world/2]).
 :- use_module('../calculus/patterns', [state_pattern/2]).
 :- use_module('../calculus/subsumption', [subsumes/3]).
 :- use_module('../compiled/canonical', [canonical_form/4]).
 :- use_module('../compiled/invariants', [declared_invariant/3]).
 :- use_module('../compiled/signature', [knowledge_store/2]).
 :- use_module('../compiled/store', [declare/2, next_number/3, store_trie/3]).
-:- use_module(completion, [state_class/3]).
+:- use_module('../spaces/closed', [id_parts/3, parts_db/4]).
+:- use_module(completion, [class_action/4, class_state/3, db_state/3, state_class/3]).
 
 :- set_prolog_flag(optimise, true).
 
@@ -20,6 +22,9 @@
 Renamings share an id. Value iteration meets the same states in every iteration, so subsumes/3 is tabled by ids.
 Two more things stand in front of it. *Counts* packs how many fluents of each kind a state has: one with more of a
 kind subsumes none with fewer. *Class* is `any`, or the id of a closed state if the state leaves nothing unsaid.
+
+A negative id stands for the closed state with the opposite id, which reversal.pl has found. Its state term is made only
+when it is asked for.
 */
 
 %!  new_catalog(+Store) is det.
@@ -31,9 +36,25 @@ new_catalog(Store) :-
 %!  catalog_pattern(+Store, +Id:integer, -Pattern) is det.
 %!  catalog_summary(+Store, +Id:integer, -Counts:integer, ?Class) is semidet.
 
-catalog_state(Store, Id, State) :- Store:catalog_state(Id, State), !.
-catalog_pattern(Store, Id, Pattern) :- Store:catalog_pattern(Id, Pattern), !.
-catalog_summary(Store, Id, Counts, Class) :- Store:catalog_summary(Id, Counts, Class), !.
+catalog_state(Store, Id, State) :-
+    (   Id > 0 -> once(Store:catalog_state(Id, State)) ; Class is -Id, class_state(Store, Class, State) ).
+
+catalog_pattern(Store, Id, Pattern) :-
+    (   Id > 0 -> once(Store:catalog_pattern(Id, Pattern))
+    ;   catalog_state(Store, Id, State), state_pattern(State-[], Pattern-_)
+    ).
+
+catalog_summary(Store, Id, Counts, Class) :-
+    (   Id > 0 -> Store:catalog_summary(Id, Counts, Class), !
+    ;   Counts = 0x7df7df7df7df7df, Closed is -Id, Class = Closed       % the highest counts, which rule nothing out
+    ).
+
+%!  catalog_action(+Store, +Id:integer, +Given, -Action) is det.
+%
+%   Action is over the variables of state Id. For a closed state it may be Given as the number of a move.
+
+catalog_action(Store, Id, Given, Action) :-
+    (   integer(Given) -> Class is -Id, class_action(Store, Class, Given, Action) ; Action = Given ).
 
 %!  catalogued(+Knowledge, +State-Extra, -Id:integer, -Renamed) is semidet.
 %
@@ -119,12 +140,21 @@ catalog_subsumes(_, Id, Id) :- !.
 catalog_subsumes(Knowledge, General, Specific) :-
     knowledge_store(Knowledge, Store),
     store_trie(Store, subsumptions, Known),
-    Key is General << 28 \/ Specific,
+    Key is (General << 30) + Specific,
     (   trie_lookup(Known, Key, Answer)
     ->  true
     ;   catalog_pattern(Store, General, Pattern),
-        catalog_state(Store, Specific, State),
-        (   subsumes(Knowledge, Pattern, State) -> Answer = true ; Answer = false ),
+        specific_state(Knowledge, Specific, World, State),
+        (   subsumes(World, Pattern, State) -> Answer = true ; Answer = false ),
         trie_insert(Known, Key, Answer)
     ),
     Answer == true.
+
+% The members of a closed state are renamings of its representative.
+specific_state(Knowledge, Id, World, State) :-
+    knowledge_store(Knowledge, Store),
+    (   Id > 0
+    ->  World = Knowledge, catalog_state(Store, Id, State)
+    ;   closed_world(Knowledge, World), Class is -Id,
+        id_parts(Store, Class, Parts), parts_db(Store, Parts, Db, _), db_state(Store, Db, State)
+    ).

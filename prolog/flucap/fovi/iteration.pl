@@ -6,8 +6,6 @@
 :- use_module(library(solution_sequences), [distinct/2]).
 :- use_module(library(terms), [mapsubterms/3]).
 :- use_module(library(varnumbers), [max_var_number/3]).
-:- use_module('../calculus/knowledge', [closed_world/2]).
-:- use_module('../calculus/subsumption', [subsumes/3]).
 :- use_module('../compiled/cases', [must_keep_single_numbers/2, schema_case/4]).
 :- use_module('../compiled/signature', [knowledge_store/2]).
 :- use_module('../compiled/splitting', [condition_states/3]).
@@ -16,10 +14,12 @@
 :- use_module('../reader/errors', [refuse/3]).
 :- use_module('../reader/forms', [negation/2]).
 :- use_module('../spaces/decision_list', [add_rule/5]).
+:- use_module('../spaces/policies', [space_roots/3]).
 :- use_module(backup, [backup/4]).
-:- use_module(catalog, [catalog_pattern/3, catalog_state/3, catalogued/4, new_catalog/1]).
-:- use_module(decisions, [rely_on/2, start_state/3]).
+:- use_module(catalog, [catalog_action/4, catalog_state/3, catalogued/4, new_catalog/1]).
+:- use_module(decisions, [rely_on/2]).
 :- use_module(declared, [prove_declared_invariants/2]).
+:- use_module(reversal, [new_reversals/2]).
 :- use_module(seeds, [new_seeds/2]).
 :- use_module(values, [best_first/4, each_state_once/2, guaranteed/4, normalized/4, values_index/3]).
 
@@ -36,7 +36,7 @@ most_pairs(1000000).
 %   Scope is `problem` or `any_size`, and Start is `pessimistic` or `optimistic`.
 
 start_fovi(Store, Scope, Start, Normalize) :-
-    declare(Store, [round/1, values/2, updated/1]),
+    declare(Store, [round/1, values/2, updated/2]),
     new_catalog(Store),
     reachable_knowledge(Store, Scope, Knowledge),
     outside_the_goal(Store, Outside),
@@ -44,6 +44,7 @@ start_fovi(Store, Scope, Start, Normalize) :-
     must_keep_single_numbers(Knowledge, Cases),
     prove_declared_invariants(Knowledge, Cases),
     new_seeds(Store, Cases),
+    new_reversals(Knowledge, Cases),
     new_round(Knowledge, Start, Normalize, Round),
     first_pairs(Knowledge, Start, Outside, First),
     settled(Round, First, Pairs),
@@ -124,9 +125,10 @@ update_values(Store, Count, Seconds) :-
     with_done(Round0, Pairs0, Pairs),
     Age is Last + 1,
     put_dict(age, Round0, Age, Round),
-    backup(Round, timed_settling(Round, Seconds), Pairs, Updated),
-    retractall(Store:updated(_)),
-    assertz(Store:updated(Updated)),
+    backup(Round, timed_settling(Round, Seconds), Pairs, backed_up(Known, Settled, Refined)),
+    retractall(Store:updated(_, _)),
+    assertz(Store:updated(Settled, Refined)),
+    append(Known, Refined, Updated),
     length(Updated, Count).
 
 must_fit(Pairs) :-
@@ -148,8 +150,8 @@ timed_settling(Round, Seconds, Pairs0, Pairs) :-
 
 settle_values(Store, Count) :-
     Store:round(Round),
-    retract(Store:updated(Updated)),
-    settled(Round, Updated, Pairs),
+    retract(Store:updated(Settled, Refined)),
+    (   Refined == [] -> Pairs = Settled ; append(Settled, Refined, Updated), settled(Round, Updated, Pairs) ),
     length(Pairs, Count),
     once(Store:values(Last, _)),
     Age is Last + 1,
@@ -187,15 +189,10 @@ rise(Knowledge, Pairs, Others, Rise) :-
 %!  start_value(+Store, -Value:float) is det.
 
 start_value(Store, Value) :-
-    current_values(Store, Knowledge, All),
-    each_state_once(All, Pairs),
-    closed_world(Knowledge, Closed),
-    findall(Share,
-            ( start_state(Knowledge, Start, P),
-              once(( member(pair(Id, Worth, _, _), Pairs), catalog_pattern(Store, Id, Pattern),
-                     subsumes(Closed, Pattern, Start) )),
-              Share is P * Worth
-            ),
+    current_values(Store, Knowledge, Pairs),
+    values_index(Knowledge, Pairs, Index),
+    space_roots(Store, closed, Roots),
+    findall(Share, ( member(Class-P, Roots), Id is -Class, guaranteed(Knowledge, Index, Id, Worth), Share is P * Worth ),
             Shares),
     sum_list([0.0|Shares], Value).
 
@@ -214,5 +211,5 @@ rewind_values(Store, Iterations) :-
 publish_rules(Store) :-
     current_values(Store, Knowledge, Pairs),
     rely_on(Store, Knowledge),
-    forall(( distinct(Id, member(pair(Id, Value, Action, _), Pairs)), catalog_state(Store, Id, State) ),
-           add_rule(Store, none, State, Action, Value)).
+    forall(( distinct(Id, member(pair(Id, Value, Given, _), Pairs)), catalog_state(Store, Id, State) ),
+           ( catalog_action(Store, Id, Given, Action), add_rule(Store, none, State, Action, Value) )).

@@ -24,13 +24,28 @@ so it stays in front; that keeps the greedy policy from going round in circles.
 %   The second only sorts.
 
 normalized(Knowledge, Scale, Pairs, Normal) :-
-    ranked(Knowledge, Scale, Pairs, Entries),
+    without_repeats(Pairs, Fewer),
+    ranked(Knowledge, Scale, Fewer, Entries),
     normal_form(covers(Knowledge), Entries, Kept),
     maplist(arg(3), Kept, Normal).
 
 best_first(Knowledge, Scale, Pairs, Sorted) :-
     ranked(Knowledge, Scale, Pairs, Entries),
     maplist(entry_pair, Entries, Sorted).
+
+% A state subsumes itself, so of its pairs of one age only the best can stay. Sorting finds those much sooner than
+% normal_form/3 would.
+without_repeats(Pairs, Fewer) :-
+    sort(2, @>=, Pairs, BestFirst),
+    sort(4, @=<, BestFirst, ByAge),
+    sort(1, @=<, ByAge, ById),
+    firsts(ById, none, none, Fewer).
+
+firsts([], _, _, []).
+firsts([Pair|Pairs], LastId, LastAge, Fewer) :-
+    Pair = pair(Id, _, _, Age),
+    (   Id == LastId, Age == LastAge -> Fewer = Rest ; Fewer = [Pair|Rest] ),
+    firsts(Pairs, Id, Age, Rest).
 
 entry_pair(_-(_-summary(_, _, Pair)), Pair).
 

@@ -1,8 +1,7 @@
 :- module(flucap_service_members, [closed_ids/3, obstacle/2]).
-:- use_module(library(lists), [member/2]).
-:- use_module('../spaces/closed', [closed_id/4]).
+:- use_module(library(apply), [maplist/3]).
 :- use_module('../spaces/members', [told_apart/2]).
-:- use_module('../spaces/open', [open_member/3]).
+:- use_module('../spaces/open', [member_id/3]).
 
 /** <module> Service: the members of open states
 
@@ -14,7 +13,7 @@ The last argument of each predicate is the answer, as bridge.pl describes it.
 %   For each open state, the closed state of one member. A bound on that is a bound on what all members are sure of.
 
 closed_ids(Store, Ids, numbers(Closed)) :-
-    findall(Own, ( member(Id, Ids), open_member(Store, Id, Fluents), closed_id(Store, Fluents, Own, _) ), Closed).
+    maplist(member_id(Store), Ids, Closed).
 
 %!  obstacle(+Store, -Answer) is det.
 %

@@ -1,4 +1,5 @@
-:- module(flucap_actions, [operator_patterns/2, operator_step/4, case_step/4, step_successor/5, task_constants/2]).
+:- module(flucap_actions,
+          [operator_patterns/2, operator_step/4, case_step/4, step_successor/5, change_successor/4, task_constants/2]).
 :- use_module(library(apply), [convlist/3, maplist/2, maplist/3, maplist/4]).
 :- use_module(library(lists), [append/3, member/2, sum_list/2]).
 :- use_module(library(pairs), [pairs_keys_values/3]).
@@ -85,8 +86,14 @@ case_step(Knowledge, State, case(Action, Pre, Reward, Outcomes), step(Action, Re
     distinct(Action, forward(Knowledge, State, Pre)).
 
 %!  step_successor(+Knowledge, +State, +Step, -Probability:float, -Successor) is nondet.
+%!  change_successor(+Knowledge, +State, +Change, -Successor) is semidet.
+%
+%   These are succ/4 without the negatives that it has made redundant.
 
 step_successor(Knowledge, State, step(_, _, Outcomes), Probability, Successor) :-
     member(Change-Probability, Outcomes),
+    change_successor(Knowledge, State, Change, Successor).
+
+change_successor(Knowledge, State, Change, Successor) :-
     succ(Knowledge, State, Change, Untidy),
     tidied(Knowledge, touches(Change), Untidy, Successor).

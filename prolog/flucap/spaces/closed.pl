@@ -2,7 +2,7 @@
 :- module(flucap_closed,
           [ new_closed_space/1, reduce_states_by/2, fluents_parts/4, interned/3, component_id/3, component_form/3,
             parts_id/3, successor_id/3, defer_reduction/1, pending_state/3, settle_state/4, id_parts/3,
-            parts_db/4, closed_id/4, representative/3
+            parts_db/4, closed_id/4, closed_parts/4, representative/3
           ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3]).
 :- use_module(library(lists), [append/2, append/3, member/2, nth1/3, same_length/2]).
@@ -224,15 +224,19 @@ representative(Store, Id, Fluents) :-
     sort(Unsorted, Fluents).
 
 %!  closed_id(+Store, +State:list, -Id:integer, -Renaming:list) is det.
+%!  closed_parts(+Store, +State:list, -Parts:list, -Renaming:list) is det.
 %
-%   The ground State is a member of closed state Id. Renaming has `Representative-Actual` for the names of all
-%   anonymous objects.
+%   The ground State is a member of closed state Id, whose Parts these are before any reduction. Renaming has
+%   `Representative-Actual` for the names of all anonymous objects.
 
 closed_id(Store, State, Id, Renaming) :-
+    closed_parts(Store, State, Parts, Renaming),
+    parts_id(Store, Parts, Id).
+
+closed_parts(Store, State, Parts, Renaming) :-
     changing_fluents(Store, State, Fluents),
     maplist(must_be_fluent(Store), Fluents, Coded),
     fluents_parts(Store, Coded, Parts, Objects),
-    parts_id(Store, Parts, Id),
     renaming(Store, Objects, Pairs),
     maplist(decoded(Store), Pairs, Renaming).
 

@@ -1,7 +1,7 @@
 :- encoding(utf8).
 :- module(flucap_moves,
-          [ new_moves/1, filter_goals_by/2, filter_moves_by/2, expansion/3, is_goal/2, move_action/4, action_move/4,
-            events_move/4, move_effort/3, moves_actions/3, move_row/4
+          [ new_moves/1, filter_goals_by/2, filter_moves_by/2, expansion/3, is_goal/2, are_goal_parts/2, move_action/4,
+            action_move/4, events_move/4, move_effort/3, moves_actions/3, move_row/4, changed_parts/4
           ]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
@@ -67,9 +67,13 @@ offered_move(Store, Offered, Db-Owners, Move) :-
     Move \== none.
 
 %!  is_goal(+Store, +Id:integer) is semidet.
+%!  are_goal_parts(+Store, +Parts:list) is semidet.
 
 is_goal(Store, Id) :-
     id_parts(Store, Id, Parts),
+    are_goal_parts(Store, Parts).
+
+are_goal_parts(Store, Parts) :-
     parts_db(Store, Parts, Db, _),
     is_goal(Store, Parts, Db).
 
@@ -92,6 +96,17 @@ successors([outcome(P, Leaving, Coming)|Outcomes], Store, Parts0, [Id, P|Success
     msort(Unsorted, Parts),
     successor_id(Store, Parts, Id),
     successors(Outcomes, Store, Parts0, Successors).
+
+%!  changed_parts(+Store, +Parts0-Owners, +Change, -Parts:list) is det.
+%
+%   Parts are what Change, over codes and without wildcards, makes of the representative that has these Owners.
+
+changed_parts(Store, Parts0-Owners, change(Deletes, Adds), Parts) :-
+    findall(Event, ( member(F, Deletes), Event = del(F) ; member(F, Adds), Event = add(F) ), Events),
+    events_move(Store, Owners, Events, Move),
+    once(Store:move(Move, _, [outcome(_, Leaving, Coming)])),
+    replaced(Leaving, Parts0, Coming, Unsorted),
+    msort(Unsorted, Parts).
 
 replaced([], Parts, Coming, All) :-
     append(Coming, Parts, All).

@@ -1,7 +1,7 @@
 :- encoding(utf8).
 :- module(flucap_open,
           [ open_roots/2, open_state/3, open_expansion/3, is_open_goal/2, open_steps/3, open_successor/5,
-            open_id/4, open_member/3, open_action/4
+            open_id/4, open_member/3, open_action/4, member_id/3
           ]).
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [append/2, max_list/2, member/2, nth1/3]).
@@ -16,7 +16,10 @@
 :- use_module('../compiled/splitting', [condition_states/3]).
 :- use_module('../compiled/store', [declare/2, memo/4, next_number/3, store_trie/3, task_part/3]).
 :- use_module('../compiled/synthesis', [reachable_knowledge/3]).
-:- use_module(actions, [case_step/4, operator_patterns/2, operator_step/4, step_successor/5]).
+:- use_module(actions, [case_step/4, change_successor/4, operator_patterns/2, operator_step/4]).
+:- use_module(closed, [closed_id/4, parts_id/3]).
+:- use_module(moves, [are_goal_parts/2]).
+:- use_module(open_index, [index_kind/2, member_parts/4, member_view/3, successor_parts/5]).
 :- use_module(open_starts, [has_open_start/1, member_state/3, open_knowledge/2, open_starts/2, variable_objects/2]).
 
 /** <module> The space of open states: the paper as it is written
@@ -27,14 +30,18 @@ every member does. So the value of a policy here is guaranteed for every member.
 a state are renamings of each other, so nothing is lost, and the optimum here is that of the problem.
 
 States that subsume each other have one value, so they are normalized to one id as they are met. The canonical form
-of the positive part is the index that finds the candidates, and gives θ.
+of the positive part finds the candidates, and gives θ.
+
+From a complete start, open_index.pl stands in front of that and of the goal test. Where that index is exact, a new
+state is at first only noted as a change of its parent, and succ/4 makes its (P, N) when that is needed.
 */
 
 prepared(Store) :-
     memo(Store, prepared, true, new_open_space(Store)).
 
 new_open_space(Store) :-
-    declare(Store, [open_state/2, open_form/3, open_action/1, open_goal/1, open_reward/2]),
+    declare(Store, [open_state/2, open_origin/3, open_parts/2, open_form/3, open_action/1, open_goal/1,
+                    open_reward/2]),
     (   has_open_start(Store) -> from_operators(Store) ; from_cases(Store) ).
 
 from_operators(Store) :-
@@ -51,9 +58,10 @@ from_cases(Store) :-
     reachable_knowledge(Store, problem, Knowledge),
     task_cases(Knowledge, Cases),
     forall(( member(Case, Cases), case_pattern(Case, Pattern) ), assertz(Store:open_action(Pattern))),
-    task_part(Store, goal, Goal),
-    condition_states(Knowledge, Goal, States),
-    forall(( member(State, States), state_pattern(State-[], Pattern-_) ), assertz(Store:open_goal(Pattern))).
+    forall(( index_kind(Store, none), task_part(Store, goal, Goal), condition_states(Knowledge, Goal, States),
+             member(State, States), state_pattern(State-[], Pattern-_)
+           ),
+           assertz(Store:open_goal(Pattern))).
 
 %!  open_roots(+Store, -Roots:list) is det.
 %
@@ -62,11 +70,59 @@ from_cases(Store) :-
 open_roots(Store, Roots) :-
     prepared(Store),
     open_starts(Store, Starts),
-    findall(Id-P, ( member(State-P, Starts), state_id(Store, State, Id, _) ), Roots).
+    findall(Id-P, ( member(State-P, Starts), given_id(Store, State, Id, _) ), Roots).
 
 %!  open_state(+Store, +Id:integer, -State) is det.
 
-open_state(Store, Id, State) :- Store:open_state(Id, State), !.
+open_state(Store, Id, State) :-
+    (   Store:open_state(Id, Known)
+    ->  State = Known
+    ;   once(Store:open_origin(Id, Parent, Change)),
+        successor_state(Store, Parent, Change, Made),
+        assertz(Store:open_state(Id, Made)),
+        State = Made
+    ).
+
+successor_state(Store, Id, Change, Successor) :-
+    open_knowledge(Store, Knowledge),
+    open_state(Store, Id, State),
+    once(change_successor(Knowledge, State, Change, Successor)).
+
+% Renaming has `Representative-Actual`, where the actual objects are those that the variables of State name.
+given_id(Store, State, Id, Renaming) :-
+    state_member(Store, State, Fluents),
+    (   index_kind(Store, exact)
+    ->  exact_id(Store, Fluents, =(State), Id, Renaming)
+    ;   state_id(Store, State, Id, Pairs),
+        (   index_kind(Store, finer) -> member_parts(Store, Fluents, Parts, _), note_parts(Store, Parts, Id) ; true ),
+        variable_objects(Store, Links),
+        findall(Representative-Actual,
+                ( member(Own-Theirs, Pairs), linked(Links, Theirs-Own, Representative-Actual) ),
+                Renaming)
+    ).
+
+% `call(Maker, State)` gives the state, should it be new.
+exact_id(Store, Fluents, Maker, Id, Renaming) :-
+    member_parts(Store, Fluents, Parts, Actuals),
+    (   indexed_id(Store, Parts, Id)
+    ->  true
+    ;   call(Maker, State),
+        next_number(Store, open_state, Id),
+        assertz(Store:open_state(Id, State)),
+        note_parts(Store, Parts, Id)
+    ),
+    open_member(Store, Id, Own),
+    member_parts(Store, Own, _, Owns),
+    findall(Name-Actual, ( member(Name-Shared, Owns), memberchk(Actual-Shared, Actuals) ), Renaming).
+
+indexed_id(Store, Parts, Id) :-
+    store_trie(Store, open_ids, Ids),
+    trie_lookup(Ids, Parts, Id).
+
+note_parts(Store, Parts, Id) :-
+    (   Store:open_parts(Id, _) -> true ; assertz(Store:open_parts(Id, Parts)) ),
+    store_trie(Store, open_ids, Ids),
+    trie_update(Ids, Parts, Id).
 
 % Renaming takes the variables of State to those of the state that has the Id.
 state_id(Store, State, Id, Renaming) :-
@@ -104,15 +160,21 @@ open_expansion(Store, Id, Expansion) :-
     (   is_open_goal(Store, Id)
     ->  Expansion = 0
     ;   open_steps(Store, Id, Steps),
+        state_view(Store, Id, View),
         findall([Move, Reward|Successors],
-                ( nth1(Move, Steps, Step), arg(2, Step, Reward),
-                  findall([Next, P], open_successor(Store, Id, Step, P, Next), Pairs), append(Pairs, Successors)
+                ( nth1(Move, Steps, step(_, Reward, Outcomes)),
+                  findall([Next, P], ( member(Change-P, Outcomes), next_id(Store, Id, View, Change, Next) ), Pairs),
+                  append(Pairs, Successors)
                 ),
                 Expansion)
     ).
 
 %!  is_open_goal(+Store, +Id:integer) is semidet.
 
+is_open_goal(Store, Id) :-
+    Store:open_parts(Id, Parts),
+    !,
+    are_goal_parts(Store, Parts).
 is_open_goal(Store, Id) :-
     open_knowledge(Store, Knowledge),
     open_state(Store, Id, State),
@@ -148,11 +210,36 @@ state_reward(Store, Knowledge, State, Most) :-
 
 %!  open_successor(+Store, +Id:integer, +Step, -Probability:float, -Next:integer) is nondet.
 
-open_successor(Store, Id, Step, Probability, Next) :-
+open_successor(Store, Id, step(_, _, Outcomes), Probability, Next) :-
+    state_view(Store, Id, View),
+    member(Change-Probability, Outcomes),
+    next_id(Store, Id, View, Change, Next).
+
+state_view(Store, Id, View) :-
+    (   index_kind(Store, none)
+    ->  View = none
+    ;   open_state(Store, Id, State), State = state(_, P, _, _),
+        state_member(Store, State, Fluents),
+        member_view(Store, Fluents, Seen),
+        View = P-Seen
+    ).
+
+next_id(Store, Id, none, Change, Next) :-
+    !,
     open_knowledge(Store, Knowledge),
     open_state(Store, Id, State),
-    step_successor(Knowledge, State, Step, Probability, Successor),
+    change_successor(Knowledge, State, Change, Successor),
     state_id(Store, Successor, Next, _).
+next_id(Store, Id, P-View, Change, Next) :-
+    successor_parts(Store, View, P, Change, Parts),
+    (   indexed_id(Store, Parts, Next)
+    ->  true
+    ;   (   index_kind(Store, exact)
+        ->  next_number(Store, open_state, Next), assertz(Store:open_origin(Next, Id, Change))
+        ;   next_id(Store, Id, none, Change, Next)
+        ),
+        note_parts(Store, Parts, Next)
+    ).
 
 %!  open_member(+Store, +Id:integer, -Fluents:list) is det.
 %!  open_action(+Store, +Id:integer, ?Move:integer, ?Action) is semidet.
@@ -160,7 +247,10 @@ open_successor(Store, Id, Step, Probability, Next) :-
 %   The changing fluents of one member, its *representative*, and the action that a move is there, by name.
 
 open_member(Store, Id, Fluents) :-
-    open_state(Store, Id, state(_, P, _, _)),
+    open_state(Store, Id, State),
+    state_member(Store, State, Fluents).
+
+state_member(Store, state(_, P, _, _), Fluents) :-
     task_part(Store, changing, Changing),
     include(has_predicate(Changing), P, Own),
     variable_objects(Store, Links),
@@ -177,6 +267,16 @@ open_action(Store, Id, Move, Action) :-
 object_name(Links, Term, Name) :-
     (   memberchk(Term-Object, Links) -> Name = Object ; Term = t(_, Constant) -> Name = Constant ; Name = Term ).
 
+%!  member_id(+Store, +Id:integer, -Closed:integer) is det.
+%
+%   Closed is the closed state of the representative.
+
+member_id(Store, Id, Closed) :-
+    (   Store:open_parts(Id, Parts)
+    ->  parts_id(Store, Parts, Closed)
+    ;   open_member(Store, Id, Fluents), closed_id(Store, Fluents, Closed, _)
+    ).
+
 %!  open_id(+Store, +State:list, -Id:integer, -Renaming:list) is det.
 %
 %   As closed_id/4, for a task whose start is complete.
@@ -184,9 +284,7 @@ object_name(Links, Term, Name) :-
 open_id(Store, Ground, Id, Renaming) :-
     prepared(Store),
     changing_fluents(Store, Ground, Fluents),
-    member_state(Store, Fluents, State),
-    state_id(Store, State, Id, Pairs),
-    variable_objects(Store, Links),
-    findall(Representative-Actual,
-            ( member(Own-Theirs, Pairs), linked(Links, Theirs-Own, Representative-Actual) ),
-            Renaming).
+    (   index_kind(Store, exact)
+    ->  exact_id(Store, Fluents, member_state(Store, Fluents), Id, Renaming)
+    ;   member_state(Store, Fluents, State), given_id(Store, State, Id, Renaming)
+    ).

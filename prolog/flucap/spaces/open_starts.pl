@@ -1,5 +1,7 @@
 :- module(flucap_open_starts,
-          [ has_open_start/1, open_knowledge/2, open_starts/2, member_state/3, spelled_out/5, variable_objects/2 ]).
+          [ has_open_start/1, open_knowledge/2, open_starts/2, member_state/3, spelled_out/5, variable_objects/2,
+            read_predicates/2
+          ]).
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [append/3, member/2, nth1/3, reverse/2]).
 :- use_module(library(pairs), [pairs_keys/2]).
@@ -94,15 +96,23 @@ member_state(Store, Fluents, State) :-
     succ(Knowledge, Background, change([], Adds), State).
 
 background(Store, Knowledge, State) :-
-    store_task(Store, Task),
-    get_dict(changing, Task, Changing),
-    table_facts(Task, Tables),
-    findall(Predicate,
-            ( ( task_condition(Task, C), condition_fluent(C, F) ; member(F, Tables) ), fluent_predicate(F, Predicate) ),
-            Read),
+    task_part(Store, changing, Changing),
+    read_predicates(Store, Read),
     append(Read, Changing, Predicates),
     read_facts(Store, Read, Variables, Fluents),
     spelled_out(Knowledge, Variables, Predicates, Fluents, State).
+
+%!  read_predicates(+Store, -Predicates:list) is det.
+%
+%   Predicates are those that some action or the goal reads.
+
+read_predicates(Store, Predicates) :-
+    store_task(Store, Task),
+    table_facts(Task, Tables),
+    findall(Predicate,
+            ( ( task_condition(Task, C), condition_fluent(C, F) ; member(F, Tables) ), fluent_predicate(F, Predicate) ),
+            All),
+    sort(All, Predicates).
 
 read_facts(Store, Predicates, Variables, Fluents) :-
     variable_objects(Store, Links),

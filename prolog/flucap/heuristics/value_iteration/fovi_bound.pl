@@ -1,15 +1,11 @@
 :- module(flucap_fovi_bound, [fovi_bound/2]).
-:- use_module(library(apply), [maplist/3]).
 :- use_module(library(assoc), [gen_assoc/3]).
-:- use_module(library(lists), [append/3, member/2]).
+:- use_module(library(lists), [member/2]).
 :- use_module('../../calculus/knowledge', [closed_world/2]).
-:- use_module('../../calculus/states', [complete_state/3]).
 :- use_module('../../calculus/subsumption', [subsumes/3]).
-:- use_module('../../compiled/databases', [db_fluents/2]).
-:- use_module('../../compiled/objects', [decoded/3]).
-:- use_module('../../compiled/signature', [object_terms/2, over_terms/3, rigid_fluents/2]).
 :- use_module('../../compiled/store', [declare/2]).
 :- use_module('../../fovi/catalog', [catalog_pattern/3]).
+:- use_module('../../fovi/completion', [db_state/3]).
 :- use_module('../../fovi/iteration', [current_values/3]).
 :- use_module('../../fovi/values', [values_index/3]).
 
@@ -24,31 +20,24 @@ is, so every iteration from there is an upper bound too.
 %   Bound, for bounds.pl, is the last finished iteration. That must be one from the optimistic start.
 
 fovi_bound(Store, value(flucap_fovi_bound:fovi_value(Store))) :-
-    declare(Store, [class_value/2, pattern_value/2, fovi_world/2]),
+    declare(Store, [class_value/2, pattern_value/2, fovi_world/1]),
     current_values(Store, Knowledge, Pairs),
     values_index(Knowledge, Pairs, index(Entries, ByClass)),
     forall(gen_assoc(Class, ByClass, Value), assertz(Store:class_value(Class, Value))),
     forall(( member(entry(Value, Id, _), Entries), catalog_pattern(Store, Id, Pattern) ),
            assertz(Store:pattern_value(Value, Pattern))),
     closed_world(Knowledge, Closed),
-    object_terms(Store, Objects),
-    assertz(Store:fovi_world(Closed, Objects)).
+    assertz(Store:fovi_world(Closed)).
 
 :- public fovi_value/4.
 
 fovi_value(Store, Id, Db, Value) :-
     (   Store:class_value(Id, Known) -> true ; Known = 0.0 ),
-    Store:fovi_world(Knowledge, Objects),
-    db_terms(Store, Db, Fluents),
-    complete_state(Objects, Fluents, State),
-    (   Store:pattern_value(Worth, Pattern), ( Worth =< Known -> true ; subsumes(Knowledge, Pattern, State) )
+    (   once(Store:pattern_value(Best, _)), Best > Known,
+        Store:fovi_world(Knowledge),
+        db_state(Store, Db, State),
+        Store:pattern_value(Worth, Pattern),
+        ( Worth =< Known -> true ; subsumes(Knowledge, Pattern, State) )
     ->  Value is max(Worth, Known)
     ;   Value = Known
     ).
-
-db_terms(Store, Db, Fluents) :-
-    db_fluents(Db, Coded),
-    maplist(decoded(Store), Coded, Facts),
-    maplist(over_terms(Store), Facts, Changing),
-    rigid_fluents(Store, Rigid),
-    append(Changing, Rigid, Fluents).
