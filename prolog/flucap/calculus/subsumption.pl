@@ -86,21 +86,22 @@ may_add(Knowledge, State0, n(Locals, Fluents, Unequal), Negatives) :-
     !,
     foldl(some_term(Knowledge), Locals, State0, Named),
     none_identical(Unequal),
-    foldl(add_fluent(Knowledge), Fluents, Named, State),
-    \+ violates_one(Knowledge, State, Fluents, Negatives).
+    \+ would_violate(Knowledge, Named, Fluents, Negatives),
+    foldl(add_fluent(Knowledge), Fluents, Named, _).
 may_add(_, State, Negative, _) :-
     copy_term(Negative, n(Locals, Fluents, Unequal)),
     term_variables(Locals, Unbound),
     foldl(new_variable, Unbound, -1, _),
     is_possible_with(State, Fluents, Unequal).
 
-% State has just got the fluents Added. A negative of one fluent can be violated only by one of those.
-violates_one(Knowledge, State, Added, Negatives) :-
+% With the fluents Added, the state violates one of Negatives. A negative of one fluent must match an added one for that.
+would_violate(Knowledge, state(Variables, P0, all, N), Added, Negatives) :-
+    append(Added, P0, P),
     (   member(Fluent, Added), Negative = n(_, [Fluent], _), member(Negative, Negatives)
     ;   Negative = n(_, [], _), member(Negative, Negatives)
     ;   Negative = n(_, [_, _|_], _), member(Negative, Negatives)
     ),
-    violated(Knowledge, State, Negative).
+    violated(Knowledge, state(Variables, P, all, N), Negative).
 
 new_variable(t(any, N), N, Next) :- Next is N - 1.
 

@@ -97,15 +97,17 @@ wildcard_local(Term0, Term, Seen0, Seen) :-
     ).
 
 without_exceptions(Knowledge, State, Removals, n(Locals, Fluents, Unequal0), Negative) :-
-    (   \+ \+ ( member(Own, Fluents), memberchk(n(_, [Own], _), Removals) ),
+    (   \+ \+ may_be_removed(Fluents, Removals),
         select(X-Y, Unequal0, Unequal),
         \+ ground(X-Y), \+ is_list(X),
+        \+ \+ ( X = Y, may_be_removed(Fluents, Removals) ),
         copy_term(X-Y-n(Locals, Fluents, Unequal), Same-Same-Exception),
-        \+ \+ ( Exception = n(_, Excepted, _), member(Fluent, Excepted), memberchk(n(_, [Fluent], _), Removals) ),
         forbids(Knowledge, State, Exception)
     ->  without_exceptions(Knowledge, State, Removals, n(Locals, Fluents, Unequal), Negative)
     ;   Negative = n(Locals, Fluents, Unequal0)
     ).
+
+may_be_removed(Fluents, Removals) :- member(Fluent, Fluents), memberchk(n(_, [Fluent], _), Removals).
 
 % A negative still holds wherever none of its fluents is an added one.
 after_adds(State, Adds, Negatives0, Negatives) :-

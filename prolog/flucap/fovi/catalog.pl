@@ -40,9 +40,11 @@ catalog_state(Store, Id, State) :-
     (   Id > 0 -> once(Store:catalog_state(Id, State)) ; Class is -Id, class_state(Store, Class, State) ).
 
 catalog_pattern(Store, Id, Pattern) :-
-    (   Id > 0 -> once(Store:catalog_pattern(Id, Pattern))
-    ;   catalog_state(Store, Id, State), state_pattern(State-[], Pattern-_)
-    ).
+    (   Store:catalog_pattern(Id, Known)
+    ->  true
+    ;   catalog_state(Store, Id, State), state_pattern(State-[], Known-_), assertz(Store:catalog_pattern(Id, Known))
+    ),
+    Pattern = Known.
 
 catalog_summary(Store, Id, Counts, Class) :-
     (   Id > 0 -> Store:catalog_summary(Id, Counts, Class), !
@@ -104,10 +106,8 @@ entered(Knowledge, state(Variables0, P0, all, N), Id) :-
     \+ ( declared_invariant(Store, Forbidden, _), subsumes(Knowledge, Forbidden, State) ),
     state_class(Knowledge, State, Class),
     counts(P, Counts),
-    state_pattern(State-[], Pattern-_),
     next_number(Store, catalog, Id),
     assertz(Store:catalog_state(Id, State)),
-    assertz(Store:catalog_pattern(Id, Pattern)),
     assertz(Store:catalog_summary(Id, Counts, Class)).
 
 % Ten fields of five bits, with a spare bit above each.

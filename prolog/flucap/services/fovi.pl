@@ -1,14 +1,15 @@
 :- module(flucap_service_fovi,
           [ start/5, update/2, settle/2, residual/2, value/2, rewind/3, publish/2, rules/2, decide/3, exported/2,
-            transfer/3
+            transfer/3, general/2
           ]).
 :- use_module('../calculus/writing', [notation_texts/2]).
 :- use_module('../fovi/decisions', [rule_decision/4, rule_notation/4]).
 :- use_module('../fovi/exchange', [exported_rules/2, import_rules/3, same_dynamics/2]).
 :- use_module('../fovi/iteration',
-              [ publish_rules/1, rewind_values/2, settle_values/2, start_fovi/4, start_value/2, update_values/3,
-                values_residual/2
+              [ current_values/3, publish_rules/1, rewind_values/2, settle_values/2, start_fovi/4, start_value/2,
+                update_values/3, values_residual/2
               ]).
+:- use_module('../fovi/values', [values_index/3]).
 :- use_module('../heuristics/relaxation/diagnosis', [must_have_values/1]).
 :- use_module('../reader/errors', [refuse/3]).
 
@@ -36,6 +37,15 @@ residual(Store, numbers(Residual)) :- values_residual(Store, Residual).
 value(Store, numbers(Value)) :- start_value(Store, Value).
 rewind(Store, Iterations, numbers([])) :- rewind_values(Store, Iterations).
 publish(Store, numbers([])) :- publish_rules(Store).
+
+%!  general(+Store, -Answer) is det.
+%
+%   How many states of the last iteration are not complete, so that a ground state must be matched against each.
+
+general(Store, numbers(Count)) :-
+    current_values(Store, Knowledge, Pairs),
+    values_index(Knowledge, Pairs, index(Entries, _)),
+    length(Entries, Count).
 
 %!  rules(+Store, -Answer) is det.
 %

@@ -223,7 +223,8 @@ INFERENCES_TO_CHECK_A_TASK = 60_000_000  # and in `flucap check`, where it is al
 
 FOVI_SECONDS = 60.0  # it stops after so long,
 FOVI_SHARE_OF_TIME = 0.25  # or after this share of the time limit,
-FOVI_MOST_STATES = 5000  # or at so many states, since each rating matches a state against all of them
+FOVI_SHARE_OF_MEMORY = 0.6  # or at this share of the memory limit,
+FOVI_MOST_STATES = 5000  # or at so many states that are not complete, since each rating matches a state against those
 
 # --- The agent --------------------------------------------------------------------------------------------------------
 # How the time of one step is divided. These were set on sessions against the competition's server.

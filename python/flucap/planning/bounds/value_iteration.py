@@ -23,17 +23,21 @@ _ERROR_OF_AN_ITERATION = 4e-13
 
 
 def by_value_iteration(task: Task, limits: Limits, seconds: float | None = None) -> Heuristic:
-    """Without ``seconds`` of its own it gets a share of the time limit, and stops early at many states."""
+    """Without ``seconds`` of its own it gets a share of the time limit, and stops early at many general states.
+
+    Its states stay in memory, so it always gets only a share of that.
+    """
     done: list[Iteration] = []
     is_cut_short = False
     budget = limits.part(seconds or min(settings.FOVI_SECONDS, limits.seconds * settings.FOVI_SHARE_OF_TIME))
+    budget.megabytes = limits.megabytes and limits.megabytes * settings.FOVI_SHARE_OF_MEMORY
     try:
         if math.isfinite(task.ceiling):
             for last in itertools.islice(iterate(task, budget, "optimistic", True, False), HEURISTIC_ITERATIONS):
                 done.append(last)
                 if last.residual == 0:
                     break
-                if seconds is None and last.normalized > settings.FOVI_MOST_STATES:
+                if seconds is None and task.call("fovi", "general") > settings.FOVI_MOST_STATES:
                     raise Stopped("memory")
     except UnsupportedError as error:
         warnings.warn(f"{error}\nThe trivial heuristic is used instead.", FlucapWarning, stacklevel=2)
