@@ -3,6 +3,8 @@
 :- reexport(flucap/calculus/ac1, except([term_fluents/2, fluents_term/2, fluents_within/3, fluents_among/2])).
 :- reexport(flucap/toplevel/paper, except([written_world/4])).
 :- reexport(flucap/toplevel/shell, except([greet/0])).
+:- reexport(flucap/toplevel/searching).
+:- reexport(flucap/toplevel/values).
 
 /** <module> FluCaP's Fluent Calculus
 

@@ -117,3 +117,32 @@ def test_the_indexes_of_fovi_agree_on_random_domains(text):
         reject()
     assert faults == []
     assume(count > 1)  # only a catalog with two states can show a fault, so no other counts as an example
+
+
+def reversal_faults(problem, start, seconds):
+    task, limits = task_of(problem), Limits(seconds)
+    list(itertools.islice(iterate(task, limits, start, True, False), 6))
+    return task.call("inside", "reversal_faults", limits=limits)
+
+
+@pytest.mark.parametrize("start", ["pessimistic", "optimistic"])
+@pytest.mark.parametrize("name", ["colors", "one-color", "ground"])
+def test_complete_states_have_the_predecessors_that_regression_gives(name, start):
+    count, faults = reversal_faults(from_text(STRUCTURED[name]), start, 60)
+    assert count > 5 and faults == []
+
+
+@structured
+def test_the_index_of_open_states_agrees_with_succ_and_subsumption(text):
+    count, faults = task_of(from_text(text)).call("inside", "open_faults")
+    assert count > 5 and faults == []
+
+
+@given(tasks(plain=True) | stacking_tasks())
+def test_the_index_of_open_states_agrees_on_random_domains(text):
+    try:
+        count, faults = task_of(from_text(text)).call("inside", "open_faults", limits=Limits(1))
+    except (flucap.UnsupportedError, Stopped):
+        reject()
+    assert faults == []
+    assume(count > 1)

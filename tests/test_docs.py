@@ -20,19 +20,23 @@ def blocks(page, language):
 
 
 def squeezed(text):
-    return re.sub(r"[\s;]|\.(?!\d)", "", text)
+    return re.sub(r"in [\d.]+ s\n|[\s;]|\.(?!\d)", "", text)
 
 
-def test_the_tutorials_queries_give_its_answers():
+@pytest.mark.parametrize(("page", "problem"), [("tutorial", "blocksworld-5"), ("watching", "blocksworld-3")])
+def test_the_tutorials_queries_give_its_answers(page, problem, elsewhere):
     typed, expected = "", ""
-    for exchange in "".join(blocks("docs/tutorial.md", "prolog")).split("?- ")[1:]:
+    for exchange in "".join(blocks(f"docs/{page}.md", "prolog")).split("?- ")[1:]:
         query, answer = exchange.split(".\n", 1)
         typed += f"{query}.\n" + ";\n" * answer.count(" ;\n") + ".\n" * answer.rstrip().endswith(" .")
         expected += answer
-    command = ["swipl", "-q", ROOT / "prolog" / "flucap.pl", DOMAINS / "blocksworld-5.pfc"]
-    done = subprocess.run(command, input=typed.encode(), capture_output=True, env=os.environ | {"LC_ALL": "C.UTF-8"})
-    assert done.stderr.strip() == b""
-    assert squeezed(done.stdout.decode().partition("\n")[2]) == squeezed(expected) != ""
+    command = ["swipl", "-q", ROOT / "prolog" / "flucap.pl", DOMAINS / f"{problem}.pfc"]
+    done = subprocess.run(
+        command, input=typed.encode(), capture_output=True, env=elsewhere["env"] | {"LC_ALL": "C.UTF-8"}
+    )
+    warnings = re.compile(r"^Warning: .*\n", re.MULTILINE)
+    assert squeezed(done.stderr.decode()) == squeezed("".join(warnings.findall(expected)))
+    assert squeezed(done.stdout.decode().partition("\n")[2]) == squeezed(warnings.sub("", expected)) != ""
 
 
 @pytest.fixture
@@ -83,4 +87,4 @@ def test_links_lead_somewhere(page):
         assert (page.parent / target).exists()
         assert not heading or f"# {heading.replace('-', ' ')}\n" in (page.parent / target).read_text(
             "utf-8"
-        ).lower().replace(",", "")
+        ).lower().replace(",", "").replace("*", "")

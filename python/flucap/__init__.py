@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from .model.generator import generate, generate_ferry
     from .model.problem import Problem, load, loads
     from .planning.acting.agent import Agent
+    from .planning.drivers.choices import Choice
     from .planning.fovi import Iteration
     from .planning.policies.general import GeneralPolicy
     from .planning.progress import Progress
@@ -25,10 +26,12 @@ if TYPE_CHECKING:
     from .results.gym import gym_env
     from .results.loading import load_policy
     from .results.pictures import draw_policy, plot_bounds, policy_graph
+    from .results.round_pictures import draw_rounds
+    from .results.rounds import FolaoStep, NamedState
     from .results.simulation import Simulation, Step, simulate
     from .results.solution import Solution
     from .results.value_function import Rule, ValueFunction
-    from .solving import fovi, solve
+    from .solving import folao_steps, fovi, solve
 
 __version__ = "0.3.0"
 
@@ -45,14 +48,17 @@ _HOMES = {
     ".model.problem": ("Problem", "load", "loads"),
     ".planning.acting.agent": ("Agent",),
     ".planning.policies.general": ("GeneralPolicy",),
+    ".planning.drivers.choices": ("Choice",),
     ".planning.progress": ("Progress",),
     ".planning.fovi": ("Iteration",),
     ".results.loading": ("load_policy",),
     ".results.pictures": ("draw_policy", "plot_bounds", "policy_graph"),
+    ".results.round_pictures": ("draw_rounds",),
+    ".results.rounds": ("FolaoStep", "NamedState"),
     ".results.simulation": ("Simulation", "Step", "simulate"),
     ".results.solution": ("Solution",),
     ".results.value_function": ("Rule", "ValueFunction"),
-    ".solving": ("fovi", "solve"),
+    ".solving": ("folao_steps", "fovi", "solve"),
 }
 """Each is imported when it is first asked for, so that a command loads only what it runs."""
 
@@ -60,17 +66,20 @@ __all__ = [
     "AbstractState",
     "Agent",
     "Blocksworld",
+    "Choice",
     "EngineError",
     "Evaluation",
     "Experiment",
     "FlucapError",
     "FlucapWarning",
+    "FolaoStep",
     "GeneralPolicy",
     "InputError",
     "Iteration",
     "LearnedPolicy",
     "LimitError",
     "Move",
+    "NamedState",
     "Problem",
     "Progress",
     "Result",
@@ -82,7 +91,9 @@ __all__ = [
     "UnsupportedError",
     "ValueFunction",
     "draw_policy",
+    "draw_rounds",
     "evaluate",
+    "folao_steps",
     "fovi",
     "generate",
     "generate_ferry",

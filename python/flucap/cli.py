@@ -25,6 +25,7 @@ COMMANDS = (
     "translate",
     "simulate",
     "evaluate",
+    "why",
     "draw",
     "policy",
     "export",

@@ -1,10 +1,13 @@
-"""The two planners: ``solve`` searches from the start, and ``fovi`` iterates over the whole domain."""
+"""The two planners: ``solve`` searches from the start, and ``fovi`` iterates over the whole domain.
+
+``folao_steps`` runs the search of ``solve`` one round at a time.
+"""
 
 from __future__ import annotations
 
 import dataclasses
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 
 from .core.errors import FlucapError, InputError, Stopped
 from .core.limits import Limits
@@ -27,8 +30,10 @@ from .planning.interfaces import Acting
 from .planning.policies.decision_lists import ValueFunctionPolicy
 from .planning.policies.general import GeneralPolicy
 from .planning.progress import Progress, in_order
-from .planning.run import Options
+from .planning.run import Options, Run
+from .planning.solvers.search import Watcher
 from .results.abstract_mdp import AbstractState, States
+from .results.rounds import FolaoStep, RoundWatcher
 from .results.solution import Solution
 from .results.value_function import ValueFunction
 
@@ -58,12 +63,14 @@ def solve(
     will_save: bool = False,
     policy: GeneralPolicy | Acting | None = None,
     progress: Callable[[Progress], None] | None = None,
+    trace: Callable[[FolaoStep], None] | None = None,
 ) -> Solution:
     """Plan until the bounds are within ``epsilon``.
 
     ``time_limit`` is in seconds and ``memory_limit`` in megabytes, for the whole process. On either, or on
     Ctrl-C, the best policy so far is returned and ``stopped`` says why. With ``will_save`` the search ends soon
-    enough for ``Solution.save`` to fit within the limits. ``progress`` is called now and then.
+    enough for ``Solution.save`` to fit within the limits. ``progress`` is called now and then, and ``trace`` after each
+    round of FOLAO*.
 
     A function for ``heuristic`` estimates the value of a state, in the objective's unit. It only guides, unless you
     vouch that it is ``admissible``: then the bound rests on it alone, and the result says ``vouched``.
@@ -72,22 +79,18 @@ def solve(
     least as good, and so that policy gets a proven gap.
     """
     criterion = Criterion.of(problem, objective, discount, dead_end_cost, horizon)
-    require_choice("the algorithm", algorithm, ALGORITHMS)
-    user = _user_heuristic(heuristic, criterion, algorithm, bool(admissible))
-    heuristic = "auto" if callable(heuristic) else heuristic
-    require_choice("the heuristic", heuristic, HEURISTICS)
-    states = own_space(problem.is_open) if states is None else states
-    require_choice("the states", states, SPACES)
-    if problem.is_open and states == "closed":
-        raise InputError("closed states need a complete start, and this one is open")
+    options = _options(problem, criterion, algorithm, heuristic, admissible, states, abstraction, epsilon)
+    heuristic, states = options.heuristic, options.states
     if ALGORITHMS[algorithm].returns_rules and (states == "open" or heuristic != "auto" or horizon is not None):
         raise InputError(f"the algorithm '{algorithm}' needs closed states, the heuristic 'auto' and no horizon")
     require_positive("the time limit of the heuristic", heuristic_time_limit)
-    require_positive("epsilon", epsilon or 0)
     require_limits(time_limit, memory_limit)
+    if trace and algorithm != "folao":
+        raise InputError("a trace shows the rounds of FOLAO*, so it needs the algorithm 'folao'")
     if policy is not None and (algorithm != "folao" or states != "closed" or horizon is not None):
         raise InputError("starting from a policy needs the algorithm 'folao', closed states and no horizon")
-    options = Options(algorithm, states, heuristic, heuristic_time_limit, bool(abstraction), epsilon, progress, user)
+    watcher = _watcher(trace) if trace else None
+    options = dataclasses.replace(options, heuristic_seconds=heuristic_time_limit, progress=progress, watcher=watcher)
     limits = Limits(time_limit, memory_limit)
     limits.will_save = will_save
     try:
@@ -105,6 +108,74 @@ def solve(
     except KeyboardInterrupt:
         return dataclasses.replace(solution, stopped="interrupt")
     return solution
+
+
+def folao_steps(
+    problem: Problem,
+    *,
+    heuristic: str | Callable[[AbstractState], float] = "trivial",
+    admissible: bool = False,
+    states: str | None = None,
+    abstraction: bool = True,
+    objective: str | None = None,
+    discount: float | None = None,
+    dead_end_cost: float | None = None,
+    horizon: int | None = None,
+    epsilon: float = Options.epsilon,
+) -> Iterator[FolaoStep]:
+    """Search as ``solve`` does with these options, and yield each round of FOLAO* before the next one is done.
+
+    The rounds end when the value of a policy is within ``epsilon`` of V at the start. Under the objective ``cost``,
+    giving up needs a finite cost, which without ``dead_end_cost`` is far above that of any step.
+    """
+    criterion = with_a_cost_of_done(problem, Criterion.of(problem, objective, discount, dead_end_cost, horizon))
+    options = _options(problem, criterion, "folao", heuristic, admissible, states, abstraction, epsilon)
+    task = Task(problem, criterion, options.abstraction).compiled()
+    rounds: list[FolaoStep] = []
+    run = Run(task, dataclasses.replace(options, watcher=_watcher(rounds.append)), Limits())
+    run.make_heuristic()
+    if math.isinf(min(run.incumbent.upper, run.heuristic.ceiling)) and not run.heuristic.is_vouched:
+        raise InputError("FOLAO* needs an upper bound on the reward to begin from: give a discount or a horizon")
+    return _rounds_of(run, rounds)
+
+
+def _rounds_of(run: Run, rounds: list[FolaoStep]) -> Iterator[FolaoStep]:
+    """The watcher of the run appends to ``rounds``."""
+    for _ in run.steps():
+        yield from rounds
+        rounds.clear()
+    if run.stopped == "interrupt":
+        raise KeyboardInterrupt
+    yield from rounds
+    if run.stopped:
+        raise FlucapError("the search has run out of memory")
+
+
+def _watcher(listener: Callable[[FolaoStep], None]) -> Watcher:
+    return lambda search, folao: RoundWatcher(search, folao, listener)
+
+
+def _options(
+    problem: Problem,
+    criterion: Criterion,
+    algorithm: str,
+    heuristic: str | Callable[[AbstractState], float],
+    admissible: bool,
+    states: str | None,
+    abstraction: bool,
+    epsilon: float,
+) -> Options:
+    """Check the options that ``solve`` and ``folao_steps`` share."""
+    require_choice("the algorithm", algorithm, ALGORITHMS)
+    user = _user_heuristic(heuristic, criterion, algorithm, bool(admissible))
+    heuristic = "auto" if callable(heuristic) else heuristic
+    require_choice("the heuristic", heuristic, HEURISTICS)
+    states = own_space(problem.is_open) if states is None else states
+    require_choice("the states", states, SPACES)
+    if problem.is_open and states == "closed":
+        raise InputError("closed states need a complete start, and this one is open")
+    require_positive("epsilon", epsilon or 0)
+    return Options(algorithm, states, heuristic, abstraction=bool(abstraction), epsilon=epsilon, user_heuristic=user)
 
 
 def _user_heuristic(
@@ -193,11 +264,13 @@ def fovi(
     time_limit: float | None = None,
     memory_limit: float | None = None,
     progress: Callable[[Iteration], None] | None = None,
+    trace: Callable[[str], None] | None = None,
 ) -> ValueFunction:
     """Do ``iterations`` exact backups, or without a number go on until the values settle within ``epsilon``.
 
     With ``any_size`` the result holds for any number of objects. On a limit or Ctrl-C the last finished
-    iteration is returned. ``progress`` is called after each.
+    iteration is returned. ``progress`` is called after each. ``trace`` is given a text for V_0 and for each
+    backup, which says what normalization has dropped, and why.
     """
     criterion = Criterion.of(problem, objective, discount, dead_end_cost)
     require_choice("the start", start, STARTS)
@@ -216,7 +289,7 @@ def fovi(
     settled = epsilon * (1 - criterion.discount) / criterion.discount if criterion.discount < 1 else epsilon
     is_any_size = bool(any_size or problem.is_open)
     try:
-        steps = iterate(task, limits, start, bool(normalize), is_any_size)
+        steps = iterate(task, limits, start, bool(normalize), is_any_size, trace)
     except Stopped as stop:
         raise FlucapError(f"{stop} before the first iteration: the goal or an action has too many cases") from None
     done: list[Iteration] = []

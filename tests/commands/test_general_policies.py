@@ -125,7 +125,7 @@ def test_a_long_rule_is_wrapped_in_every_format(write, capsys):
     assert max(map(len, lines)) < 110 and all(line.count("(") == line.count(")") for line in lines)
     assert run(["policy", path, "--format", "latex"]) == 0
     latex = capsys.readouterr().out
-    assert r"p{0.54\linewidth}" in latex and r"'a\&b'(Y)" in latex and "(X3,~Y)" in latex
+    assert r"\linewidth" in latex and r"a\&b" in latex and r"(X3,\penalty500\ Y)" in latex
 
 
 def test_the_toplevel_says_which_rule_fires(cars):

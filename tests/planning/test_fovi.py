@@ -2,6 +2,7 @@
 
 import json
 import random
+import re
 
 import pytest
 from hypothesis import assume, given
@@ -15,7 +16,7 @@ from flucap.model.objectives import Criterion
 from flucap.model.task import Task
 from ground import World, from_text
 from project import DOMAINS
-from random_tasks import criteria, small_world, tasks
+from random_tasks import criteria, small_world, stacking_tasks, tasks
 
 LOGISTICS = (DOMAINS / "logistics.pddl").read_text()
 LOGISTICS_DOMAIN = LOGISTICS[: LOGISTICS.index("(define (problem")]
@@ -67,6 +68,17 @@ def test_random_domains(text, criterion, start, normalize, any_size):
     except flucap.FlucapError as error:
         assume("out of time" not in str(error))
         raise
+
+
+@given(stacking_tasks(), criteria, st.sampled_from(STARTS))
+def test_random_domains_whose_states_leave_nothing_unsaid(text, criterion, start):
+    problem = from_text(text)
+    world = small_world(problem, **criterion)
+    assume(start == "pessimistic" or Task(problem, Criterion(**criterion)).ceiling < float("inf"))
+    try:
+        assert_equals_ground(problem, world, 5, criterion, start=start, time_limit=1)
+    except (flucap.UnsupportedError, Stopped):
+        assume(False)
 
 
 @pytest.mark.parametrize(
@@ -126,6 +138,34 @@ def test_without_normalization_the_states_blow_up():
     normal, raw = (flucap.fovi(problem, iterations=6, normalize=flag).iterations[-1] for flag in (True, False))
     assert raw.normalized == raw.updated > 10 * normal.normalized
     assert raw.value == pytest.approx(normal.value)
+
+
+def test_without_normalization_every_pair_that_is_counted_is_listed(tmp_path):
+    values = flucap.fovi(from_text(generate(3, 2)), iterations=4, normalize=False)
+    values.save(tmp_path / "values.json")
+    assert len(values.rules) == values.iterations[-1].normalized > 3 * len({rule.state for rule in values.rules})
+    assert flucap.load_policy(tmp_path / "values.json").rules == values.rules
+
+
+@pytest.mark.parametrize("options", [{"any_size": True}, {"start": "optimistic"}, {}], ids=str)
+def test_a_trace_names_a_state_that_subsumes_each_dropped_one(options):
+    reports = []
+    values = flucap.fovi(flucap.load(DOMAINS / "blocksworld-3.pfc"), iterations=3, trace=reports.append, **options)
+    text = re.sub(r"∘\n +", "∘ ", "".join(reports))
+    states = dict(re.findall(r"^  (Z\d+) = (.*)$", text, re.MULTILINE))
+    for report, iteration in zip(reports[1:], values.iterations, strict=True):
+        assert (report.count("  keep "), report.count("  drop ")) == (
+            iteration.normalized,
+            iteration.updated - iteration.normalized,
+        )
+    drops = re.findall(r"drop ⟨(\w+), ([\d.]+)⟩ .* for ⟨(\w+), ([\d.]+)⟩: (.*)", text)
+    assert len(drops) == text.count("  drop ") > 3
+    for dropped, value, kept, better, reason in drops:
+        assert float(better) >= float(value) and (dropped == kept) == (reason == "the same state")
+        if dropped != kept:
+            theta = dict(re.findall(r"(\w+) ↦ (\w+)", reason))
+            for name, terms in re.findall(r"(\w+)\(([^()]*)\)", states[kept].partition("{")[0]):
+                assert f"{name}({', '.join(theta.get(t, t) for t in terms.split(', '))})" in states[dropped]
 
 
 @pytest.mark.parametrize(

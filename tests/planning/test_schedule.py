@@ -9,7 +9,7 @@ import pytest
 from flucap.planning import settings
 from flucap.planning.graph.incumbent import Incumbent
 from flucap.planning.interfaces import Stepwise
-from flucap.planning.schedule import Role, take_turns
+from flucap.planning.schedule import Role, turns
 
 
 def steps_taken(roles, incumbent=None):
@@ -19,7 +19,7 @@ def steps_taken(roles, incumbent=None):
     def solver(name, works):
         return lambda _: Stepwise(log.append(name) or work for work in works)
 
-    take_turns(search, [Role(solver(name, works), **more) for name, (works, more) in roles.items()], lambda: False)
+    list(turns(search, [Role(solver(name, works), **more) for name, (works, more) in roles.items()]))
     return Counter(log)
 
 

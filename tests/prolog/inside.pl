@@ -1,11 +1,12 @@
 :- encoding(utf8).
-:- module(flucap_service_inside, [count_calls/1, counted/1, disagreements/3, catalog_faults/2]).
+:- module(flucap_service_inside,
+          [count_calls/1, counted/1, disagreements/3, catalog_faults/2, reversal_faults/2, open_faults/2]).
 :- use_module(library(prolog_wrap), [unwrap_predicate/2, wrap_predicate/4]).
 :- use_module('../../prolog/flucap/calculus/ac1', []).
 :- use_module('../../prolog/flucap/calculus/knowledge').
 :- use_module('../../prolog/flucap/calculus/normalization', []).
 :- use_module('../../prolog/flucap/calculus/patterns').
-:- use_module('../../prolog/flucap/calculus/regression', []).
+:- use_module('../../prolog/flucap/calculus/regression').
 :- use_module('../../prolog/flucap/calculus/states').
 :- use_module('../../prolog/flucap/calculus/subsumption').
 :- use_module('../../prolog/flucap/calculus/succ').
@@ -19,10 +20,15 @@
 :- use_module('../../prolog/flucap/compiled/store').
 :- use_module('../../prolog/flucap/compiled/synthesis').
 :- use_module('../../prolog/flucap/fovi/catalog').
+:- use_module('../../prolog/flucap/fovi/completion').
 :- use_module('../../prolog/flucap/fovi/iteration').
+:- use_module('../../prolog/flucap/fovi/reversal').
 :- use_module('../../prolog/flucap/fovi/values').
+:- use_module('../../prolog/flucap/spaces/actions').
 :- use_module('../../prolog/flucap/spaces/closed').
 :- use_module('../../prolog/flucap/spaces/moves').
+:- use_module('../../prolog/flucap/spaces/open').
+:- use_module('../../prolog/flucap/spaces/open_starts').
 
 % A service for tests/test_calculus.py. It counts calls of the definitions, and holds what stands in front of them
 % against them.
@@ -174,3 +180,70 @@ plainly_subsumes(Knowledge, General, Specific) :-
     catalog_pattern(Store, General, Pattern),
     catalog_state(Store, Specific, State),
     once(subsumes(Knowledge, Pattern, State)).
+
+% Store has done some iterations. The answer is the number of complete states that reversal.pl regresses, and the names of
+% the ways in which that differs from regress/6.
+reversal_faults(Store, data([Count, Names])) :-
+    current_values(Store, Knowledge, Pairs),
+    task_cases(Knowledge, Cases),
+    findall(Id-Class-Seeds,
+            ( member(pair(Id, _, _, _), Pairs), catalog_summary(Store, Id, _, Class), Class \== any,
+              closed_seeds(Knowledge, Class, Seeds) ),
+            Targets),
+    length(Targets, Count),
+    findall(Name, ( member(Target, Targets), reversal_fault(Store, Knowledge, Cases, Target, Name) ), All),
+    sort(All, Names).
+
+reversal_fault(Store, Knowledge, Cases, Id-Class-Seeds, predecessors) :-
+    catalog_pattern(Store, Id, Pattern),
+    findall(Before,
+            ( member(case(_, Pre, _, Outcomes), Cases), member(Change-_, Outcomes),
+              regress(Knowledge, Pattern, Change, Pre, State, _), catalogued(Knowledge, State-[], Own, _),
+              catalog_summary(Store, Own, _, Before), Before \== Class, \+ ( Before \== any, is_goal(Store, Before) )
+            ),
+            Defined),
+    findall(Before, ( member(Before-_, Seeds), Before \== Class ), Found),
+    sort(Defined, Set), \+ sort(Found, Set).
+reversal_fault(Store, Knowledge, _, _-_-Seeds, states) :-
+    member(Class-_, Seeds),
+    class_state(Store, Class, State),
+    \+ state_class(Knowledge, State, Class).
+
+% Store has searched over open states. The answer is the number of states that were looked at, and the names of the
+% indexes that differ from the definitions on them.
+open_faults(Store, data([Count, Names])) :-
+    open_roots(Store, [Root-_|_]),
+    reached([Root], Store, [], Ids),
+    length(Ids, Count),
+    open_knowledge(Store, Knowledge),
+    findall(Name, ( member(Id, Ids), open_fault(Store, Knowledge, Ids, Id, Name) ), All),
+    sort(All, Names).
+
+reached([], _, Ids, Ids).
+reached([Id|Pending], Store, Seen, Ids) :-
+    (   ( memberchk(Id, Seen) ; length(Seen, 25) )
+    ->  reached(Pending, Store, Seen, Ids)
+    ;   open_steps(Store, Id, Steps),
+        findall(Next, ( member(Step, Steps), open_successor(Store, Id, Step, _, Next) ), Later),
+        append(Pending, Later, More),
+        reached(More, Store, [Id|Seen], Ids)
+    ).
+
+open_fault(Store, Knowledge, _, Id, successors) :-
+    open_state(Store, Id, State),
+    open_steps(Store, Id, Steps),
+    member(step(Action, Reward, Outcomes), Steps), member(Change-P, Outcomes),
+    open_successor(Store, Id, step(Action, Reward, [Change-P]), _, Next),
+    succ(Knowledge, State, Change, Defined),
+    open_state(Store, Next, Indexed),
+    \+ ( covers(Knowledge, Defined, Indexed), covers(Knowledge, Indexed, Defined) ).
+open_fault(Store, Knowledge, Ids, Id, repeated) :-
+    member(Other, Ids), Other < Id,
+    maplist(open_state(Store), [Id, Other], [State, Earlier]),
+    covers(Knowledge, Earlier, State).
+open_fault(Store, Knowledge, _, Id, goal) :-
+    open_state(Store, Id, State),
+    task_part(Store, goal, Goal),
+    reachable_knowledge(Store, problem, Reachable),
+    condition_states(Reachable, Goal, Goals),
+    \+ alike(is_open_goal(Store, Id), ( member(Own, Goals), covers(Knowledge, Own, State) )).

@@ -22,3 +22,11 @@ def holds(goal):
     """In the engine's own thread."""
     running = engine.start()
     assert running._main.submit(lambda: running._started.result().holds(goal)).result()
+
+
+def compiled(document, folder):
+    """The log of pdflatex, which must succeed."""
+    (folder / "document.tex").write_text(document)
+    done = subprocess.run(["pdflatex", "-halt-on-error", "document"], cwd=folder, capture_output=True, timeout=60)
+    assert done.returncode == 0, done.stdout[-1000:]
+    return done.stdout.decode(errors="replace")

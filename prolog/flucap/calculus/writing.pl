@@ -1,5 +1,5 @@
 :- encoding(utf8).
-:- module(flucap_writing, [notation_text/2, notation_texts/2, name_variables/1]).
+:- module(flucap_writing, [notation_text/2, notation_texts/2, name_variables/1, wrapped_text/3, value_text/2]).
 :- use_module(library(apply), [foldl/4, maplist/3]).
 :- use_module(library(lists), [nth0/3]).
 :- use_module(library(prolog_code), [comma_list/2]).
@@ -66,3 +66,29 @@ separated([], _).
 separated([Term|Terms], Separator) :-
     written(Term),
     (   Terms == [] -> true ; write(Separator), separated(Terms, Separator) ).
+
+%!  wrapped_text(+Head:string, +Text:string, -Lines:string) is det.
+%
+%   Lines is Head and then Text, which is broken after a `∘` where a line would get too long, and indented like Head.
+
+wrapped_text(Head, Text, Lines) :-
+    atomic_list_concat([First|Pieces], ' ∘ ', Text),
+    string_length(Head, Indent),
+    string_length(First, Length),
+    Column is Indent + Length,
+    with_output_to(string(Lines), ( write(Head), write(First), foldl(write_piece(Indent), Pieces, Column, _) )).
+
+write_piece(Indent, Piece, Column0, Column) :-
+    string_length(Piece, Length),
+    (   Column0 + 3 + Length =< 108
+    ->  format(" ∘ ~w", [Piece]), Column is Column0 + 3 + Length
+    ;   format(" ∘~n~*c~w", [Indent, 0'\s, Piece]), Column is Indent + Length
+    ).
+
+%!  value_text(+Value:number, -Text:string) is det.
+%
+%   Text has four decimals, except that a probability is not rounded to 0 or to 1.
+
+value_text(Value, Text) :-
+    (   Value > 0, Value < 1, min(Value, 1 - Value) < 0.0001 -> Format = "~w" ; Format = "~4f" ),
+    format(string(Text), Format, [Value]).

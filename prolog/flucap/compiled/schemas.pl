@@ -1,10 +1,11 @@
 :- encoding(utf8).
 :- module(flucap_schemas,
           [ compile_task/2, is_goal_db/2, applicable/4, performed/4, start_states/2, named_events/4, ground_succ/3,
-            events_successors/3, applicable_action/3, useful/2, given_action_test/4
+            events_successors/3, applicable_action/3, useful/2, given_action_test/4, every_action/3
           ]).
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
+:- use_module(library(varnumbers), [varnumbers/2]).
 :- use_module('../calculus/knowledge', [closed_world/1]).
 :- use_module('../calculus/states', [complete_state/3]).
 :- use_module('../calculus/succ', [succ/4]).
@@ -113,6 +114,22 @@ is_goal_db(Store, Db) :- Store:goal(Db), !.
 applicable(Store, Db, Action, Events) :- state_key(Store, Db, Key), Store:applicable(Key, Db, Action, Events).
 applicable_action(Store, Db, Action) :- state_key(Store, Db, Key), Store:applicable_action(Key, Db, Action).
 performed(Store, Db, Action, Events) :- Store:performed(Action, Db, Events), !.
+
+%!  every_action(+Store, +Db, -Actions:list) is det.
+%
+%   Actions, an ordered set over codes, are all that apply, with those that do and gain nothing.
+
+every_action(Store, Db, Actions) :-
+    task_part(Store, schemas, Schemas),
+    findall(Action,
+            ( member(schema(Head, Parameters, Pre, _), Schemas),
+              blank_db(Store, Blank),
+              solve_goal(context(Store, lists(Blank)), Parameters, Pre, 0, _, Match),
+              varnumbers(Head-Blank-Match, Action-Db-Goal),
+              call(Store:Goal)
+            ),
+            All),
+    sort(All, Actions).
 
 %!  named_events(+Store, +Db, +Action, -Events:list) is semidet.
 %

@@ -1,6 +1,6 @@
 :- module(flucap_store,
           [ new_store/2, free_store/1, store_task/2, task_part/3, declare/2, declare_once/2, add_clause/1,
-            store_trie/3, next_number/3, memo/4, holds_once/3
+            store_trie/3, next_number/3, memo/4, holds_once/3, shown_value/3
           ]).
 :- use_module(library(gensym), [gensym/2]).
 :- use_module(library(lists), [last/2, member/2]).
@@ -36,6 +36,16 @@ new_store(Task, Store) :-
 store_task(Store, Task) :- Store:task(Task).
 
 task_part(Store, Key, Part) :- Store:task_part(Key, Own), !, Part = Own.
+
+%!  shown_value(+Store:atom, +Inner:float, -Value:float) is det.
+%
+%   Every objective is a reward inside. Value is the Inner one in the objective's own unit.
+
+shown_value(Store, Inner, Value) :-
+    (   task_part(Store, objective, Objective), memberchk(Objective, [steps, cost])
+    ->  task_part(Store, goal_reward, DeadEnd), Value is DeadEnd - Inner
+    ;   Value = Inner
+    ).
 
 %!  free_store(+Store:atom) is det.
 

@@ -1,11 +1,14 @@
-:- module(flucap_decisions, [rely_on/2, rules_knowledge/2, start_state/3, rule_decision/4, rule_notation/4]).
+:- module(flucap_decisions,
+          [ rely_on/2, rules_knowledge/2, start_state/3, rule_decision/4, list_rules_by/2, listed_rule/4, rule_texts/4,
+            written_rule/4
+          ]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module('../calculus/fluents', [fluent_argument/2, has_predicate/2, map_arguments/3]).
 :- use_module('../calculus/knowledge', [closed_world/2]).
 :- use_module('../calculus/states', [complete_state/3]).
 :- use_module('../calculus/subsumption', [subsumes/3]).
-:- use_module('../calculus/writing', [notation_text/2]).
+:- use_module('../calculus/writing', [notation_text/2, notation_texts/2]).
 :- use_module('../compiled/invariants', [broken_invariant/3, declared_invariant/3]).
 :- use_module('../compiled/objects', [changing_fluents/3, static_facts/2, store_tables/2]).
 :- use_module('../compiled/signature',
@@ -27,7 +30,7 @@
 %!  rules_knowledge(+Store, -Knowledge) is det.
 
 rely_on(Store, Knowledge) :-
-    declare(Store, [relied_on/1]),
+    declare(Store, [relied_on/1, listing/1]),
     assertz(Store:relied_on(Knowledge)).
 
 rules_knowledge(Store, Knowledge) :- Store:relied_on(Knowledge), !.
@@ -43,11 +46,28 @@ start_state(Knowledge, State, P) :-
     member(Fluents-P, Starts),
     complete_state(Objects, Fluents, State).
 
-%!  rule_notation(+Store, -State, -Action, -Value:float) is nondet.
+%!  list_rules_by(+Store, +Goal) is det.
+%!  listed_rule(+Store, -Pattern, -Head, -Value:float) is nondet.
+%
+%   The rules as they are listed and saved. They are those of the decision list, or else the answers of Goal.
 
-rule_notation(Store, State, Action, Value) :-
+list_rules_by(Store, Goal) :- assertz(Store:listing(Goal)).
+
+listed_rule(Store, Pattern, Head, Value) :-
+    (   Store:listing(Goal) -> call(Goal, Pattern, Head, Value) ; policy_rule(Store, none, Pattern, Head, Value) ).
+
+%!  rule_texts(+Store, -State:string, -Action:string, -Value:float) is nondet.
+%!  written_rule(+Knowledge, +Pattern-Head, -State, -Action) is det.
+%
+%   The listed rules in the paper's notation, as text. The second gives terms, for any one rule.
+
+rule_texts(Store, StateText, ActionText, Value) :-
     rules_knowledge(Store, Knowledge),
-    policy_rule(Store, none, Pattern, Head, Value),
+    listed_rule(Store, Pattern, Head, Value),
+    memo(Store, texts(Pattern, Head), [StateText, ActionText],
+         ( written_rule(Knowledge, Pattern-Head, State, Action), notation_texts([State, Action], [StateText, ActionText]) )).
+
+written_rule(Knowledge, Pattern-Head, State, Action) :-
     (   Head == [] -> Typed = done ; Head == [goal] -> Typed = goal ; Typed = Head ),
     typed_notation(Knowledge, Pattern-[Typed], State-[Action]).
 

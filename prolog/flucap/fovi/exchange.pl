@@ -12,8 +12,8 @@
 :- use_module('../compiled/store', [store_task/2]).
 :- use_module('../reader/errors', [refuse/3]).
 :- use_module('../reader/task', [task_formulas/2]).
-:- use_module('../spaces/decision_list', [add_rule/5, policy_rule/5]).
-:- use_module(decisions, [rely_on/2, rules_knowledge/2]).
+:- use_module('../spaces/decision_list', [add_rule/5]).
+:- use_module(decisions, [listed_rule/4, rely_on/2, rules_knowledge/2]).
 
 /** <module> A value function in a form that means the same in any store
 
@@ -61,7 +61,7 @@ exported_shape(Shape, Out) :-
     exported(state(Variables, Fluents, all, []), Out).
 
 exported_rule(Store, [Out, Action, Value]) :-
-    policy_rule(Store, none, Pattern, Head, Value),
+    listed_rule(Store, Pattern, Head, Value),
     exported(Pattern, Out),
     (   Head == [goal] -> Action = goal ; Head == [] -> Action = done ; listed(Head, Action) ).
 

@@ -1,23 +1,24 @@
 :- module(flucap_iteration,
           [ start_fovi/4, update_values/3, settle_values/2, values_residual/2, start_value/2, rewind_values/2,
-            current_values/3, publish_rules/1
+            current_values/3, publish_rules/1, keep_backups/1, last_backup/3
           ]).
 :- use_module(library(lists), [append/2, append/3, max_list/2, member/2, sum_list/2]).
 :- use_module(library(solution_sequences), [distinct/2]).
 :- use_module(library(terms), [mapsubterms/3]).
 :- use_module(library(varnumbers), [max_var_number/3]).
+:- use_module('../calculus/patterns', [state_pattern/2]).
 :- use_module('../compiled/cases', [must_keep_single_numbers/2, schema_case/4]).
 :- use_module('../compiled/signature', [knowledge_store/2]).
 :- use_module('../compiled/splitting', [condition_states/3]).
-:- use_module('../compiled/store', [declare/2, store_task/2, task_part/3]).
+:- use_module('../compiled/store', [declare/2, memo/4, store_task/2, task_part/3]).
 :- use_module('../compiled/synthesis', [reachable_knowledge/3]).
 :- use_module('../reader/errors', [refuse/3]).
 :- use_module('../reader/forms', [negation/2]).
-:- use_module('../spaces/decision_list', [add_rule/5]).
+:- use_module('../spaces/decision_list', [add_rule/5, new_decision_list/1]).
 :- use_module('../spaces/policies', [space_roots/3]).
 :- use_module(backup, [backup/4]).
 :- use_module(catalog, [catalog_action/4, catalog_state/3, catalogued/4, new_catalog/1]).
-:- use_module(decisions, [rely_on/2]).
+:- use_module(decisions, [list_rules_by/2, rely_on/2]).
 :- use_module(declared, [prove_declared_invariants/2]).
 :- use_module(reversal, [new_reversals/2]).
 :- use_module(seeds, [new_seeds/2]).
@@ -36,7 +37,7 @@ most_pairs(1000000).
 %   Scope is `problem` or `any_size`, and Start is `pessimistic` or `optimistic`.
 
 start_fovi(Store, Scope, Start, Normalize) :-
-    declare(Store, [round/1, values/2, updated/2]),
+    declare(Store, [round/1, values/2, updated/2, keeps_backups/0, backup/1]),
     new_catalog(Store),
     reachable_knowledge(Store, Scope, Knowledge),
     outside_the_goal(Store, Outside),
@@ -129,7 +130,8 @@ update_values(Store, Count, Seconds) :-
     retractall(Store:updated(_, _)),
     assertz(Store:updated(Settled, Refined)),
     append(Known, Refined, Updated),
-    length(Updated, Count).
+    length(Updated, Count),
+    (   Store:keeps_backups -> retractall(Store:backup(_)), assertz(Store:backup(Updated)) ; true ).
 
 must_fit(Pairs) :-
     length(Pairs, Count),
@@ -167,6 +169,19 @@ current_values(Store, Knowledge, Pairs) :-
     Store:round(Round),
     get_dict(knowledge, Round, Knowledge),
     once(Store:values(_, Pairs)).
+
+%!  keep_backups(+Store) is det.
+%!  last_backup(+Store, -Iteration:integer, -Updated:list) is det.
+%
+%   From the first call on, the pairs that a backup gives are kept until the next. Iteration 0 has none.
+
+keep_backups(Store) :-
+    (   Store:keeps_backups -> true ; assertz(Store:keeps_backups) ).
+
+last_backup(Store, Iteration, Updated) :-
+    once(Store:values(Age, _)),
+    Iteration is Age - 1,
+    (   Store:backup(Pairs) -> Updated = Pairs ; Updated = [] ).
 
 %!  values_residual(+Store, -Residual:float) is det.
 %
@@ -206,10 +221,26 @@ rewind_values(Store, Iterations) :-
 
 %!  publish_rules(+Store) is det.
 %
-%   Turns the pairs of the last finished iteration into the store's decision list.
+%   Turns the pairs of the last finished iteration into the store's decision list, in place of any earlier one. Without
+%   normalization a state has many pairs. Only its first can decide, and the others are kept for listing alone.
 
 publish_rules(Store) :-
     current_values(Store, Knowledge, Pairs),
+    new_decision_list(Store),
     rely_on(Store, Knowledge),
+    (   Store:round(Round), get_dict(normalize, Round, false)
+    ->  list_rules_by(Store, flucap_iteration:pair_rule(Store))
+    ;   true
+    ),
     forall(( distinct(Id, member(pair(Id, Value, Given, _), Pairs)), catalog_state(Store, Id, State) ),
            ( catalog_action(Store, Id, Given, Action), add_rule(Store, none, State, Action, Value) )).
+
+:- public pair_rule/4.
+
+pair_rule(Store, Pattern, Head, Value) :-
+    current_values(Store, _, Pairs),
+    member(pair(Id, Value, Given, _), Pairs),
+    memo(Store, rule(Id, Given), Pattern-Head,
+         ( catalog_state(Store, Id, State), catalog_action(Store, Id, Given, Action),
+           state_pattern(State-Action, Pattern-Head)
+         )).

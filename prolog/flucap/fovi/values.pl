@@ -1,4 +1,4 @@
-:- module(flucap_values, [normalized/4, best_first/4, each_state_once/2, values_index/3, guaranteed/4]).
+:- module(flucap_values, [normalized/4, best_first/4, pair_covers/3, each_state_once/2, values_index/3, guaranteed/4]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(assoc), [get_assoc/3, ord_list_to_assoc/2]).
 :- use_module(library(lists), [member/2]).
@@ -68,6 +68,15 @@ covers(Knowledge, summary(Fewer, Class, General), summary(More, Other, Specific)
         catalog_subsumes(Knowledge, A, B)
     ;   Class == Other
     ).
+
+%!  pair_covers(+Knowledge, +General, +Specific) is semidet.
+%
+%   normalized/4 takes the state of the pair General to subsume that of Specific.
+
+pair_covers(Knowledge, General, Specific) :-
+    knowledge_store(Knowledge, Store),
+    maplist(keyed(Store, 1.0), [General, Specific], [_-(_-(_-First)), _-(_-(_-Second))]),
+    covers(Knowledge, First, Second).
 
 %!  each_state_once(+Pairs:list, -Different:list) is det.
 %

@@ -1,14 +1,14 @@
 :- module(flucap_service_fovi,
           [ start/5, update/2, settle/2, residual/2, value/2, rewind/3, publish/2, rules/2, decide/3, exported/2,
-            transfer/3, general/2
+            transfer/3, general/2, report/2
           ]).
-:- use_module('../calculus/writing', [notation_texts/2]).
-:- use_module('../fovi/decisions', [rule_decision/4, rule_notation/4]).
+:- use_module('../fovi/decisions', [rule_decision/4, rule_texts/4]).
 :- use_module('../fovi/exchange', [exported_rules/2, import_rules/3, same_dynamics/2]).
 :- use_module('../fovi/iteration',
               [ current_values/3, publish_rules/1, rewind_values/2, settle_values/2, start_fovi/4, start_value/2,
                 update_values/3, values_residual/2
               ]).
+:- use_module('../fovi/report', [backup_report/2]).
 :- use_module('../fovi/values', [values_index/3]).
 :- use_module('../heuristics/relaxation/diagnosis', [must_have_values/1]).
 :- use_module('../reader/errors', [refuse/3]).
@@ -52,9 +52,13 @@ general(Store, numbers(Count)) :-
 %   The decision list as text: `[State, Action, Value]` for each rule.
 
 rules(Store, data(Rows)) :-
-    findall([StateText, ActionText, Value],
-            ( rule_notation(Store, State, Action, Value), notation_texts([State, Action], [StateText, ActionText]) ),
-            Rows).
+    findall([State, Action, Value], rule_texts(Store, State, Action, Value), Rows).
+
+%!  report(+Store, -Answer) is det.
+%
+%   The text of backup_report/2.
+
+report(Store, data(Text)) :- backup_report(Store, Text).
 
 %!  decide(+Store, +Facts:list, -Answer) is det.
 

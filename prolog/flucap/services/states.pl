@@ -1,5 +1,7 @@
 :- module(flucap_service_states,
-          [ text/3, member_text/4, members/3, member_actions/3, hashes/3, variables/2, vocabulary/2, applicable/3 ]).
+          [ text/3, member_text/4, members/3, member_actions/3, hashes/3, variables/2, vocabulary/2, applicable/3,
+            every_action/3, shown/5
+          ]).
 :- use_module(library(apply), [maplist/3, maplist/4]).
 :- use_module(library(assoc), [get_assoc/3, list_to_assoc/2]).
 :- use_module(library(lists), [append/2, member/2, nth0/3]).
@@ -8,13 +10,14 @@
 :- use_module('../calculus/writing', [notation_text/2, notation_texts/2]).
 :- use_module('../compiled/databases', [state_db/3]).
 :- use_module('../compiled/objects', [changing_fluents/3, decoded/3]).
-:- use_module('../compiled/schemas', [applicable_action/3]).
+:- use_module('../compiled/schemas', [applicable_action/3, every_action/3 as all_actions]).
 :- use_module('../compiled/store', [memo/4]).
 :- use_module('../heuristics/relaxation/instances', [fact_fluent/3, instantiate/3]).
 :- use_module('../heuristics/relaxation/rules', [compile_relaxation/1]).
 :- use_module('../spaces/closed', [component_form/3, id_parts/3, representative/3]).
 :- use_module('../spaces/closed_notation', [closed_notation/4, telling_facts/2, variable_objects/2]).
-:- use_module('../spaces/moves', [moves_actions/3]).
+:- use_module('../spaces/moves', [move_action/4, moves_actions/3]).
+:- use_module('../spaces/open', [open_action/4, open_member/3, open_notation/5]).
 :- use_module('../spaces/partial/witnesses', [id_action/3]).
 
 /** <module> Service: closed states and ground actions, as a person or another tool sees them
@@ -36,6 +39,25 @@ member_text(Store, State, Action, data(Texts)) :-
     changing_fluents(Store, State, Fluents),
     closed_notation(Store, Fluents, [Action], Written-[Plain]),
     notation_texts([Written, Plain], Texts).
+
+%!  shown(+Store, +Space, +Id:integer, +Move:integer, -Answer) is det.
+%
+%   `[StateText, ActionText, Fluents, Action]` for a state of a search and one of its moves, or 0 for none. The texts are in
+%   the paper's notation, and the other two are of the representative.
+
+shown(Store, Space, Id, Move, data([StateText, ActionText, Terms, term(Action)])) :-
+    shown_move(Space, Store, Id-Move, Fluents-Action, Written-Plain),
+    notation_texts([Written, Plain], [StateText, ActionText]),
+    maplist(term, Fluents, Terms).
+
+shown_move(closed, Store, Id-Move, Fluents-Action, Written-Plain) :-
+    representative(Store, Id, Fluents),
+    (   Move =:= 0 -> Action = [] ; move_action(Store, Id, Move, Action) ),
+    closed_notation(Store, Fluents, [Action], Written-[Plain]).
+shown_move(open, Store, Id-Move, Fluents-Action, Written-Plain) :-
+    open_member(Store, Id, Fluents),
+    (   Move =:= 0 -> Action = [] ; open_action(Store, Id, Move, Action) ),
+    open_notation(Store, Id, Move, Written, Plain).
 
 %!  members(+Store, +Ids:list, -Answer) is det.
 %!  member_actions(+Store, +Ids:list, -Answer) is det.
@@ -116,3 +138,12 @@ vocabulary(Store, data(Answer)) :-
 applicable(Store, State, data(Terms)) :-
     state_db(Store, State, Db),
     findall(term(Action), ( applicable_action(Store, Db, Head), decoded(Store, Head, Action) ), Terms).
+
+%!  every_action(+Store, +State:list, -Answer) is det.
+%
+%   Exactly the actions that apply in a ground State.
+
+every_action(Store, State, data(Terms)) :-
+    state_db(Store, State, Db),
+    all_actions(Store, Db, Heads),
+    findall(term(Action), ( member(Head, Heads), decoded(Store, Head, Action) ), Terms).

@@ -1,13 +1,13 @@
 :- encoding(utf8).
 :- module(flucap_open,
           [ open_roots/2, open_state/3, open_expansion/3, is_open_goal/2, open_steps/3, open_successor/5,
-            open_id/4, open_member/3, open_action/4, member_id/3
+            open_id/4, open_member/3, open_action/4, member_id/3, open_notation/5
           ]).
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [append/2, max_list/2, member/2, nth1/3]).
 :- use_module(library(pairs), [pairs_keys_values/3]).
 :- use_module('../calculus/fluents', [has_predicate/2, map_arguments/3]).
-:- use_module('../calculus/notation', [linked/3, notation_pattern/2]).
+:- use_module('../calculus/notation', [linked/3, notation_pattern/2, state_notation/3]).
 :- use_module('../calculus/patterns', [state_pattern/2]).
 :- use_module('../calculus/subsumption', [subsumes/3]).
 :- use_module('../compiled/canonical', [canonical_form/4]).
@@ -16,6 +16,7 @@
 :- use_module('../compiled/splitting', [condition_states/3]).
 :- use_module('../compiled/store', [declare/2, memo/4, next_number/3, store_trie/3, task_part/3]).
 :- use_module('../compiled/synthesis', [reachable_knowledge/3]).
+:- use_module('../compiled/typed_notation', [typed_notation/3]).
 :- use_module(actions, [case_step/4, change_successor/4, operator_patterns/2, operator_step/4]).
 :- use_module(closed, [closed_id/4, parts_id/3]).
 :- use_module(moves, [are_goal_parts/2]).
@@ -266,6 +267,20 @@ open_action(Store, Id, Move, Action) :-
 
 object_name(Links, Term, Name) :-
     (   memberchk(Term-Object, Links) -> Name = Object ; Term = t(_, Constant) -> Name = Constant ; Name = Term ).
+
+%!  open_notation(+Store, +Id:integer, +Move:integer, -Written, -Action) is det.
+%
+%   Written is the state in the paper's notation, and Action makes Move in it, or is `[]` for move 0.
+
+open_notation(Store, Id, Move, Written, Action) :-
+    open_state(Store, Id, State),
+    (   Move =:= 0 -> Own = [] ; open_steps(Store, Id, Steps), nth1(Move, Steps, step(Own, _, _)) ),
+    (   has_open_start(Store)
+    ->  state_notation(_, State-Own, Written-Action)
+    ;   open_knowledge(Store, Knowledge),
+        state_pattern(State-[Own], Pattern),
+        typed_notation(Knowledge, Pattern, Written-[Action])
+    ).
 
 %!  member_id(+Store, +Id:integer, -Closed:integer) is det.
 %

@@ -1,6 +1,6 @@
 :- module(flucap_session,
           [ use_problem/2, current_store/1, current_problem/2, use_policy/2, current_policy/2, has_policy/0,
-            load_session/1
+            load_session/1, policy_file/1
           ]).
 :- use_module(library(lists), [member/2]).
 :- use_module('../compiled/store', [free_store/1]).
@@ -14,10 +14,11 @@
 
 /** <module> What the toplevel has at hand: one problem, and one policy for it
 
-A policy is of the kind `rules`, for a value function, `general`, or `closed` or `open`, for the space of a search.
+A policy is of the kind `rules`, for a value function, `backups`, for one that backup/0 can go on from, `general`,
+or `closed` or `open`, for the space of a search.
 */
 
-:- dynamic problem/3, policy/2.
+:- dynamic problem/3, policy/2, file/1.
 
 %!  use_problem(+Sources:list, +Options:list) is det.
 %!  current_problem(-Sources:list, -Options:list) is det.
@@ -28,7 +29,7 @@ A policy is of the kind `rules`, for a value function, `general`, or `closed` or
 use_problem(Sources, Options) :-
     sources_store(Sources, Options, Store),
     forall(retract(problem(_, _, Old)), free_store(Old)),
-    forall(retract(policy(_, Old)), free_store(Old)),
+    forget_policy,
     assertz(problem(Sources, Options, Store)).
 
 current_problem(Sources, Options) :-
@@ -43,13 +44,23 @@ current_store(Store) :-
 %!  has_policy is semidet.
 
 use_policy(Kind, Store) :-
-    forall(retract(policy(_, Old)), free_store(Old)),
+    forget_policy,
     assertz(policy(Kind, Store)).
+
+forget_policy :-
+    forall(retract(policy(_, Old)), free_store(Old)),
+    retractall(file(_)).
 
 current_policy(Kind, Store) :-
     (   policy(Kind, Store) -> true ; refuse(nowhere, "there is no policy yet: run solve or fovi(K)", []) ).
 
 has_policy :- policy(_, _), !.
+
+%!  policy_file(-File) is semidet.
+%
+%   File has the policy at hand as `--save` writes it, if that came from a session.
+
+policy_file(File) :- file(File).
 
 %!  load_session(+File) is det.
 %
@@ -57,7 +68,7 @@ has_policy :- policy(_, _), !.
 
 load_session(File) :-
     setup_call_cleanup(open(File, read, In, [encoding(utf8)]),
-                       read_term(In, session(Sources, Options, Kind, Requests), [module(system)]),
+                       read_term(In, session(Sources, Options, Kind, Requests, Saved), [module(system)]),
                        close(In)),
     (   problem(_, _, _) -> true ; use_problem(Sources, Options) ),
     (   Kind == none
@@ -66,7 +77,8 @@ load_session(File) :-
     ->  general_store(Sources, Name, Text, Store), use_policy(general, Store)
     ;   sources_store(Sources, Options, Store),
         forall(member(Request, Requests), restore(Request, Store)),
-        use_policy(Kind, Store)
+        use_policy(Kind, Store),
+        assertz(file(Saved))
     ).
 
 restore(reduce, Store) :- drop_spent_fluents(Store).

@@ -132,6 +132,15 @@ def add_json(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--json", action="store_true", help="print one JSON object")
 
 
+def add_trace(parser: argparse.ArgumentParser, meaning: str) -> None:
+    parser.add_argument("--trace", action="store_true", help=f"{meaning}; on stderr with --json")
+
+
+def print_trace(options: argparse.Namespace, text: object) -> None:
+    """Print one paragraph of a trace."""
+    print(f"{str(text).rstrip()}\n", file=sys.stderr if options.json else sys.stdout, flush=True)
+
+
 def picked(options: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: getattr(options, name) for name in names}
 
@@ -153,9 +162,9 @@ def value_text(result: Evaluation) -> str:
 
 
 @contextlib.contextmanager
-def status_line() -> Iterator[Callable[[str], None]]:
+def status_line(is_wanted: bool = True) -> Iterator[Callable[[str], None]]:
     """Gives a function that shows a line of progress, if stderr is a terminal."""
-    if not sys.stderr.isatty():
+    if not is_wanted or not sys.stderr.isatty():
         yield lambda _: None
         return
     from rich.console import Console

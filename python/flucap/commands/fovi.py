@@ -6,6 +6,8 @@ import argparse
 
 from ..core.figures import number_text
 from ..planning.fovi import Iteration
+from ..results.listing import listing_text
+from ..results.rows import rule_listing
 from ..results.value_function import ValueFunction
 from ..solving import STARTS, fovi
 from . import common
@@ -20,6 +22,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     common.add_criterion(parser)
     parser.add_argument("--epsilon", type=float, default=1e-4, help="when the values count as settled (default: 1e-4)")
     common.add_limits(parser)
+    common.add_trace(parser, "print each backup, with what normalization drops and why")
     common.add_save(parser)
     common.add_json(parser)
 
@@ -29,14 +32,18 @@ def run(options: argparse.Namespace) -> int:
     common.check_save(options)
     names = ("iterations", "start", "normalize", "any_size", "objective", "discount", "dead_end_cost", "epsilon")
     done: list[Iteration] = []
-    with common.status_line() as show:
+    with common.status_line(not options.trace) as show:
 
         def progress(last: Iteration) -> None:
             done.append(last)
             show(f"iteration {len(done)}   {last.normalized:,} states   value {number_text(last.value)}")
 
         values = fovi(
-            problem, **common.picked(options, *names, "memory_limit"), time_limit=time_left, progress=progress
+            problem,
+            **common.picked(options, *names, "memory_limit"),
+            time_limit=time_left,
+            progress=progress,
+            trace=(lambda text: common.print_trace(options, text)) if options.trace else None,
         )
     return common.finish(options, values, lambda: report(values))
 
@@ -54,14 +61,14 @@ def report(values: ValueFunction) -> str:
     history = tabulate(
         shown, headers, floatfmt=("", "", "", "", ".2e", ".3f", ".3f"), disable_numparse=[3] if rows else False
     )
-    rules = [(value_text(rule.value), rule.action, rule.state) for rule in values.rules]
+    rules = rule_listing(values.rules, values._policy.task, None, value_text)
     ending = common.REASONS[values.stopped] if values.stopped else "settled" if values.converged else "not settled"
     start = number_text(values.value, values.objective == "probability")
     scope = "any number of objects" if values.any_size else "this problem's objects"
     return (
         f"{history}\n\nThe first rule that covers a state applies. ≠(X, Y, Z) says that all differ, and a variable\n"
         f"that is only inside {{...}} may name any object.\n\n"
-        f"{tabulate(rules, ('value', 'action', 'abstract state'), disable_numparse=True, colalign=('right',))}\n\n"
+        f"{listing_text(rules, 'text')}\n"
         f"The start is worth {start} ({values.objective}) after {len(rows)} iterations "
         f"in {values.seconds:.2f} s: {ending}. The rules hold for {scope}."
     )

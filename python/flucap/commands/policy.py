@@ -7,14 +7,16 @@ import argparse
 from ..core.options import require_count
 from ..planning.policies.general import GeneralPolicy
 from ..results.general_listing import general_listing
+from ..results.listing import listing_text
 from ..results.loading import load_policy
-from ..results.tables import FORMATS, render
+from ..results.tables import FORMATS
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("saved", metavar="SAVED", help="a file from --save")
     parser.add_argument("--format", choices=FORMATS, default="text", help="(default: text)")
     parser.add_argument("--max-states", type=int, metavar="N", help="only the first so many")
+    parser.add_argument("--whole", action="store_true", help="write each state in full, as csv always does")
 
 
 def run(options: argparse.Namespace) -> int:
@@ -24,5 +26,5 @@ def run(options: argparse.Namespace) -> int:
     if isinstance(policy, GeneralPolicy):
         print(general_listing(policy, options.format, options.max_states), end="")
     else:
-        print(render(*policy._table(options.max_states), options.format, "left"), end="")
+        print(listing_text(policy._listing(options.max_states), options.format, options.whole), end="")
     return 0

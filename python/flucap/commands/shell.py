@@ -32,7 +32,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     if options.session:
-        options.session.write_text(_session(options), encoding="utf-8")
+        _write_session(options, options.session, saved=Path(options.files[0]).resolve())
         return 0
     swipl = shutil.which("swipl")
     if swipl is None:
@@ -43,7 +43,7 @@ def run(options: argparse.Namespace) -> int:
     with tempfile.TemporaryDirectory() as folder:
         if options.files:
             session = Path(folder) / "flucap.session"
-            session.write_text(_session(options), encoding="utf-8")
+            _write_session(options, session, saved=Path(folder) / "policy.json")
             command += ["--", str(session)]
         usual = signal.signal(signal.SIGINT, lambda *_: None)  # Ctrl-C is the toplevel's
         try:
@@ -52,17 +52,21 @@ def run(options: argparse.Namespace) -> int:
             signal.signal(signal.SIGINT, usual)
 
 
-def _session(options: argparse.Namespace) -> str:
-    return _term(common.load_files_or_saved(options)) + ".\n"
+def _write_session(options: argparse.Namespace, path: Path, saved: Path) -> None:
+    """A policy is also kept in the file ``saved``, for the toplevel's `why`."""
+    given = common.load_files_or_saved(options)
+    if not isinstance(given, Problem | AppliedPolicy) and not saved.exists():
+        given.save(saved)
+    path.write_text(_term(given, saved) + ".\n", encoding="utf-8")
 
 
-def _term(given: Problem | Policy | AppliedPolicy) -> str:
+def _term(given: Problem | Policy | AppliedPolicy, saved: Path) -> str:
     """The term that load_session/1 of session.pl reads."""
     if isinstance(given, Problem):
-        return compound("session", sources_term(given._pfc), [], "none", [])
+        return compound("session", sources_term(given._pfc), [], "none", [], None)
     if isinstance(given, AppliedPolicy):
-        return compound("session", sources_term(given.problem._pfc), [], ("general", given.general._term), [])
+        return compound("session", sources_term(given.problem._pfc), [], ("general", given.general._term), [], None)
     task = given._policy.task
     steps = requests(given._document(), task.problem.is_open)
     kind = given.states if isinstance(given, Solution) else "rules"
-    return compound("session", sources_term(task.problem._pfc), task.options, kind, steps)
+    return compound("session", sources_term(task.problem._pfc), task.options, kind, steps, str(saved))

@@ -12,7 +12,10 @@ from ..planning.graph.spaces import SPACES
 from ..planning.policies.general import GeneralPolicy
 from ..planning.progress import Progress
 from ..planning.run import Options
+from ..results.graphviz import require_drawable
 from ..results.loading import load_policy
+from ..results.round_pictures import MOST_ROUNDS, draw_rounds
+from ..results.rounds import FolaoStep
 from ..results.solution import Solution
 from ..solving import solve
 from . import common
@@ -38,6 +41,8 @@ def configure(parser: argparse.ArgumentParser) -> None:
         "--epsilon", type=float, default=Options.epsilon, help="the gap that counts as optimal (default: 1e-4)"
     )
     common.add_limits(parser)
+    common.add_trace(parser, "print each round of FOLAO*, as in the paper's Figure 2")
+    parser.add_argument("--draw-rounds", metavar="FILE", help="draw the first rounds: .dot, .svg, .png or .pdf")
     common.add_save(parser)
     common.add_json(parser)
 
@@ -49,7 +54,17 @@ def run(options: argparse.Namespace) -> int:
     if isinstance(policy, GeneralPolicy) and options.save is not None and is_same_file(options.save, options.policy):
         raise InputError(f"{options.save}: --save would overwrite the general policy")
     names = ("algorithm", "heuristic", "states", "abstraction", "objective", "discount", "dead_end_cost", "epsilon")
-    with common.status_line() as show:
+    if options.draw_rounds:
+        require_drawable(options.draw_rounds)
+    rounds: list[FolaoStep] = []
+
+    def trace(step: FolaoStep) -> None:
+        if options.trace:
+            common.print_trace(options, step)
+        if step.F and len(rounds) < MOST_ROUNDS:
+            rounds.append(step)
+
+    with common.status_line(not options.trace) as show:
         solution = solve(
             problem,
             **common.picked(options, *names, "horizon", "memory_limit", "heuristic_time_limit"),
@@ -57,8 +72,12 @@ def run(options: argparse.Namespace) -> int:
             policy=policy,
             will_save=options.save is not None,
             progress=lambda progress: show(_progress_text(progress)),
+            trace=trace if options.trace or options.draw_rounds else None,
         )
-    return common.finish(options, solution, lambda: summary(solution))
+    status = common.finish(options, solution, lambda: summary(solution))
+    if options.draw_rounds:
+        draw_rounds(rounds, options.draw_rounds)
+    return status
 
 
 def _progress_text(now: Progress) -> str:

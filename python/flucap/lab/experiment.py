@@ -28,7 +28,7 @@ from .functions import fingerprint, name_of, packed
 from .rendering import Results
 from .result import Result, read_result, write_result
 
-_RESERVED = {"problem", "progress", "time_limit", "memory_limit"}
+_RESERVED = {"problem", "progress", "trace", "time_limit", "memory_limit"}
 _OPTIONS = {
     "solve": inspect.signature(solve).parameters.keys() - _RESERVED,
     "fovi": inspect.signature(fovi).parameters.keys() - _RESERVED,

@@ -7,7 +7,7 @@ drops each pair that another one subsumes with a value at least as high. The Pro
 from __future__ import annotations
 
 import time
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from ..core.limits import Limits
@@ -28,13 +28,24 @@ class Iteration(NamedTuple):
     normalize_seconds: float
 
 
-def iterate(task: Task, limits: Limits, start: str, normalize: bool, any_size: bool) -> Iterator[Iteration]:
-    """Set up V_0 at once, and then do an iteration whenever one is asked for."""
+def iterate(
+    task: Task,
+    limits: Limits,
+    start: str,
+    normalize: bool,
+    any_size: bool,
+    trace: Callable[[str], None] | None = None,
+) -> Iterator[Iteration]:
+    """Set up V_0 at once, and then do an iteration whenever one is asked for. ``trace`` gets a report of each."""
     task.call("fovi", "start", "any_size" if any_size else "problem", start, normalize, limits=limits)
-    return _iterations(task, limits, normalize)
+    if trace:
+        trace(task.call("fovi", "report", limits=limits))
+    return _iterations(task, limits, normalize, trace)
 
 
-def _iterations(task: Task, limits: Limits, normalize: bool) -> Iterator[Iteration]:
+def _iterations(
+    task: Task, limits: Limits, normalize: bool, trace: Callable[[str], None] | None
+) -> Iterator[Iteration]:
     while True:
         limits.check()
         began = time.monotonic()
@@ -45,6 +56,8 @@ def _iterations(task: Task, limits: Limits, normalize: bool) -> Iterator[Iterati
         normalizing = on_the_way + ended - middle if normalize else 0.0
         value = task.criterion.shown(task.call("fovi", "value", limits=limits))
         residual = task.call("fovi", "residual", limits=limits)
+        if trace:
+            trace(task.call("fovi", "report", limits=limits))
         yield Iteration(updated, normalized, value, residual, ended - began - normalizing, normalizing)
 
 

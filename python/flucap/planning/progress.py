@@ -71,7 +71,7 @@ class Report:
 
     def now(self) -> Progress:
         proven, best = self.bounds()
-        if self._task.criterion.working_cost and self._may_give_up():
+        if self._task.criterion.working_cost and self.may_give_up():
             proven = math.inf  # giving up costs more than the working cost
         lower, upper = in_order(proven, best, self._task.criterion.minimizes)
         return Progress(self._limits.elapsed(), lower, upper, self.graph.expanded if self.graph else 0)
@@ -82,7 +82,7 @@ class Report:
             self._next_call = self._limits.elapsed() + settings.SECONDS_BETWEEN_REPORTS
             self._listener(self.now())
 
-    def _may_give_up(self) -> bool:
+    def may_give_up(self) -> bool:
         rules, entries = self.incumbent.rules, self.incumbent.entries
         return rules.gives_up if rules else not entries or any(not label and value <= 0 for _, label, value in entries)
 

@@ -26,9 +26,9 @@ from .graph.spaces import CoreSpace, Space, TimedSpace
 from .interfaces import Acting
 from .kernels import warn_once_if_slow
 from .progress import Progress, Report
-from .schedule import take_turns
+from .schedule import turns
 from .solvers.rules.builder import RuleBuilder
-from .solvers.search import Origin, Search
+from .solvers.search import Origin, Search, Watcher
 
 
 @dataclass(frozen=True)
@@ -44,6 +44,7 @@ class Options:
     progress: Callable[[Progress], None] | None = None
     user_heuristic: UserHeuristic | None = None
     policy: Acting | None = None
+    watcher: Watcher | None = None
     grace_seconds: float = settings.SECONDS_OF_GRACE
     """How long the first expansion and the last solve may each take after time is up."""
 
@@ -95,12 +96,21 @@ class Run:
 
     def solve(self, builder: RuleBuilder | None = None) -> None:
         """Search until the bounds meet or a limit is reached. ``builder`` has the rules of earlier runs of the task."""
+        for _ in self.steps(builder):
+            pass
+
+    def steps(self, builder: RuleBuilder | None = None) -> Iterator[None]:
+        """Do the same, and yield after each step of a solver."""
         self.incumbent.is_vouched = self.heuristic.is_vouched
         with self.stoppable(), _ending_at_a_limit_of_the_input():
             search = self._begin(builder)
             if self.stopped is None:
                 self.incumbent.bound(self.heuristic.ceiling * (1 + 2 * ROUNDOFF))
-                take_turns(search, self.algorithm.roles.values(), self._is_finished)
+                for _ in turns(search, self.algorithm.roles.values()):
+                    if self.incumbent.is_proven and not self.algorithm.lists_all_states:
+                        break
+                    self.report.tell_listener()
+                    yield
         self._solve_the_graph()
 
     def _begin(self, builder: RuleBuilder | None) -> Search:
@@ -113,18 +123,13 @@ class Run:
             heuristic = with_horizon(heuristic, self.task, space)
         # Start states that are goals pay, so the starts are looked at even if time is up already.
         graph = self.report.graph = Graph(space, self.limits.with_grace(self.options.grace_seconds))
-        self.search = Search(self.task, self.origin, graph, self.incumbent, heuristic, builder, self.options.policy)
+        given, watcher = self.options.policy, self.options.watcher
+        self.search = Search(self.task, self.origin, graph, self.incumbent, heuristic, builder, given, watcher)
         graph.find_goals(starts := [state for state, _ in graph.starts])
         if self.stopped in (None, "time"):
             graph.expand(starts)
         graph.limits = self.limits
         return self.search
-
-    def _is_finished(self) -> bool:
-        if self.incumbent.is_proven and not self.algorithm.lists_all_states:
-            return True
-        self.report.tell_listener()
-        return False
 
     def _solve_the_graph(self) -> None:
         """If the run has ended without a proof, the expanded states may hold a better policy than the incumbent."""

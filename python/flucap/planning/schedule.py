@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import bisect
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
@@ -43,16 +43,15 @@ class _Account:
     work_at_last_gain: float = 0.0
 
 
-def take_turns(search: Search, roles: Iterable[Role], is_finished: Callable[[], bool]) -> None:
-    """Run the solvers until those that are needed are done, or ``is_finished``, which is asked after each step."""
+def turns(search: Search, roles: Iterable[Role]) -> Iterator[None]:
+    """Run the solvers until those that are needed are done, and yield after each step."""
     task, incumbent, upper_bounds = search.task, search.incumbent, _UpperBounds(search.incumbent)
     accounts = [_Account(role, solver, role.delay) for role in roles if (solver := role.make(search))]
     while any(account.role.is_needed for account in accounts):
         account = min(accounts, key=lambda account: account.balance)
         core_work, value = task.work, incumbent.value
         work = account.solver.step()
-        if is_finished():
-            return
+        yield
         if work is None:
             accounts.remove(account)
             continue

@@ -226,6 +226,10 @@ FOVI_SHARE_OF_TIME = 0.25  # or after this share of the time limit,
 FOVI_SHARE_OF_MEMORY = 0.6  # or at this share of the memory limit,
 FOVI_MOST_STATES = 5000  # or at so many states that are not complete, since each rating matches a state against those
 
+# --- Bounds on Q ------------------------------------------------------------------------------------------------------
+
+SECONDS_FOR_WHY = 10.0  # unless the user gives a limit; a person is waiting for the answer
+
 # --- The agent --------------------------------------------------------------------------------------------------------
 # How the time of one step is divided. These were set on sessions against the competition's server.
 

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import heapq
 import itertools
-import shutil
-import subprocess
 import textwrap
 from collections import Counter
 from collections.abc import Iterable
 
-from ..core.errors import FlucapError, InputError
+from ..core.errors import InputError
 from ..core.figures import figure_text
-from ..core.files import FilePath, write_atomically
+from ..core.files import FilePath
 from ..core.options import require_count
 from ..core.terms import Atom, state_term
 from ..model.task import State
 from .brief import Brief
 from .execution import Policy, Turn, executor_for
-from .plots import FORMATS, format_of, save_figure
+from .graphviz import draw, escaped, require_drawable
+from .plots import save_figure
 from .solution import Solution
 
 _MOST_ATOMS = 10
@@ -70,7 +69,7 @@ def policy_graph(policy: Policy, *, max_states: int = 25) -> str:
         f'{a} -> {b} [label="{"" if arrows_from[a] == 1 else " " + figure_text(p, 3)}"]' for (a, b), p in edges.items()
     ]
     folded = "; … stands for the rest of the policy" if any(b.startswith("beyond") for _, b in edges) else ""
-    title = _escaped(f"{policy.problem.name}: {policy.objective} {figure_text(policy.value)}{folded}")
+    title = escaped(f"{policy.problem.name}: {policy.objective} {figure_text(policy.value)}{folded}")
     settings = [
         f'graph [label="{title}", labelloc=t, fontname=Helvetica, ranksep=0.3]',
         'node [shape=box, style="rounded,filled", fillcolor=white, fontname=Helvetica, fontsize=10]',
@@ -79,10 +78,6 @@ def policy_graph(policy: Policy, *, max_states: int = 25) -> str:
     return (
         "digraph policy {\n" + "".join(f"  {line};\n" for line in [*settings, *dict.fromkeys(nodes), *arrows]) + "}\n"
     )
-
-
-def _escaped(text: str) -> str:
-    return text.replace("\\", "\\\\").replace('"', '\\"').replace("&", "&amp;").replace("\n", " ")
 
 
 def _words(brief: Brief, atoms: Iterable[Atom], sign: str = "") -> list[str]:
@@ -109,23 +104,14 @@ def _described(brief: Brief, state: State, before: State | None, action: Atom | 
 def _node(name: str, lines: list[str], decision: Turn, value: float, brief: Brief) -> str:
     verdict = "goal" if decision.is_goal else f"▶ {brief.atom(decision.action)}" if decision.action else "done"
     color = "#cdeccd" if decision.is_goal else "#eef3fb" if decision.action else "#f6d5d5"
-    label = "\\n".join(map(_escaped, [*lines, f"{verdict}    V = {figure_text(value)}"]))
+    label = "\\n".join(map(escaped, [*lines, f"{verdict}    V = {figure_text(value)}"]))
     return f'{name} [label="{label}", fillcolor="{color}"]'
 
 
 def draw_policy(policy: Policy, path: FilePath, *, max_states: int = 25) -> None:
     """Write the graph as ``.dot``, or with Graphviz installed as ``.svg``, ``.png`` or ``.pdf``."""
-    suffix = format_of(path, "dot", "gv")
-    text = policy_graph(policy, max_states=max_states)
-    if suffix not in FORMATS:
-        write_atomically(path, text)
-        return
-    if not shutil.which("dot"):
-        raise FlucapError("Graphviz is not installed (apt-get or brew install graphviz); a .dot file needs none")
-    done = subprocess.run(["dot", f"-T{suffix}"], input=text.encode(), capture_output=True, check=False)
-    if done.returncode:
-        raise FlucapError(f"Graphviz failed: {done.stderr.decode(errors='replace').strip()}")
-    write_atomically(path, done.stdout)
+    require_drawable(path)
+    draw(policy_graph(policy, max_states=max_states), path)
 
 
 def plot_bounds(solution: Solution, path: FilePath) -> None:

@@ -4,41 +4,53 @@ from __future__ import annotations
 
 import heapq
 import itertools
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 
 from ..core.figures import figure_text
 from ..core.terms import state_term
-from ..model.task import State
+from ..model.task import State, Task
 from ..planning.acting.simulator import Simulator
 from ..planning.interfaces import DONE
 from ..planning.policies.decision_lists import OpenStartPolicy
 from ..planning.policies.stored import StoredPolicy
+from .brief import Brief
+from .listing import Listing
 
-Table = tuple[list[str], list[list[str]]]
-"""Headers and rows."""
 
-
-def rule_table(rules: Iterable[tuple[str, float, str]], most: int | None) -> Table:
+def rule_listing(
+    rules: Iterable[tuple[str, float, str]],
+    task: Task,
+    most: int | None,
+    value_text: Callable[[float], str] = figure_text,
+) -> Listing:
     """In their own order, for the first that covers a state decides."""
-    rows = [[state, action, figure_text(value)] for state, value, action in itertools.islice(rules, most)]
-    return ["state", "action", "value"], rows
+    rows = [[state, action, value_text(value)] for state, value, action in itertools.islice(rules, most)]
+    return Listing(["state", "action", "value"], rows, _properties(task), all_differ=True)
 
 
-def entry_table(policy: StoredPolicy, most: int | None) -> Table:
+def entry_listing(policy: StoredPolicy, most: int | None) -> Listing:
     """List the states likeliest first. Those of an open start overlap, and stand in their own order."""
     criterion, is_timed = policy.task.criterion, policy.task.criterion.horizon is not None
     headers = ["state", *["steps left"] * is_timed, "action", "value"]
     if isinstance(policy, OpenStartPolicy):
         ends = ("done", "goal")
-        return headers, [
+        rows = [
             [state, *map(str, left), ends[value > 0] if action == "[]" else action, figure_text(criterion.shown(value))]
             for *left, state, action, value in policy.exported()["entries"][:most]
         ]
-    return [*headers, "odds"], list(itertools.islice(_entry_rows(policy), most))
+        return Listing(headers, rows, _properties(policy.task))
+    both = list(itertools.islice(_entry_rows(policy), most))
+    rows, closed_rows = [whole for whole, _ in both], [brief for _, brief in both]
+    return Listing([*headers, "odds"], rows, _properties(policy.task), all_differ=True, closed_rows=closed_rows)
 
 
-def _entry_rows(policy: StoredPolicy) -> Iterator[list[str]]:
-    task, simulator, order = policy.task, Simulator(policy.task), itertools.count()
+def _properties(task: Task) -> frozenset[str]:
+    return frozenset(fact[0] for fact in task.rigid_facts if len(fact) == 2)
+
+
+def _entry_rows(policy: StoredPolicy) -> Iterator[tuple[list[str], list[str]]]:
+    """Yield each row twice: in full, and with one variable for each object."""
+    task, simulator, order, brief = policy.task, Simulator(policy.task), itertools.count(), Brief(policy.task)
     pending = [(-p, next(order), state, task.criterion.horizon) for p, state in task.starts]
     heapq.heapify(pending)
     seen, unreached = set[tuple[int, int | None]](), _entries(policy)
@@ -52,7 +64,8 @@ def _entry_rows(policy: StoredPolicy) -> Iterator[list[str]]:
         end = "goal" if not action and simulator.is_goal(state) else "done"
         text, taken = task.call("states", "member_text", term, action or end)
         figures = [figure_text(task.criterion.shown(value)), figure_text(abs(likelihood), 3)]
-        yield [text, *([] if left is None else [str(left)]), taken, *figures]
+        steps, positive = [] if left is None else [str(left)], brief.state(sorted(state - task.rigid_facts))
+        yield [text, *steps, taken, *figures], [f"({positive}, {{}})", *steps, brief.atom(action or (end,)), *figures]
         following = simulator.successors(state, action) if action and likelihood else {}
         for after, p in sorted(following.items(), key=lambda item: sorted(item[0])):
             heapq.heappush(pending, (likelihood * p, next(order), after, left and left - 1))

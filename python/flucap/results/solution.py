@@ -12,15 +12,18 @@ from ..core.figures import figure_text
 from ..core.files import FilePath
 from ..core.terms import Atom
 from ..model.problem import Problem
+from ..planning import settings
+from ..planning.drivers.choices import Choice, choices
 from ..planning.drivers.finishing import policy_of_entries
 from ..planning.interfaces import DONE
 from ..planning.policies.decision_lists import RulePolicy
 from ..planning.policies.stored import StoredPolicy
 from ..planning.progress import Progress
 from . import documents
+from .listing import Listing, html_result
 from .plots import bounds_figure, inline
-from .rows import Table, entry_table, rule_table
-from .tables import SHOWN_ROWS, html_result
+from .rows import entry_listing, rule_listing
+from .tables import SHOWN_ROWS
 from .value_function import Rule
 
 if TYPE_CHECKING:
@@ -115,8 +118,29 @@ class Solution:
         return (self._policy.decide(state, steps_left) or DONE).action
 
     def value_of(self, state: Iterable[Atom], steps_left: int | None = None) -> float:
-        """The expected value of following the policy from a ground state."""
+        """The expected value of following the policy from a ground state.
+
+        In a state that the policy does not cover, that is the value of `done`, and says nothing of the state itself.
+        """
         return self._policy.task.criterion.shown((self._policy.decide(state, steps_left) or DONE).value)
+
+    def covers(self, state: Iterable[Atom], steps_left: int | None = None) -> bool:
+        """Whether the policy was planned for a ground state, or that is a goal. Anywhere else it stops."""
+        return self._policy.decide(state, steps_left) is not None
+
+    def why(
+        self,
+        state: Iterable[Atom],
+        steps_left: int | None = None,
+        *,
+        time_limit: float | None = settings.SECONDS_FOR_WHY,
+    ) -> list[Choice]:
+        """Return every action that applies in a ground state, and `done`, with proven bounds on Q, best first.
+
+        The state need not be covered. This plans further where it must, and bounds that have not met by ``time_limit``
+        stay apart. ``steps_left`` defaults to the horizon.
+        """
+        return choices(self._policy.task, state, steps_left, time_limit, self)
 
     def save(self, path: FilePath) -> None:
         """Write a self-contained file that ``flucap.load_policy`` opens."""
@@ -131,8 +155,10 @@ class Solution:
             **policy.exported(),
         }
 
-    def _table(self, most: int | None) -> Table:
-        return rule_table(self.rules, most) if isinstance(self._policy, RulePolicy) else entry_table(self._policy, most)
+    def _listing(self, most: int | None) -> Listing:
+        if isinstance(self._policy, RulePolicy):
+            return rule_listing(self.rules, self._policy.task, most)
+        return entry_listing(self._policy, most)
 
     def _figure(self) -> Figure:
         return bounds_figure(
@@ -142,7 +168,7 @@ class Solution:
     def _repr_html_(self) -> str:
         keys = ("status", "objective", "value", "lower", "upper", "goal_probability", "expected_steps", "seconds")
         figures = {"problem": self.problem.name} | {key: getattr(self, key) for key in keys}
-        return html_result(figures, self._table(SHOWN_ROWS + 1)) + inline(self._figure)
+        return html_result(figures, self._listing(SHOWN_ROWS + 1)) + inline(self._figure)
 
     def as_dict(self) -> dict[str, Any]:
         """What ``flucap solve --json`` prints."""

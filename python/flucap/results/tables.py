@@ -7,7 +7,6 @@ import io
 import re
 from collections.abc import Iterable, Sequence
 
-from ..core.figures import figure_text
 from ..core.options import require_choice
 
 FORMATS = {"text": "txt", "markdown": "md", "latex": "tex", "csv": "csv"}
@@ -53,11 +52,3 @@ def html_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     return str(tabulate(list(rows), headers, "html", disable_numparse=True)).replace(
         "<td>", '<td style="text-align: left">'
     )
-
-
-def html_result(figures: dict[str, object], table: tuple[list[str], list[list[str]]]) -> str:
-    """Those of its figures that are known, and the first SHOWN_ROWS rows of its policy."""
-    known = {key: figure_text(v) if isinstance(v, float) else str(v) for key, v in figures.items() if v is not None}
-    headers, rows = table
-    more = "<p>… <code>flucap policy</code> lists the rest.</p>" * (len(rows) > SHOWN_ROWS)
-    return html_table(list(known), [list(known.values())]) + html_table(headers, rows[:SHOWN_ROWS]) + more

@@ -14,13 +14,16 @@ from ..core.terms import Atom
 from ..model.objectives import Criterion
 from ..model.problem import Problem
 from ..model.task import Task
+from ..planning import settings
+from ..planning.drivers.choices import Choice, choices
 from ..planning.fovi import Iteration
 from ..planning.interfaces import DONE
 from ..planning.policies.decision_lists import ValueFunctionPolicy
 from . import documents
+from .listing import Listing, html_result
 from .plots import inline, iterations_figure
-from .rows import Table, rule_table
-from .tables import SHOWN_ROWS, html_result
+from .rows import rule_listing
+from .tables import SHOWN_ROWS
 
 
 class Rule(NamedTuple):
@@ -85,6 +88,20 @@ class ValueFunction:
     def value_of(self, state: Iterable[Atom]) -> float:
         return self._policy.task.criterion.shown((self._policy.decide(state) or DONE).value)
 
+    def covers(self, state: Iterable[Atom], steps_left: int | None = None) -> bool:
+        """Whether some rule covers a ground state."""
+        return self._policy.decide(state) is not None
+
+    def why(
+        self,
+        state: Iterable[Atom],
+        steps_left: int | None = None,
+        *,
+        time_limit: float | None = settings.SECONDS_FOR_WHY,
+    ) -> list[Choice]:
+        """As ``Solution.why``. The bounds are on the optimal Q, and not on that of this iteration."""
+        return choices(self._policy.task, state, steps_left, time_limit, self)
+
     def for_problem(self, problem: Problem) -> ValueFunction:
         """The same rules for another problem of the same domain and goal, without planning again."""
         if not self.any_size:
@@ -107,13 +124,13 @@ class ValueFunction:
             **self._policy.exported(),
         }
 
-    def _table(self, most: int | None) -> Table:
-        return rule_table(self.rules, most)
+    def _listing(self, most: int | None) -> Listing:
+        return rule_listing(self.rules, self._policy.task, most)
 
     def _repr_html_(self) -> str:
         figures = {"problem": self.problem.name, "iterations": len(self.iterations), "rules": len(self.rules)}
         figures |= {key: getattr(self, key) for key in ("objective", "value", "converged", "seconds")}
-        return html_result(figures, self._table(SHOWN_ROWS + 1)) + inline(lambda: iterations_figure(self.iterations))
+        return html_result(figures, self._listing(SHOWN_ROWS + 1)) + inline(lambda: iterations_figure(self.iterations))
 
     def as_dict(self, rules: bool = True) -> dict[str, Any]:
         """What ``flucap fovi --json`` prints."""

@@ -2,9 +2,12 @@
 
 from __future__ import annotations
 
-from ...core.errors import optional
+import contextlib
+
+from ...core.errors import Stopped, optional
 from ...model.task import Task
 from .. import settings
+from ..graph.graph import NO_ACTION
 from ..graph.incumbent import Candidate, Entry, RuleSnapshot
 from ..graph.policy_chain import PolicyChain
 from ..policies.decision_lists import OpenStartPolicy, RulePolicy
@@ -88,9 +91,24 @@ class Finished:
         run, graph = self.run, self.run.graph
         if self.incumbent.rules:
             return RulePolicy(run.task, rules or self.incumbent.rules)
-        own = self.incumbent.entries if entries is None else entries
+        own = self._without_gaps(self.incumbent.entries if entries is None else entries)
         timed = [(*graph.space.position(state), label, value) for state, label, value in own] if graph else []
         return policy_of_entries(run.task, run.options.states, timed)
+
+    def _without_gaps(self, entries: list[Entry]) -> list[Entry]:
+        """Leave out the states in which the policy stops only because the search has not got further.
+
+        A state without an entry is `done` too, so this changes only what the policy is said to cover.
+        """
+        search = self.run.search
+        gaps = {state for state, label, value in entries if label == NO_ACTION and value <= 0}
+        if gaps and search and self.incumbent.is_proven:
+            fringe = sorted(state for state in gaps if not search.graph.rows.is_expanded(state))
+            gaps = set(fringe)
+            with contextlib.suppress(Stopped):
+                bounds = search.heuristic.bound.upper(fringe) if fringe else []
+                gaps = {state for state, most in zip(fringe, bounds, strict=True) if most > 0}
+        return [entry for entry in entries if entry[0] not in gaps]
 
 
 def policy_of_entries(task: Task, states: str, entries: list[TimedEntry]) -> StoredPolicy:

@@ -26,7 +26,9 @@ from .finishing import Finished
 def solve_for_all_members(task: Task, options: Options, limits: Limits) -> Run:
     """Return a run that has the policy of the one search and the bound of the other. Each closes a quarter of ε."""
     whole, epsilon = Run(task, options, limits), options.epsilon / 4
-    closed = dataclasses.replace(options, algorithm="folao", states="closed", epsilon=epsilon, progress=None)
+    closed = dataclasses.replace(
+        options, algorithm="folao", states="closed", epsilon=epsilon, progress=None, watcher=None
+    )
     preparing = Run(task, closed, limits)
     preparing.make_heuristic()
     whole.heuristic_seconds, whole.incumbent.is_vouched = preparing.heuristic_seconds, preparing.heuristic.is_vouched

@@ -21,6 +21,8 @@ def own_space(is_open: bool) -> str:
 
 
 class Space(Protocol):
+    states: str
+    """One of SPACES."""
     discount: float
     goal_reward: float
 
@@ -76,7 +78,7 @@ class TimedSpace:
     """
 
     def __init__(self, space: Space, horizon: int) -> None:
-        self.space, self.horizon = space, horizon
+        self.space, self.horizon, self.states = space, horizon, space.states
         self.discount, self.goal_reward, self.efforts = space.discount, space.goal_reward, space.efforts
         self.pairs = [(0, horizon)]
         self._numbers: dict[tuple[int, int], int] = {}

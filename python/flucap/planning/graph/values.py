@@ -48,6 +48,11 @@ class ValueTable:
         return np.asarray(self._values.in_G)
 
     @property
+    def leaders(self) -> Ints:
+        """For each state, the one under whose name it is backed up. That is itself unless it is in a merged trap."""
+        return np.asarray(self._values.leaders)
+
+    @property
     def tie(self) -> float:
         return self._values.tie
 
@@ -90,7 +95,7 @@ class ValueTable:
 
     def _rate_again(self, states: list[int], h: Bound) -> set[int]:
         self._outdated.difference_update(states)
-        leaders, values = np.asarray(self._values.leaders)[states], np.array(h.upper(states))
+        leaders, values = self.leaders[states], np.array(h.upper(states))
         falls = values < self.V[leaders] - self.tie
         np.minimum.at(self.V, leaders, values)
         return {state for state, fell in zip(states, falls.tolist(), strict=True) if fell}
@@ -102,13 +107,13 @@ class ValueTable:
         firsts, lasts = ends[chosen] * acts, ends[chosen + 1] * acts
         edges, positions = spans(firsts, lasts), np.empty(len(self.V), np.int32)
         positions[E] = np.arange(len(E))
-        targets = positions[np.asarray(self._values.leaders)[np.asarray(rows.targets)[edges]]]
+        targets = positions[self.leaders[np.asarray(rows.targets)[edges]]]
         weights = Matrix(np.asarray(rows.weights)[edges], targets, np.append(0, np.cumsum(lasts - firsts)))
         return Chain(weights, self._graph.space.discount < 1), np.asarray(rows.rewards)[chosen] * acts
 
     def merge(self, trap: Ints) -> None:
         """Merge states that reach each other for free into one class, whose value is that of its best way out."""
-        leaders, successors, members = np.asarray(self._values.leaders), self._values.members, []
+        leaders, successors, members = self.leaders, self._values.members, []
         for state in trap.tolist():
             while state:
                 members.append(state)
@@ -122,7 +127,7 @@ class ValueTable:
         """Set V to the limit of its backups, which is the optimum on G with all other states at their values."""
         size, limits = len(self._graph), self._graph.limits
         self._values.make_room(size)
-        V, leaders = self.V, np.asarray(self._values.leaders)
+        V, leaders = self.V, self.leaders
         is_fixed = (self.in_G[:size] == 0) | (V[:size] <= 0)
         solved = ExplicitMdp(self._graph).solve(limits, fringe=(is_fixed, np.maximum(V[:size], 0.0) * is_fixed))
         limits.check()

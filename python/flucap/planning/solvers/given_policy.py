@@ -28,8 +28,8 @@ from .search import Search
 class _KnownMoves(CoreSpace):
     """Closed states with those of their moves that have been asked for."""
 
-    def __init__(self, task: Task) -> None:
-        super().__init__(task, "closed")
+    def __init__(self, task: Task, start: State | None) -> None:
+        super().__init__(task, "closed", start)
         self.known: dict[int, Expansion] = {}
 
     def expand(self, states: list[int], limits: Limits) -> Sequence[Expansion]:
@@ -39,7 +39,7 @@ class _KnownMoves(CoreSpace):
 class GivenPolicy:
     def __init__(self, search: Search, policy: Acting) -> None:
         self._search, self._policy, self._simulator = search, policy, Simulator(search.task)
-        self._space, self._order = _KnownMoves(search.task), itertools.count()
+        self._space, self._order = _KnownMoves(search.task, search.origin.state), itertools.count()
         self._pending: list[tuple[float, int, State]] = []
         """Ground states, the likeliest first."""
         self._deferred: list[tuple[float, int, State]] = []
@@ -68,7 +68,7 @@ class GivenPolicy:
         """One member of each abstract state is followed first, and then the others, which the policy may tell apart."""
         limits = self._search.graph.limits
         clock = limits.part(limits.remaining() * settings.SHARE_FOR_A_GIVEN_POLICY)
-        for p, state in self._search.task.starts:
+        for p, state in self._search.starts:
             self._meet(state, p)
         while self._pending and self._has_room() and clock.remaining() > 0:
             self._follow(limits, self._deferred)

@@ -12,13 +12,14 @@ from __future__ import annotations
 
 import itertools
 import math
+from collections.abc import Callable
 
 import numpy as np
 
 from .. import settings
 from ..arrays import Ints
 from ..bounds.portfolio import Portfolio
-from ..folao import Folao
+from ..folao import Folao, Round
 from ..graph.chains import Unstable
 from ..graph.graph import NO_ACTION, ROOT, Graph
 from ..graph.incumbent import Entry, Incumbent
@@ -41,6 +42,7 @@ class HeuristicSearch:
             ceiling = max(h.upper([state for state, _ in graph.starts]))
         self.folao = Folao(graph, h, ceiling, incumbent.epsilon)
         self._portfolio, self._revision = portfolio, portfolio.revision if portfolio else 0
+        self.after_a_round: Callable[[Round], None] | None = None
         self._is_evaluated = self._has_merged = False
         self._backups_since_growth = self._jumps_since_growth = 0
 
@@ -49,7 +51,9 @@ class HeuristicSearch:
         if self._portfolio and self._portfolio.revision != self._revision:
             self._revision = self._portfolio.revision
             self.folao.values.outdate(self.folao.h)
-        E, F, _, is_stable = self.folao.round()
+        E, F, _, is_stable = last = self.folao.round()
+        if self.after_a_round:
+            self.after_a_round(last)
         work = settings.WORK_OF_A_ROUND + len(F) * settings.WORK_TO_EXPAND + len(E) * settings.WORK_TO_BACK_UP
         if self.is_admissible:
             self.incumbent.bound(self.folao.values.at_start)
@@ -119,7 +123,9 @@ def _admissible_search(search: Search) -> HeuristicSearch | None:
     heuristic = search.heuristic
     if math.isinf(search.incumbent.upper) and not heuristic.is_vouched:
         return None
-    return HeuristicSearch(search.graph, search.incumbent, heuristic.bound, True, heuristic.portfolio)
+    solver = HeuristicSearch(search.graph, search.incumbent, heuristic.bound, True, heuristic.portfolio)
+    solver.after_a_round = search.watcher(search, solver.folao) if search.watcher else None
+    return solver
 
 
 def folao_with_a_users_heuristic(search: Search) -> Solver | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -9,6 +10,7 @@ from typing import NamedTuple
 from ...core.terms import state_term
 from ...model.task import State, Task
 from ..bounds.heuristic import Heuristic
+from ..folao import Folao, Round
 from ..graph.graph import Graph
 from ..graph.incumbent import Incumbent
 from ..interfaces import Acting
@@ -23,6 +25,10 @@ class Origin(NamedTuple):
     horizon: int | None
 
 
+Watcher = Callable[["Search", Folao], Callable[[Round], None]]
+"""It is told of a search that begins, and returns what to call after each round of FOLAO* in it."""
+
+
 @dataclass
 class Search:
     task: Task
@@ -35,12 +41,17 @@ class Search:
     """The rules that have been built for the task, by this search or by an earlier one."""
     given: Acting | None = None
     """A policy of the user's to start from."""
+    watcher: Watcher | None = None
+
+    @property
+    def starts(self) -> list[tuple[float, State]]:
+        """The ground states where it begins, with their probabilities."""
+        return self.task.starts if self.origin.state is None else [(1.0, self.origin.state)]
 
     @cached_property
     def witnesses(self) -> Starts:
         """The states where it begins, as the witnesses on which rules are planned."""
-        starts = self.task.starts if self.origin.state is None else [(1.0, self.origin.state)]
-        return [(p, self.task.call("rules", "witness", state_term(state), True)) for p, state in starts]
+        return [(p, self.task.call("rules", "witness", state_term(state), True)) for p, state in self.starts]
 
     @property
     def suits_rules(self) -> bool:

@@ -82,6 +82,7 @@ class _ChargedSpace:
     def __init__(self, space: Space, charge: float, least: float) -> None:
         self.space, self.charge, self.least = space, charge, least
         self.discount, self.goal_reward = space.discount, space.goal_reward
+        self.states = space.states
         self.roots, self.goals, self.efforts, self.position = space.roots, space.goals, space.efforts, space.position
 
     def expand(self, states: list[int], limits: Limits) -> Sequence[Expansion]:

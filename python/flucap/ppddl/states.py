@@ -1,0 +1,30 @@
+"""Reading one ground state from a line of text, in PPDDL's syntax, in Prolog's, or as JSON."""
+
+from __future__ import annotations
+
+import contextlib
+import json
+import re
+
+from ..core.errors import InputError
+from ..core.terms import Atom, as_atom
+
+_NAME = r"'[^']*'|[^\s()\[\],&∘']+"
+_ATOM = re.compile(rf"\(\s*(?P<ppddl>[^()]*?)\s*\)|(?P<name>{_NAME})(?:\((?P<arguments>[^()]*)\))?")
+_BETWEEN = re.compile(r"[\s,&∘\[\]]*")
+
+
+def read_state(text: str) -> frozenset[Atom]:
+    """Return the atoms of ``(on a b) (e)``, ``[on(a, b), e]``, ``on(a, b) ∘ e`` or ``[["on", "a", "b"], ["e"]]``."""
+    with contextlib.suppress(json.JSONDecodeError):
+        if isinstance(lists := json.loads(text), list):
+            return frozenset(map(as_atom, lists))
+    if not _BETWEEN.fullmatch(rest := _ATOM.sub(" ", text)):
+        raise InputError(f"cannot read {rest.strip()[:20]!r} in the state; write it as (on a b) (on b c) or [on(a, b)]")
+    return frozenset(map(_atom, _ATOM.finditer(text)))
+
+
+def _atom(found: re.Match[str]) -> Atom:
+    if found["ppddl"] is not None:
+        return as_atom(found["ppddl"].lower().split())
+    return tuple(name.strip("'") for name in [found["name"], *re.findall(_NAME, found["arguments"] or "")])
