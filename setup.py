@@ -9,7 +9,7 @@ from setuptools.command.build_ext import build_ext
 from setuptools.command.build_py import build_py
 
 KERNELS = Path("python/flucap/planning/kernels")
-DATA = ["prolog/**/*.pl", "domains/*", "experiments/tables.toml", "experiments/published.toml"]
+DATA = ["prolog/**/*.pl", "domains/*", "experiments/paper/*.toml"]
 
 # The .pxd files give the C types, and those of the local variables follow from them.
 DIRECTIVES = {

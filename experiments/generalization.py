@@ -1,20 +1,18 @@
-"""Learn a policy for each family of families.py, and run it on larger problems beside the policy written for it.
+"""Learn a policy for one family of families.py, and run it on larger problems beside the policy written for it.
 
 A size *holds* if the learned policy has at most 15 rules, never fails where the written one is sure, and is within a
-ratio of it on two new problems.
+ratio of it on two new problems. The result is a line of JSON, and generalization.toml runs all families.
 """
 
 import argparse
+import json
 import math
 import time
 import warnings
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
 from pathlib import Path
 from typing import Any
 
 from families import FAMILIES, FOLDER, load
-from tabulate import tabulate
 
 import flucap
 
@@ -48,15 +46,15 @@ def measured(
     return result.value, result.goal_probability == 1, timed.seconds / max(1, timed.steps)
 
 
-def row(name: str, options: argparse.Namespace) -> list[object]:
+def metrics(name: str, options: argparse.Namespace) -> dict[str, object]:
     warnings.simplefilter("ignore", flucap.FlucapWarning)
     family, written = FAMILIES[name], flucap.GeneralPolicy((FOLDER / f"{name}.policy").read_text())
     given = [load(name, size, 100 * options.seed + seed) for size in family.given for seed in SEEDS_TO_LEARN]
     given = [load(name, options.only, 100 * options.seed)] if options.only else given
     learned = flucap.learn(given, **(criterion := written._criterion), time_limit=options.time_limit, seed=options.seed)
-    if options.out:
-        learned.save(options.out / f"{name}.policy")
-    cells = []
+    if options.save:
+        learned.save(options.save)
+    ratios, holding = [], 0
     for size in family.tested:
         problems = [load(name, size, 100 * options.seed + seed) for seed in SEEDS_TO_TEST]
         (theirs, are_sure, _), (own, are_as_sure, paces) = (
@@ -67,28 +65,28 @@ def row(name: str, options: argparse.Namespace) -> list[object]:
             sum(own) / sum(theirs) if criterion["objective"] in ("steps", "cost") else sum(theirs) / (sum(own) or 1e-9)
         )
         fails, pace = all(are_sure) and not all(are_as_sure), max(paces)
-        holds = ratio <= options.ratio and not fails and len(learned.rules) <= MOST_RULES
-        cells.append(f"{size}: " + ("fails" if fails else f"{ratio:.2f}") + " ✗" * (not holds))
-    print(name, *cells, flush=True)
-    return [name, len(learned.rules), round(learned.seconds), *cells, f"{1000 * pace:.1f}"]
+        holding += ratio <= options.ratio and not fails and len(learned.rules) <= MOST_RULES
+        ratios.append("fails" if fails else f"{ratio:.2f}")
+    return {
+        "rules": len(learned.rules),
+        "seconds": round(learned.seconds),
+        "sizes": ", ".join(map(str, family.tested)),
+        "ratios": ", ".join(ratios),
+        "sizes_that_hold": holding,
+        "ms_a_step": round(1000 * pace, 1),
+    }
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("names", nargs="*", help="the families (default: all)")
+    parser.add_argument("name", choices=FAMILIES)
     parser.add_argument("--time-limit", type=float, default=60)
     parser.add_argument("--only", type=int, metavar="SIZE", help="learn from one problem of this size")
     parser.add_argument("--ratio", type=float, default=1.2)
     parser.add_argument("--seed", type=int, default=0)
-    parser.add_argument("--workers", type=int, default=1)
-    parser.add_argument("--out", type=Path, help="a folder for the learned policies")
+    parser.add_argument("--save", type=Path, metavar="FILE", help="for the learned policy")
     options = parser.parse_args()
-    if options.out:
-        options.out.mkdir(parents=True, exist_ok=True)
-    with ProcessPoolExecutor(options.workers, max_tasks_per_child=1) as pool:
-        rows = list(pool.map(partial(row, options=options), options.names or FAMILIES))
-    print(tabulate(rows, ["family", "rules", "seconds", "size: ratio", "", "", "ms a step"], "pipe"))
-    print(f"{sum('✗' not in str(cell) for own in rows for cell in own[3:6])} of {3 * len(rows)} sizes hold")
+    print(json.dumps(metrics(options.name, options)))
 
 
 if __name__ == "__main__":

@@ -81,6 +81,21 @@ def test_the_python_examples_run(page, elsewhere):
     assert done.returncode == 0 and done.stdout, done.stderr
 
 
+def test_the_worked_study_runs_from_python_and_from_its_file(elsewhere):
+    (folders,), (study,), (table,), (file,) = (
+        blocks("docs/experiments.md", own) for own in ("sh", "python", "text", "toml")
+    )
+    subprocess.run(["sh", "-e"], input=folders, check=True, **elsewhere)
+    done = subprocess.run([sys.executable, "-c", study], **elsewhere)
+    assert (done.stdout.strip(), done.stderr) == (table.strip(), "") and len(study.splitlines()) < 15
+    assert (elsewhere["cwd"] / "cactus.pdf").exists() and "addplot" in (elsewhere["cwd"] / "scatter.tex").read_text()
+    (elsewhere["cwd"] / "study.toml").write_text(file)
+    done = subprocess.run(["flucap", "experiment", "study.toml", "--out", "study", "--workers", "2"], **elsewhere)
+    assert re.search(r"all +6 +\*6 +\*6", done.stdout) and "6/6 cells, about 0:00:00 left" in done.stderr
+    written = {path.name for path in (elsewhere["cwd"] / "study" / "reports").iterdir()}
+    assert written >= {"cells.csv", "coverage.tex", "times.md", "scatter.png", "scatter.pdf", "scatter.tex"}
+
+
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
     for target, _, heading in re.findall(r"\]\((?!http)([^)#]+)(#([^)]+))?\)", page.read_text(encoding="utf-8")):

@@ -10,9 +10,14 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from . import logic
     from .core.errors import EngineError, FlucapError, FlucapWarning, InputError, LimitError, UnsupportedError
-    from .lab.experiment import Blocksworld, Experiment, load_results
-    from .lab.rendering import results_table
+    from .lab.experiment import Experiment, load_results
+    from .lab.jobs import Blocksworld
+    from .lab.reports.contradictions import contradictions
+    from .lab.reports.plots import plot_cactus, plot_scatter
+    from .lab.reports.results import Results, results_table
+    from .lab.reports.tables import coverage_table, overview_table, ratio_table, summary_table
     from .lab.result import Result
+    from .lab.suites import suite
     from .learning.learner import LearnedPolicy, learn
     from .model.generator import generate, generate_ferry
     from .model.problem import Problem, load, loads
@@ -37,12 +42,17 @@ __version__ = "0.3.0"
 
 _HOMES = {
     ".core.errors": ("EngineError", "FlucapError", "FlucapWarning", "InputError", "LimitError", "UnsupportedError"),
-    ".lab.experiment": ("Blocksworld", "Experiment", "load_results"),
+    ".lab.experiment": ("Experiment", "load_results"),
+    ".lab.jobs": ("Blocksworld",),
+    ".lab.reports.contradictions": ("contradictions",),
+    ".lab.reports.plots": ("plot_cactus", "plot_scatter"),
+    ".lab.reports.results": ("Results", "results_table"),
+    ".lab.reports.tables": ("coverage_table", "overview_table", "ratio_table", "summary_table"),
+    ".lab.suites": ("suite",),
     ".lab.result": ("Result",),
     ".results.abstract_mdp": ("AbstractState", "Move", "Space"),
     ".results.evaluation": ("Evaluation", "evaluate"),
     ".results.gym": ("gym_env",),
-    ".lab.rendering": ("results_table",),
     ".learning.learner": ("LearnedPolicy", "learn"),
     ".model.generator": ("generate", "generate_ferry"),
     ".model.problem": ("Problem", "load", "loads"),
@@ -83,6 +93,7 @@ __all__ = [
     "Problem",
     "Progress",
     "Result",
+    "Results",
     "Rule",
     "Simulation",
     "Solution",
@@ -90,6 +101,8 @@ __all__ = [
     "Step",
     "UnsupportedError",
     "ValueFunction",
+    "contradictions",
+    "coverage_table",
     "draw_policy",
     "draw_rounds",
     "evaluate",
@@ -104,11 +117,17 @@ __all__ = [
     "load_results",
     "loads",
     "logic",
+    "overview_table",
     "plot_bounds",
+    "plot_cactus",
+    "plot_scatter",
     "policy_graph",
+    "ratio_table",
     "results_table",
     "simulate",
     "solve",
+    "suite",
+    "summary_table",
 ]
 
 

@@ -33,6 +33,7 @@ COMMANDS = (
     "client",
     "generate",
     "examples",
+    "experiment",
     "tables",
 )
 

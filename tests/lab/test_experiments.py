@@ -12,11 +12,12 @@ import flucap
 from flucap import Blocksworld, Experiment
 from flucap.cli import run
 from flucap.core.limits import Limits
-from flucap.lab import cell, paper_tables
+from flucap.lab import cell
 from flucap.lab.baseline.symbolic_lao import symbolic_lao
-from flucap.lab.ground_states import state_count, weighted_states
+from flucap.lab.paper import layout, tables
+from flucap.lab.paper.ground_states import state_count, weighted_states
 from ground import World, from_text
-from project import DOMAINS, ROOT
+from project import DOMAINS, ROOT, compiled
 
 GRID = {"small": Blocksworld(4, 2), "glacier": DOMAINS / "glacier.pddl"}
 
@@ -28,7 +29,8 @@ def test_a_failing_cell_spoils_no_other(tmp_path, write):
     assert (fine.status, hard.status, wrong.status) == ("finished", "timeout", "refused")
     assert fine.metrics["status"] == "optimal" and fine.environment["versions"]["flucap"] == flucap.__version__
     assert hard.metrics["status"] == "bounded" and "never closed" in wrong.message
-    assert "n/a (2 s)" in flucap.results_table([fine, hard])
+    assert "n/a" not in (table := flucap.results_table([fine, hard], ["upper"])) and " (timeout)" in table
+    assert "n/a (refused)" in flucap.results_table([wrong])
     assert flucap.load_results(tmp_path / "out") == [fine, hard, wrong]
 
 
@@ -69,10 +71,13 @@ def test_a_mistyped_option_is_refused_before_anything_runs(tmp_path):
         Experiment(GRID, {"c": {"heuristc": "fovi"}}).run(tmp_path)
 
 
-def test_version_1_results_still_open_and_newer_ones_are_refused(tmp_path):
-    (result,) = flucap.load_results(ROOT / "tests" / "fixtures" / "results-v1")
+def test_results_of_each_version_open_and_newer_ones_are_refused(tmp_path):
+    (result,) = old = flucap.load_results(ROOT / "tests" / "fixtures" / "results-v1")
     assert (result.status, result.metrics["value"]) == ("finished", pytest.approx(0.9025))
-    (tmp_path / "a.json").write_text(json.dumps({"format": "flucap-result", "version": 2}))
+    assert result.is_solved and "were run by 0.1.0" in flucap.coverage_table(old)
+    stale, own, peer = flucap.load_results(ROOT / "tests" / "fixtures" / "results-v2", stale=True)
+    assert (stale.is_stale, own.is_stale, own.is_solved, peer.stdout) == (True, False, True, "value 1\n")
+    (tmp_path / "a.json").write_text(json.dumps({"format": "flucap-result", "version": 3}))
     with pytest.raises(flucap.InputError, match="newer"):
         flucap.load_results(tmp_path)
 
@@ -111,16 +116,15 @@ def test_symbolic_lao_finds_the_ground_optimum_for_five_blocks(colors):
 
 def test_both_heuristics_keep_one_budget_and_a_cell_that_hits_it_is_marked(tmp_path):
     pytest.importorskip("dd.cudd")
-    configurations = paper_tables._definitions("tables.toml")["configurations"]
-    names = ["LAO*", "FluCaP"]
-    budgeted = {name: paper_tables._with_budget(configurations[name], 0.2) for name in names}
-    results = Experiment({"five": Blocksworld(5, 4)}, budgeted, runs=0).run(tmp_path, workers=2)
+    grid, _ = tables.experiments_of(2, tables.Scope(time_limit=0.05 / 0.6))
+    budgeted = {name: grid.configurations[name] for name in ("LAO*", "FluCaP open")}
+    experiment = Experiment({"5 blocks, 4 colors": Blocksworld(5, 4)}, budgeted, runs=0)
+    results = experiment.run(tmp_path, workers=2)
     for result in results:
-        assert (result.status, result.options["heuristic_time_limit"]) == ("finished", 0.05)
-        assert (
-            paper_tables._metric(result.configuration, "heuristic_iterations", "d")({result.configuration: result})[-1]
-            == "+"
-        )
+        assert (result.status, result.options["heuristic_time_limit"]) == ("finished", pytest.approx(0.05))
+    report = layout.report_of(2, [experiment], results)
+    times = [column for panel in report.panels for column in panel.columns if column.group.startswith("H.time")]
+    assert [column.text(report.rows[0])[-1] for column in times if column.label == "here"] == ["+", "+"]
     assert results[0].metrics["value"] == pytest.approx(results[1].metrics["value"], abs=1e-3)
 
 
@@ -135,15 +139,7 @@ def test_each_ground_state_is_counted_once():
 def test_all_four_tables_are_written(tmp_path, monkeypatch, write):
     pytest.importorskip("dd.cudd")
     pytest.importorskip("matplotlib")
-    definitions = paper_tables._definitions
-    sizes = {"table1": [[4, 1]], "table2": [[5, 2]], "table3": [[5, 1]], "table4": [[3, 0], [3, 1]]}
-    monkeypatch.setattr(
-        paper_tables,
-        "_definitions",
-        lambda name: {
-            key: part | {"quick": sizes[key]} if key in sizes else part for key, part in definitions(name).items()
-        },
-    )
+    monkeypatch.setattr(tables, "QUICK_SIZES", {1: [(4, 1)], 2: [(5, 2)], 3: [(5, 1)], 4: [(3, 1), (3, 0)]})
     write(flucap.generate(3, seed=9), "bw-nc-pc-3.pddl")
     out = tmp_path / "out"
     assert run(["tables", "--quick", "--out", str(out), "--workers", "2", "--competition", str(tmp_path)]) == 0
@@ -151,17 +147,25 @@ def test_all_four_tables_are_written(tmp_path, monkeypatch, write):
         p.name for p in out.iterdir()
     }
     (row,) = csv.DictReader((out / "table2.csv").read_text().splitlines())
-    assert (row["NGS FluCaP"], row["seconds LAO* (published)"], row["proven gap default"]) == ("866", "27.3", "0.0000")
-    assert (
-        row["seconds open"] != "" and int(row["iterations FOVI"]) > 20 and 0 < float(row["normalization % FOVI"]) < 100
-    )
-    assert int(row["NAS FOVI"]) == flucap.fovi(from_text(flucap.generate(5, 2, seed=1))).iterations[-1].normalized
-    assert [row["problem"] for row in csv.DictReader((out / "table4.csv").read_text().splitlines())] == [
-        "bw-nc-pc-3",
-        "generated",
-    ]
+    row = {name.partition(": ")[2]: text for name, text in row.items() if not name.startswith("Reward")}
+    assert (row["NGS/1e3 FluCaP here"], row["LAO* paper"], row["iterations FluCaP"]) == ("0.866", "27.3", "20")
+    assert float(row["FluCaP open"]) > 0 and 0 < float(row["normalization % here"]) < 100
+    assert int(row["NAS FOVI here"]) == flucap.fovi(from_text(flucap.generate(5, 2, seed=1))).iterations[-1].normalized
+    sources = [row["Reward: problem"] for row in csv.DictReader((out / "table4.csv").read_text().splitlines())]
+    assert sources == ["generated", "original"]
     if shutil.which("pdflatex"):
-        subprocess.run(["pdflatex", "-halt-on-error", "tables.tex"], cwd=out, check=True, capture_output=True)
+        assert "Overfull" not in compiled((out / "tables.tex").read_text(), out)
+
+
+def test_a_figure_of_the_papers_tables_is_the_median_of_all_seeds():
+    (result,) = flucap.load_results(ROOT / "tests" / "fixtures" / "results-v1")
+
+    def text(*seconds):
+        ends = [{"metrics": {"total_seconds": s}} if s else {"status": "timeout"} for s in seconds]
+        cells = [dataclasses.replace(result, configuration="default", **end) for end in ends]
+        return layout._DEFAULT_SECONDS.text(layout.Row((5, 2), cells, {}))
+
+    assert [text(1, 9, 2), text(1, None, 2), text(1, None, None), text()] == ["2.0", "2.0 (2/3)", "time (1/3)", "-"]
 
 
 def test_a_users_heuristic_and_planner_run_beside_ours_here_and_on_a_cluster(tmp_path):

@@ -47,10 +47,10 @@ def test_pictures_have_variables_and_colors(blocks):
 def test_a_notebook_shows_tables_and_plots(tmp_path):
     formatter = pytest.importorskip("IPython.core.formatters").DisplayFormatter()
     problem = flucap.loads((DOMAINS / "logistics.pddl").read_text())
-    results = flucap.Experiment({"<b>": problem}, {"default": {}}, runs=2).run(tmp_path)
+    results = flucap.Experiment({"<i>": problem}, {"default": {}}, runs=2).run(tmp_path)
     for shown in (flucap.solve(problem), flucap.fovi(problem), results, flucap.load_results(tmp_path)):
         html = formatter.format(shown)[0]["text/html"]
-        assert "<table>" in html and "data:image/png" in html and "<b>" not in html
+        assert "<table>" in html and "data:image/png" in html and "<i>" not in html
 
 
 @pytest.fixture(scope="module")
@@ -84,8 +84,13 @@ def test_an_abridged_row_says_the_same_as_the_whole_one(large, capsys):
             names[variable] = fact[1]
         return space.state({(name, *map(names.get, terms)) for name, *terms in atoms})
 
+    listed_states = []
     for row, line in zip(rows, table.splitlines()[2:], strict=True):
-        assert state(f"{line.split('|')[1]} ∘ {shared}") == state(row["state"])
+        parent, cell = re.match(r"\|.*?\| (?:row (\d+))?(.*?)\|", line).groups()
+        added, _, removed = cell.partition("−")
+        own, gone = (set(re.findall(r"\w+\([^()]*\)", text)) for text in (added, removed))
+        listed_states.append((listed_states[int(parent) - 1] if parent else set()) - gone | own)
+        assert state(" ∘ ".join([*listed_states[-1], shared])) == state(row["state"])
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs LaTeX")

@@ -6,13 +6,9 @@ import argparse
 import importlib.util
 import sys
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from ..core.errors import InputError
-from . import common
-
-if TYPE_CHECKING:
-    from ..lab.result import Result
+from . import common, running
 
 _TABLES = (1, 2, 3, 4)
 
@@ -22,24 +18,16 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.add_argument("--out", required=True, type=Path, metavar="DIR", help="for the tables and the stored results")
     parser.add_argument("--quick", action="store_true", help="small problems and a short limit")
     parser.add_argument("--competition", type=Path, metavar="DIR", help="a folder with bw-nc-pc-8.pddl and the like")
-    parser.add_argument("--seed", type=int, default=1, help="for the problems and the runs (default: 1)")
-    parser.add_argument("--time-limit", type=float, metavar="SECONDS", help="for each cell (default: 120)")
-    parser.add_argument("--memory-limit", type=float, metavar="MB", help="for each cell (default: 4096)")
-    parser.add_argument("--workers", type=int, default=1, help="cells to run at a time (default: 1)")
-    parser.add_argument("--scheduler", metavar="ADDRESS", help="run the cells on this Dask cluster")
-    parser.add_argument("--retry", action="store_true", help="run again the stored cells that did not finish")
-
-
-def _progress(result: Result) -> None:
-    print(
-        f"{result.seconds:7.1f} s  {result.problem}, {result.configuration}: {result.status} {result.message}",
-        file=sys.stderr,
-    )
+    parser.add_argument("--long", action="store_true", help="give 15 and 17 blocks the paper's hour")
+    parser.add_argument("--seed", type=int, default=1, help="the first, for the problems and the runs (default: 1)")
+    parser.add_argument("--seeds", type=int, metavar="N", help="how many (default: 3, and 1 with --quick)")
+    running.add_options(parser)
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..lab.paper_tables import PaperTables
-    from ..lab.publishing import as_text, plot_times, publish
+    from ..lab.paper.layout import report_of
+    from ..lab.paper.publishing import as_text, plot_times, publish
+    from ..lab.paper.tables import Scope, experiments_of
 
     numbers = sorted(set(options.numbers or _TABLES))
     if not set(numbers) <= set(_TABLES):
@@ -53,13 +41,13 @@ def run(options: argparse.Namespace) -> int:
         print("warning: there will be no plots without matplotlib, the extra 'plot'", file=sys.stderr)
     if 2 in numbers and not options.scheduler and importlib.util.find_spec("dd") is None:
         print("warning: symbolic LAO* needs dd, the extra 'baseline'; install it and use --retry", file=sys.stderr)
-    tables = PaperTables(
-        options.out,
-        **common.picked(options, "quick", "time_limit", "memory_limit", "seed", "competition"),
-        running=common.picked(options, "workers", "scheduler", "retry") | {"progress": _progress},
+    scope = Scope(
+        **common.picked(options, "quick", "long", "time_limit", "memory_limit", "seed", "seeds", "competition")
     )
     for number in numbers:
-        report = tables.report(number)
+        experiments = experiments_of(number, scope)
+        results = running.run_with_progress(experiments, options.out / "results", options)
+        report = report_of(number, experiments, [result for own in results for result in own])
         publish(report, options.out)
         if can_plot and number in (2, 3):
             plot_times(report, options.out)

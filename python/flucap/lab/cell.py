@@ -1,100 +1,107 @@
-"""Running one cell in a process of its own, under limits of time and memory."""
+"""Running one cell under its limits, on this machine. FluCaP and an outside command run under the same supervisor."""
 
 from __future__ import annotations
 
 import contextlib
 import json
 import os
-import platform
-import shutil
+import signal
 import subprocess
 import sys
 import tempfile
 import threading
-import time
-from functools import cache
-from pathlib import Path
 from typing import Any
+
+from .environment import environment
+from .outside import command_line
+from .supervisor import FOLDER, MOST_OUTPUT_BYTES, Order, Report
 
 Job = dict[str, Any]
 
-_POLL_SECONDS = 0.05
+_POLL_SECONDS = 0.02
 _GRACE_SECONDS = 5.0
 _MEMORY_MARGIN = 1.25
-"""A planner gets the limits and may stop by itself, with its bounds. It is killed only well past them."""
+"""FluCaP gets the limits and stops by itself, with its bounds. It is killed only well past them."""
 _AFTERMATH_SECONDS = 120.0
 """For the runs and the counting that follow planning."""
-
-PLANNED = "planned"
+_STOPPED = {
+    "timeout": "the process was stopped",
+    "memory": "the process was stopped",
+    "output": f"the process was stopped, for it wrote more than {MOST_OUTPUT_BYTES // 2**20} MiB",
+}
 
 
 def run_cell(job: Job, cancelled: threading.Event | None = None) -> dict[str, Any]:
-    """The fields of a Result that the run decides. Whatever the process does, this returns."""
-    import psutil
+    """Whatever the planner does, return the fields of a Result that it decides, with ``stdout`` and ``stderr``."""
+    is_command = "command" in job["options"]
+    report = _reported(_command_order(job) if is_command else _own_order(job), cancelled or threading.Event())
+    outcome: dict[str, Any] = {
+        "status": "finished",
+        "message": "",
+        "metrics": {},
+        "stdout": report["stdout"] * is_command,
+    }
+    if verdict := report["verdict"]:
+        outcome |= {"status": "crash" if verdict == "output" else verdict, "message": _STOPPED[verdict]}
+    elif report["exit_status"]:
+        message = f"exit status {report['exit_status']}: {report['stderr'].strip()[-500:]}"
+        outcome |= {"status": "crash", "message": message}
+    elif not is_command:
+        outcome |= {"status": "crash", "message": "the planner ended without a result"}
+        with contextlib.suppress(ValueError, IndexError):
+            outcome |= json.loads(report["stdout"].splitlines()[-1])
+    measured = {key: report[key] for key in ("stderr", "seconds", "peak_megabytes")}
+    return outcome | measured | {"environment": environment()}
 
-    began, peak, verdict = time.monotonic(), 0.0, None
-    with tempfile.TemporaryFile() as output, tempfile.TemporaryFile() as errors:
-        command = [sys.executable, "-P", "-m", "flucap.lab.worker"]
-        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output, stderr=errors, start_new_session=True)
+
+def _command_order(job: Job) -> Order:
+    command, files = command_line(job)
+    seconds = job["time_limit"]
+    return Order(
+        command=command,
+        files=files,
+        runs_in_folder=True,
+        seconds=seconds,
+        seconds_after_output=seconds,
+        megabytes=job["memory_limit"],
+    )
+
+
+def _own_order(job: Job) -> Order:
+    """The worker writes its first line when it has planned."""
+    return Order(
+        command=[sys.executable, "-P", "-m", "flucap.lab.worker", f"{FOLDER}/job.json"],
+        files=[["job.json", json.dumps(job)]],
+        runs_in_folder=False,
+        seconds=job["time_limit"] + _GRACE_SECONDS,
+        seconds_after_output=job["time_limit"] + _AFTERMATH_SECONDS,
+        megabytes=job["memory_limit"] * _MEMORY_MARGIN,
+    )
+
+
+def _reported(order: Order, cancelled: threading.Event) -> Report:
+    """The supervisor's stdin stays open while the cell is wanted. It also closes if this process is killed."""
+    with tempfile.TemporaryFile() as output:
+        command = [sys.executable, "-P", "-m", "flucap.lab.supervisor"]
+        process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=output, stderr=output, start_new_session=True)
         assert process.stdin is not None
         try:
-            # The pipe stays open: when it closes, because this process has died, the worker ends too.
             with contextlib.suppress(BrokenPipeError):
-                process.stdin.write(json.dumps(job).encode() + b"\n")
+                process.stdin.write(json.dumps(order).encode() + b"\n")
                 process.stdin.flush()
-            while process.poll() is None and verdict is None:
-                with contextlib.suppress(psutil.Error):
-                    peak = max(peak, psutil.Process(process.pid).memory_info().rss / 2**20)
-                allowed = job["time_limit"] + (
-                    _AFTERMATH_SECONDS if os.fstat(output.fileno()).st_size else _GRACE_SECONDS
-                )
-                if time.monotonic() - began > allowed or (cancelled and cancelled.is_set()):
-                    verdict = "timeout"
-                elif peak > job["memory_limit"] * _MEMORY_MARGIN:
-                    verdict = "memory"
-                time.sleep(_POLL_SECONDS)
+            while process.poll() is None and not cancelled.wait(_POLL_SECONDS):
+                pass
         finally:
-            process.kill()
-            process.wait()
             with contextlib.suppress(BrokenPipeError):
                 process.stdin.close()
+            if process.wait() < 0:  # it was killed itself, and so has not ended the planner
+                with contextlib.suppress(OSError):
+                    os.killpg(process.pid, signal.SIGKILL)
         output.seek(0)
-        errors.seek(0)
-        outcome = _outcome(verdict, process.returncode, output.read(), errors.read().decode(errors="replace"))
-    return outcome | {"seconds": time.monotonic() - began, "peak_megabytes": peak, "environment": environment()}
-
-
-def _outcome(verdict: str | None, status: int, output: bytes, errors: str) -> dict[str, Any]:
-    if verdict is None and status == 0:
-        with contextlib.suppress(ValueError, IndexError):
-            return dict(json.loads(output.splitlines()[-1]))
-    message = "the process was stopped" if verdict else f"exit status {status}: {errors.strip()[-500:]}"
-    return {"status": verdict or "crash", "message": message, "metrics": {}}
-
-
-@cache
-def environment() -> dict[str, Any]:
-    from importlib import metadata
-
-    import psutil
-
-    from .. import __version__
-
-    versions = {"flucap": __version__, "python": platform.python_version()}
-    for package in ("pyswip", "numpy", "scipy", "dd"):
-        with contextlib.suppress(metadata.PackageNotFoundError):
-            versions[package] = metadata.version(package)
-    if shutil.which("swipl"):
-        versions["swipl"] = subprocess.run(["swipl", "--version"], capture_output=True, text=True).stdout.strip()
-    processor = platform.processor() or platform.machine()
-    with contextlib.suppress(OSError, StopIteration):
-        lines = Path("/proc/cpuinfo").read_text().splitlines()
-        processor = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
-    memory = round(psutil.virtual_memory().total / 2**30)
-    return {
-        "versions": versions,
-        "system": platform.system(),
-        "processor": processor,
-        "cores": os.cpu_count(),
-        "memory_gib": memory,
-    }
+        text = output.read().decode(errors="replace")
+    with contextlib.suppress(ValueError, IndexError):
+        report: Report = json.loads(text.splitlines()[-1])
+        return report
+    return Report(
+        verdict=None, exit_status=process.returncode or 1, stdout="", stderr=text, seconds=0.0, peak_megabytes=0.0
+    )

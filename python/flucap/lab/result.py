@@ -11,7 +11,9 @@ from typing import Any
 from ..core.errors import InputError
 from ..core.files import write_atomically
 
-FORMAT, VERSION = "flucap-result", 1
+FORMAT, VERSION = "flucap-result", 2
+STREAMS = ("stdout", "stderr")
+_NOT_STORED = ("is_stale", "path")
 
 
 @dataclass(frozen=True)
@@ -33,10 +35,53 @@ class Result:
     metrics: dict[str, Any] = field(repr=False)
     environment: dict[str, Any] = field(repr=False)
     """Versions and hardware of the machine that ran the cell."""
+    fingerprint: str | None = field(repr=False, default=None)
+    """A digest of the configuration's functions or of its program."""
+    is_stale: bool = field(repr=False, default=False)
+    """Whether a later experiment in its folder has changed its configuration, its problem or its limits."""
+    path: Path | None = field(repr=False, default=None, compare=False)
+    """The file in which it is stored."""
+
+    @property
+    def domain(self) -> str:
+        """The part of the problem's name before the last slash, or all of it."""
+        return self.problem.rpartition("/")[0] or self.problem
+
+    @property
+    def is_command(self) -> bool:
+        return "command" in self.options
+
+    @property
+    def is_solved(self) -> bool:
+        """Whether it finished as ``optimal``. FOVI and symbolic LAO* prove nothing, and need only converge."""
+        has_converged = self.metrics.get("converged") or self.options.get("planner") == "symbolic-lao"
+        return self.status == "finished" and bool(
+            self.metrics.get("status") == "optimal" or (has_converged and not self.is_command)
+        )
+
+    @property
+    def stdout(self) -> str:
+        """What an outside command has printed."""
+        return self._stream("stdout")
+
+    @property
+    def stderr(self) -> str:
+        """What the planner has written there, such as warnings."""
+        return self._stream("stderr")
+
+    def _stream(self, name: str) -> str:
+        file = self.path and self.path.with_suffix(f".{name}")
+        return file.read_bytes().decode(errors="replace") if file and file.exists() else ""
+
+    def figure(self, name: str) -> Any:
+        """Return a metric, or None. Where the planner reports no time or memory, those of its process stand in."""
+        measured = {"seconds": self.seconds, "wall_seconds": self.seconds, "peak_megabytes": self.peak_megabytes}
+        return self.metrics.get(name, measured.get(name))
 
 
 def write_result(path: Path, result: Result) -> None:
-    write_atomically(path, json.dumps({"format": FORMAT, "version": VERSION} | dataclasses.asdict(result), indent=1))
+    record = {key: part for key, part in dataclasses.asdict(result).items() if key not in _NOT_STORED}
+    write_atomically(path, json.dumps({"format": FORMAT, "version": VERSION} | record, indent=1))
 
 
 def read_result(path: Path) -> Result | None:
@@ -46,7 +91,7 @@ def read_result(path: Path) -> Result | None:
         if record.pop("format") != FORMAT:
             return None
         is_newer = record.pop("version") > VERSION
-        result = None if is_newer else Result(**record)
+        result = None if is_newer else Result(**record, path=path)
     except (FileNotFoundError, ValueError, KeyError, TypeError, AttributeError):
         return None
     if is_newer:

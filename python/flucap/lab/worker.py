@@ -1,4 +1,4 @@
-"""The process of one cell: a job comes in on stdin, and its outcome goes out as the last line of stdout."""
+"""The process of one cell: a job comes in a file, and its outcome goes out as the last line of stdout."""
 
 from __future__ import annotations
 
@@ -6,9 +6,9 @@ import json
 import os
 import statistics
 import sys
-import threading
 import time
 from collections.abc import Callable
+from pathlib import Path
 from typing import Any
 
 from ..core.errors import InputError, Stopped
@@ -25,19 +25,30 @@ from ..results.execution import Executor, Policy, executor_for
 from ..results.simulation import simulated
 from ..results.solution import Solution
 from ..solving import fovi, solve
-from .cell import PLANNED, Job
+from .cell import Job
 from .functions import unpacked
-from .ground_states import heuristic_coverage
+from .paper.ground_states import heuristic_coverage
+from .supervisor import BEGAN
 
 _STATUSES = {None: "finished", "time": "timeout", "memory": "memory"}
 _LONGEST_RUN = 10_000
+_LEAST_SECONDS = 0.01
 _REPORT = os.fdopen(os.dup(1), "w")
+
+
+def _wall_seconds() -> float:
+    """Since this process was started. The time limit covers that, as it does for an outside command."""
+    return time.monotonic() - float(os.environ[BEGAN])
+
+
+def _seconds_left(job: Job) -> float:
+    return float(max(job["time_limit"] - _wall_seconds(), _LEAST_SECONDS))
 
 
 def _baseline(problem: Problem, options: dict[str, Any], job: Job) -> dict[str, Any]:
     from .baseline.symbolic_lao import symbolic_lao
 
-    limits = Limits(job["time_limit"], job["memory_limit"])
+    limits = Limits(_seconds_left(job), job["memory_limit"])
     result = symbolic_lao(problem, limits, job["runs"], job["seed"], **options)
     return {
         "value": result.value,
@@ -70,17 +81,18 @@ def _users(problem: Problem, planner: Callable[..., Any], options: dict[str, Any
 
 
 def _simulated(executor: Executor, job: Job) -> dict[str, Any]:
-    print(PLANNED, file=_REPORT, flush=True)
+    planned = {"wall_seconds": _wall_seconds()}
+    print("planned", file=_REPORT, flush=True)  # from now on the supervisor allows more time
     if not job["runs"]:
-        return {}
+        return planned
     runs = simulated(executor, job["runs"], job["seed"], _LONGEST_RUN)[0].as_dict()
-    return {key: runs[key] for key in ("mean_reward", "standard_error", "goal_rate", "truncated")}
+    return planned | {key: runs[key] for key in ("mean_reward", "standard_error", "goal_rate", "truncated")}
 
 
 def _evaluated(problem: Problem, options: dict[str, Any], job: Job) -> dict[str, Any]:
     """A cell's ``value`` is always proven, so an estimate stands under ``mean_reward`` alone."""
     began, runs = time.monotonic(), max(2, job["runs"])
-    result = evaluate(problem=problem, **options, runs=runs, seed=job["seed"], time_limit=job["time_limit"])
+    result = evaluate(problem=problem, **options, runs=runs, seed=job["seed"], time_limit=_seconds_left(job))
     metrics = {key: figure for key, figure in result.as_dict().items() if not key.endswith("_state")}
     metrics |= {"mean_reward": metrics["value"], "total_seconds": time.monotonic() - began}
     return metrics if result.exact else metrics | {"value": None}
@@ -88,7 +100,7 @@ def _evaluated(problem: Problem, options: dict[str, Any], job: Job) -> dict[str,
 
 def _own(problem: Problem, planner: str, options: dict[str, Any], job: Job) -> dict[str, Any]:
     began = time.monotonic()
-    limits = {key: job[key] for key in ("time_limit", "memory_limit")}
+    limits: dict[str, Any] = {"time_limit": _seconds_left(job), "memory_limit": job["memory_limit"]}
     policy = solve(problem, **options, **limits) if planner == "solve" else fovi(problem, **options, **limits)
     return _measured(policy, began, job)
 
@@ -100,6 +112,7 @@ def _measured(policy: Policy, began: float, job: Job) -> dict[str, Any]:
     metrics["total_seconds"] = time.monotonic() - began
     if isinstance(policy, Solution):
         metrics |= {"abstract_states": policy.generated} | policy._measures
+        metrics["dead_end_cost"] = policy._policy.task.criterion.dead_end_cost
         if job["generated"] and policy.heuristic_iterations:
             metrics["ground_states"], metrics["ground_states_exact"] = heuristic_coverage(
                 policy._policy.task, job["seed"]
@@ -112,8 +125,10 @@ def _measured(policy: Policy, began: float, job: Job) -> dict[str, Any]:
 def outcome(job: Job) -> dict[str, Any]:
     options = job["options"] | (unpacked(job["functions"]) if "functions" in job else {})
     planner = options.pop("planner", "solve")
+    if "objective" in job and planner != "symbolic-lao":
+        options.setdefault("objective", job["objective"])
     try:
-        problem = from_sources([Source(name, text) for name, text in job["files"]])
+        problem = from_sources([Source(name, text) for name, text in job["files"]], job.get("problem"))
         if "policy" in options and not callable(planner):
             options["policy"] = GeneralPolicy(options["policy"])
         if planner == "evaluate":
@@ -129,15 +144,9 @@ def outcome(job: Job) -> dict[str, Any]:
     return {"status": _STATUSES[metrics.get("stopped")], "message": "", "metrics": metrics}
 
 
-def _end_with_parent() -> None:
-    os.read(sys.stdin.fileno(), 1)
-    os._exit(1)
-
-
 if __name__ == "__main__":
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    given = json.loads(sys.stdin.buffer.readline())
-    threading.Thread(target=_end_with_parent, daemon=True).start()
+    given = json.loads(Path(sys.argv[1]).read_bytes())
     os.dup2(sys.stderr.fileno(), sys.stdout.fileno())  # what a user's function prints is no report
     print(json.dumps(outcome(given)), file=_REPORT, flush=True)
     os._exit(0)

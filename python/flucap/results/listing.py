@@ -16,6 +16,8 @@ _SHORT_STATE = 100
 """While no state is longer than this, all are written in full."""
 _CHARACTERS_OF_A_PAGE = 70
 """In a line of LaTeX's article class, at the size of the listing."""
+_FEW_FLUENTS = 10
+"""A closed state with more fluents of its own is written as a change."""
 _LETTERS = "XYZUVW"
 _QUOTED = r"'(?:[^'\\]|\\.)*'"
 _VARIABLE = re.compile(rf"{_QUOTED}|(?<!\w)([A-Z]\w*)")
@@ -35,11 +37,13 @@ class Listing:
     """Whether the variables of each P differ from each other and from the constants."""
     closed_rows: list[list[str]] | None = None
     """For closed states: the same rows without N, in which each object keeps one variable throughout."""
+    parents: list[int | None] | None = None
+    """For each of those, the position of an earlier row whose action may lead to it."""
 
 
 def listing_text(listing: Listing, format: str, is_whole: bool = False) -> str:
     """Return the table as text, markdown, latex or csv. Unless it ``is_whole``, long states are abridged."""
-    notes, rows = ([], listing.rows) if is_whole or format == "csv" else _abridged(listing)
+    notes, headers, rows = ([], listing.headers, listing.rows) if is_whole or format == "csv" else _abridged(listing)
     if format == "text":
         paragraphs = ["\n".join(wrapped(note, WIDTH)) for note in notes]
     else:
@@ -49,51 +53,63 @@ def listing_text(listing: Listing, format: str, is_whole: bool = False) -> str:
             if format == "latex"
             else paragraphs
         )
-    return "\n\n".join([*paragraphs, wrapped_table(listing.headers, rows, format, long_column=0)])
+    return "\n\n".join([*paragraphs, wrapped_table(headers, rows, format, headers.index("state"))])
 
 
 def html_result(figures: dict[str, object], listing: Listing) -> str:
     """Return those of a result's figures that are known, and the first SHOWN_ROWS rows of its policy."""
     known = {key: figure_text(v) if isinstance(v, float) else str(v) for key, v in figures.items() if v is not None}
-    notes, rows = _abridged(listing)
+    notes, headers, rows = _abridged(listing)
     more = "<p>… <code>flucap policy</code> lists the rest.</p>" * (len(rows) > SHOWN_ROWS)
     said = "".join(f"<p>{html.escape(note)}</p>" for note in notes)
-    return (
-        html_table(list(known), [list(known.values())]) + said + html_table(listing.headers, rows[:SHOWN_ROWS]) + more
-    )
+    return html_table(list(known), [list(known.values())]) + said + html_table(headers, rows[:SHOWN_ROWS]) + more
 
 
-def _abridged(listing: Listing) -> tuple[list[str], list[list[str]]]:
-    """Return some sentences, and rows without what those say."""
+def _abridged(listing: Listing) -> tuple[list[str], list[str], list[list[str]]]:
+    """Return some paragraphs, and the headers and rows of a table without what those say."""
     if all(len(row[0]) <= _SHORT_STATE for row in listing.rows):
-        return [], listing.rows
-    is_closed = listing.closed_rows is not None
-    rows = [
-        list(row)
-        for row in listing.closed_rows or (_with_steady_names(row, listing.properties) for row in listing.rows)
-    ]
-    states = [_operands(row[0]) for row in rows]
+        return [], listing.headers, listing.rows
+    rows = listing.closed_rows or [_with_steady_names(row, listing.properties) for row in listing.rows]
+    positives, negatives = map(list, zip(*(_operands(row[0]) for row in rows), strict=True))
     notes = []
     if listing.all_differ and any("≠" in row[0] for row in listing.rows):
-        states = [([operand for operand in P if not _INEQUALITY.fullmatch(operand)], N) for P, N in states]
+        positives = [[operand for operand in P if not _INEQUALITY.fullmatch(operand)] for P in positives]
         notes.append("The variables of a positive part all differ, from each other and from the constants.")
-    if is_closed:
+    if listing.closed_rows:
         notes.append("Nothing is true in a state but what it says, and the problem's rigid facts.")
-    # A decision list ends in a few general states, which must not keep the others from sharing.
-    longest = max(len(P) for P, _ in states)
-    first, *others = [P for P, _ in states if 2 * len(P) > longest] or [[]]
-    shared = [operand for operand in first if all(operand in P for P in others)] if others else []
-    is_everywhere = all(set(shared) <= set(P) for P, _ in states)
-    sentences = [" ".join(notes)] if notes else []
-    if shared:
-        lead = "Every state also has " if is_everywhere else "Shared stands for "
-        sentences.append(lead + " ∘ ".join(shared) + ".")
-    for row, (P, N) in zip(rows, states, strict=True):
-        if shared and set(shared) <= set(P):
-            P = [*(operand for operand in P if operand not in shared), *["Shared"] * (not is_everywhere)]
-        positive = " ∘ ".join(P) or "1"
-        row[0] = positive if is_closed else f"({positive}, {N})"
-    return sentences, rows
+    shared, positives = _without_shared(positives)
+    texts = [" ∘ ".join(P) or "1" for P in positives]
+    if listing.parents and max(map(len, positives)) > _FEW_FLUENTS:
+        notes.append("Row 3 + f − g is the state of row 3, with f and without g.")
+        changes = [
+            text if parent is None else _change(parent, positives[parent], P)
+            for text, P, parent in zip(texts, positives, listing.parents, strict=True)
+        ]
+        numbered = [[str(i), text, *row[1:]] for i, (text, row) in enumerate(zip(changes, rows, strict=True), 1)]
+        return [" ".join(notes), *shared], ["row", *listing.headers], numbered
+    states = texts if listing.closed_rows else [f"({P}, {N})" for P, N in zip(texts, negatives, strict=True)]
+    said = [" ".join(notes)] if notes else []
+    return [*said, *shared], listing.headers, [[state, *row[1:]] for state, row in zip(states, rows, strict=True)]
+
+
+def _without_shared(positives: list[list[str]]) -> tuple[list[str], list[list[str]]]:
+    """Return a sentence with the operands that the states share, if there are any, and each state without those.
+
+    A decision list ends in a few general states, which must not keep the others from sharing.
+    """
+    longest = max(map(len, positives))
+    first, *others = [P for P in positives if 2 * len(P) > longest] or [[]]
+    shared = [operand for operand in first if others and all(operand in P for P in others)]
+    if not shared:
+        return [], positives
+    name = [] if all(set(shared) <= set(P) for P in positives) else ["Shared"]
+    rest = [[*(own for own in P if own not in shared), *name] if set(shared) <= set(P) else P for P in positives]
+    return [("Shared stands for " if name else "Every state also has ") + " ∘ ".join(shared) + "."], rest
+
+
+def _change(parent: int, before: list[str], after: list[str]) -> str:
+    added, removed = ([own for own in P if own not in other] for P, other in ((after, before), (before, after)))
+    return " ".join([f"row {parent + 1}", *(f"+ {own}" for own in added), *(f"− {own}" for own in removed)])
 
 
 def _operands(state: str) -> tuple[list[str], str]:
@@ -138,8 +154,8 @@ def wrapped_table(headers: list[str], rows: Sequence[list[str]], format: str, lo
 
 
 def _shares(widths: list[int], long_column: int) -> list[float]:
-    """Return the share of a page for each column. A short one gets what it needs, and a longer one at most a third."""
-    shares = [min((width + 2) / _CHARACTERS_OF_A_PAGE, 0.33) * (i != long_column) for i, width in enumerate(widths)]
+    """Return the share of a page for each column. A short one gets what it needs, and a longer one at most 28%."""
+    shares = [min((width + 2) / _CHARACTERS_OF_A_PAGE, 0.28) * (i != long_column) for i, width in enumerate(widths)]
     shares[long_column] = max(1 - sum(shares), 0.25)
     return [share / sum(shares) for share in shares]
 

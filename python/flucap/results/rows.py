@@ -5,6 +5,7 @@ from __future__ import annotations
 import heapq
 import itertools
 from collections.abc import Callable, Iterable, Iterator
+from typing import Any
 
 from ..core.figures import figure_text
 from ..core.terms import state_term
@@ -15,6 +16,9 @@ from ..planning.policies.decision_lists import OpenStartPolicy
 from ..planning.policies.stored import StoredPolicy
 from .brief import Brief
 from .listing import Listing
+
+_Reached = tuple[float, int, State, int | None, int | None]
+"""The negated odds, a serial number, the state, the steps that are left, and the row from which it was reached."""
 
 
 def rule_listing(
@@ -39,23 +43,23 @@ def entry_listing(policy: StoredPolicy, most: int | None) -> Listing:
             for *left, state, action, value in policy.exported()["entries"][:most]
         ]
         return Listing(headers, rows, _properties(policy.task))
-    both = list(itertools.islice(_entry_rows(policy), most))
-    rows, closed_rows = [whole for whole, _ in both], [brief for _, brief in both]
-    return Listing([*headers, "odds"], rows, _properties(policy.task), all_differ=True, closed_rows=closed_rows)
+    found = list(itertools.islice(_entry_rows(policy), most))
+    rows, closed_rows, parents = ([row[i] for row in found] for i in range(3))
+    return Listing([*headers, "odds"], rows, _properties(policy.task), True, closed_rows, parents)
 
 
 def _properties(task: Task) -> frozenset[str]:
     return frozenset(fact[0] for fact in task.rigid_facts if len(fact) == 2)
 
 
-def _entry_rows(policy: StoredPolicy) -> Iterator[tuple[list[str], list[str]]]:
-    """Yield each row twice: in full, and with one variable for each object."""
+def _entry_rows(policy: StoredPolicy) -> Iterator[tuple[Any, Any, Any]]:
+    """Yield each row in full, then with one variable for each object, and the position of the row that led to it."""
     task, simulator, order, brief = policy.task, Simulator(policy.task), itertools.count(), Brief(policy.task)
-    pending = [(-p, next(order), state, task.criterion.horizon) for p, state in task.starts]
+    pending: list[_Reached] = [(-p, next(order), state, task.criterion.horizon, None) for p, state in task.starts]
     heapq.heapify(pending)
     seen, unreached = set[tuple[int, int | None]](), _entries(policy)
     while entry := heapq.heappop(pending) if pending else next(unreached, None):
-        likelihood, _, state, left = entry
+        likelihood, _, state, left, parent = entry
         term = state_term(state)
         if (key := (task.call("search", "locate", policy.states, term), left)) in seen:
             continue
@@ -65,15 +69,16 @@ def _entry_rows(policy: StoredPolicy) -> Iterator[tuple[list[str], list[str]]]:
         text, taken = task.call("states", "member_text", term, action or end)
         figures = [figure_text(task.criterion.shown(value)), figure_text(abs(likelihood), 3)]
         steps, positive = [] if left is None else [str(left)], brief.state(sorted(state - task.rigid_facts))
-        yield [text, *steps, taken, *figures], [f"({positive}, {{}})", *steps, brief.atom(action or (end,)), *figures]
+        brief_row = [f"({positive}, {{}})", *steps, brief.atom(action or (end,)), *figures]
+        yield [text, *steps, taken, *figures], brief_row, parent
         following = simulator.successors(state, action) if action and likelihood else {}
         for after, p in sorted(following.items(), key=lambda item: sorted(item[0])):
-            heapq.heappush(pending, (likelihood * p, next(order), after, left and left - 1))
+            heapq.heappush(pending, (likelihood * p, next(order), after, left and left - 1, len(seen) - 1))
 
 
-def _entries(policy: StoredPolicy) -> Iterator[tuple[float, int, State, int | None]]:
+def _entries(policy: StoredPolicy) -> Iterator[_Reached]:
     saved = policy.exported()
     atoms, rows = saved["atoms"], saved["entries"]
     timed = int(policy.task.criterion.horizon is not None)
     for row in rows:
-        yield 0.0, 0, frozenset(tuple(atoms[i]) for i in row[timed + 2 :]), row[0] if timed else None
+        yield 0.0, 0, frozenset(tuple(atoms[i]) for i in row[timed + 2 :]), row[0] if timed else None, None

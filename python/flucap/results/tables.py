@@ -15,7 +15,11 @@ SHOWN_ROWS = 10
 _NUMBER = re.compile(r"[-+]?[0-9.]+(e[-+]?[0-9]+)?")
 _LATEX = {"\\": r"\textbackslash{}", "|": r"\textbar{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "*": "{*}"} | {c: f"\\{c}" for c in "&%$#_{}"}
-_LATEX |= {"∘": r"$\circ$", "≠": r"$\neq$"}
+_LATEX |= {"∘": r"$\circ$", "≠": r"$\neq$", "−": "$-$", "±": r"$\pm$", "†": r"$^\dagger$", "×": r"$\times$"}
+
+
+class Bold(str):
+    """The text of a cell that stands out. Plain text marks it with a star, and CSV not at all."""
 
 
 def escaped(text: str, format: str) -> str:
@@ -29,17 +33,24 @@ def escaped(text: str, format: str) -> str:
     return text
 
 
-def render(headers: Sequence[str], rows: Iterable[Sequence[str]], format: str, align: str = "right") -> str:
+def _cell(text: str, format: str) -> str:
+    bold = {"text": "*{}", "markdown": "**{}**", "latex": r"\textbf{{{}}}", "csv": "{}"}[format]
+    return (bold if isinstance(text, Bold) else "{}").format(escaped(text, format))
+
+
+def render(headers: Sequence[str], rows: Iterable[Sequence[str]], format: str, align: str | list[str] = "right") -> str:
+    """``align`` is for all columns, or a list with that of each."""
     from tabulate import tabulate
 
     require_choice("the format", format, FORMATS)
-    head, *body = ([escaped(cell, format) for cell in row] for row in [headers, *rows])
+    head, *body = ([_cell(cell, format) for cell in row] for row in [headers, *rows])
     if format == "csv":
         buffer = io.StringIO()
         csv.writer(buffer, lineterminator="\n").writerows([head, *body])
         return buffer.getvalue()
+    columns = [align] * len(head) if isinstance(align, str) else align
     style = {"text": "simple", "markdown": "pipe", "latex": "latex_raw"}[format]
-    table = tabulate(body, head, style, disable_numparse=True, stralign=align)
+    table = tabulate(body, head, style, disable_numparse=True, colalign=columns if body else None)
     # tabulate's own booktabs format would escape the cells again, and it leaves | as it is.
     for rule in ("toprule", "midrule", "bottomrule") if format == "latex" else ():
         table = table.replace("\\hline", f"\\{rule}", 1)

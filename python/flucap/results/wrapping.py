@@ -11,6 +11,7 @@ WIDTH = 110
 def unbroken(text: str, space: str) -> str:
     """Return the text with ``space`` for each space at which no line may break: inside a fluent, and around ≠."""
     text = re.sub(r"(?<=[\w'])\([^()]*\)", lambda arguments: arguments[0].replace(" ", space), text)
+    text = text.replace(" + ", f" +{space}").replace(" − ", f" −{space}")
     return text.replace(" ≠ ", f"{space}≠{space}").replace(" ∘", f"{space}∘").replace(" = ", f"{space}={space}")
 
 

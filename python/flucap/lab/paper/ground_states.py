@@ -12,9 +12,9 @@ import random
 from collections import Counter
 from collections.abc import Iterator
 
-from ..core.terms import Atom, state_term
-from ..model.generator import arrangements, random_towers
-from ..model.task import Task
+from ...core.terms import Atom, state_term
+from ...model.generator import arrangements, random_towers
+from ...model.task import Task
 
 _MOST_ARRANGEMENTS = 6000
 _SAMPLES = 300

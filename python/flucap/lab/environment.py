@@ -1,0 +1,59 @@
+"""The versions and the hardware on which a cell runs."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import os
+import platform
+import shutil
+import subprocess
+from functools import cache
+from importlib import metadata
+from pathlib import Path
+from typing import Any
+
+import psutil
+
+from .. import __version__
+from ..core.sources import bundled
+
+_PLANNER = ("core", "ppddl", "model", "planning")
+
+
+@cache
+def environment() -> dict[str, Any]:
+    versions = {"flucap": __version__, "python": platform.python_version()}
+    for package in ("pyswip", "numpy", "scipy", "dd"):
+        with contextlib.suppress(metadata.PackageNotFoundError):
+            versions[package] = metadata.version(package)
+    if shutil.which("swipl"):
+        versions["swipl"] = subprocess.run(["swipl", "--version"], capture_output=True, text=True).stdout.strip()
+    processor = platform.processor() or platform.machine()
+    with contextlib.suppress(OSError, StopIteration):
+        lines = Path("/proc/cpuinfo").read_text().splitlines()
+        processor = next(line.partition(":")[2].strip() for line in lines if line.startswith("model name"))
+    return {
+        "versions": versions,
+        "code": _code_digest(),
+        "system": platform.system(),
+        "processor": processor,
+        "cores": os.cpu_count(),
+        "memory_gib": round(psutil.virtual_memory().total / 2**30),
+    }
+
+
+def _code_digest() -> str:
+    """It changes with the planner's source, also between two releases."""
+    package = Path(__file__).parents[1]
+    files = [
+        *(file for folder in _PLANNER for file in sorted((package / folder).rglob("*.py"))),
+        *sorted(bundled("prolog").rglob("*.pl")),
+    ]
+    return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:8]
+
+
+def planner_version(measured_on: dict[str, Any]) -> str:
+    """Return the version of FluCaP in an environment, with the digest of its source if that was stored."""
+    version, code = measured_on.get("versions", {}).get("flucap", "unknown"), measured_on.get("code")
+    return f"{version}+{code}" if code else str(version)

@@ -1,0 +1,204 @@
+"""An experiment and its reports, from a TOML file. docs/experiments.md has the keys."""
+
+from __future__ import annotations
+
+import dataclasses
+import importlib.util
+import inspect
+import re
+import sys
+import tomllib
+from collections.abc import Callable, Iterator, Mapping
+from pathlib import Path
+from typing import Any, NamedTuple
+
+from ..core.errors import InputError, suggestion
+from ..core.files import FilePath, write_atomically
+from ..core.options import require_choice
+from ..core.sources import read_source
+from ..results.tables import FORMATS, render
+from .experiment import Experiment
+from .jobs import Blocksworld, Given
+from .reports.plots import plot_cactus, plot_scatter
+from .reports.results import Results, results_table
+from .reports.tables import coverage_table, overview_table, ratio_table, summary_table
+from .suites import suite
+
+_OF_THE_EXPERIMENT = ("seeds", "time_limit", "memory_limit", "runs")
+_KEYS = (*_OF_THE_EXPERIMENT, "suites", "blocksworld", "problems", "options", "configurations", "reports")
+_TABLES: dict[str, Callable[..., str]] = {
+    "coverage": coverage_table,
+    "summary": summary_table,
+    "ratios": ratio_table,
+    "overview": overview_table,
+    "results": results_table,
+}
+_PLOTS: dict[str, Callable[..., Any]] = {"cactus": plot_cactus, "scatter": plot_scatter}
+_FUNCTION = re.compile(r"(.+\.py):(\w+)")
+
+
+class Wanted(NamedTuple):
+    """A report, with the keyword arguments of its function."""
+
+    name: str
+    kind: str
+    arguments: dict[str, Any]
+
+
+class ExperimentFile(NamedTuple):
+    experiment: Experiment
+    reports: list[Wanted]
+
+
+def read_experiment(path: FilePath, folder: Path | None = None, match: list[str] | None = None) -> ExperimentFile:
+    """Paths begin in the file's own folder, and those of problems in ``folder`` if that is given.
+
+    ``match`` takes the place of the patterns of the suites. This runs the Python files that it names.
+    """
+    base = Path(path).parent
+    try:
+        table = tomllib.loads(read_source(path).text.lstrip(" "))
+        _require_keys("the file", table, _KEYS)
+        problems = dict(_problems(table, folder or base, match))
+        configurations = _configurations(table, base)
+        if not problems:
+            raise InputError("it has no 'suites', 'blocksworld' or 'problems'")
+        reports = list(_reports(table, list(configurations)))
+    except (tomllib.TOMLDecodeError, InputError) as error:
+        raise InputError(str(error) if str(error).startswith(str(path)) else f"{path}: {error}") from None
+    given = {key: table[key] for key in _OF_THE_EXPERIMENT if key in table}
+    return ExperimentFile(Experiment(problems, configurations, **given, _base=base), reports)
+
+
+def _require_keys(what: str, table: object, known: tuple[str, ...]) -> None:
+    if not isinstance(table, dict):
+        raise InputError(f"{what} must be a table, not {table!r}")
+    for key in table.keys() - known:
+        raise InputError(f"{what} has the unknown key '{key}'{suggestion(key, known)}")
+
+
+def _part(table: dict[str, Any], key: str, kind: type) -> Any:
+    if not isinstance(part := table.get(key, kind()), kind):
+        raise InputError(f"'{key}' must be a {'list' if kind is list else 'table'}, not {part!r}")
+    return part
+
+
+def _texts(what: str, given: object) -> list[str]:
+    texts: list[Any] = given if isinstance(given, list) else [given]
+    if not texts or not all(isinstance(text, str) for text in texts):
+        raise InputError(f"{what} must be a text or a list of texts, not {given!r}")
+    return texts
+
+
+def blocksworld_name(size: Blocksworld) -> str:
+    return f"{size.blocks} blocks, {size.colors} colors, {size.goal} goal"
+
+
+def _problems(table: dict[str, Any], base: Path, match: list[str] | None) -> Iterator[tuple[str, Given]]:
+    entries = [entry if isinstance(entry, dict) else {"folders": entry} for entry in _part(table, "suites", list)]
+    if all(entry.keys() == {"folders"} for entry in entries) and entries:  # together, so that names stay apart
+        entries = [{"folders": [folder for entry in entries for folder in _texts("a suite", entry["folders"])]}]
+    found: dict[str, Given] = {}
+    for entry in entries:
+        _require_keys("a suite", entry, ("folders", "match", "objective", "suffix"))
+        folders = [base / folder for folder in _texts("the 'folders' of a suite", entry.get("folders"))]
+        patterns = match or _texts("'match'", entry.get("match", "*"))
+        for name, files in suite(*folders, match=patterns, objective=entry.get("objective")).items():
+            if (own := f"{name}{entry.get('suffix', '')}") in found:
+                raise InputError(f"two suites have a problem '{own}'; give one of them a 'suffix'")
+            found[own] = files
+    yield from found.items()
+    for size in _part(table, "blocksworld", list):
+        if not isinstance(size, list) or not 1 <= len(size) <= 3:
+            raise InputError(f"a size of 'blocksworld' is [blocks, colors] or [blocks, colors, goal], not {size!r}")
+        yield blocksworld_name(Blocksworld(*size)), Blocksworld(*size)
+    for name, files in _part(table, "problems", dict).items():
+        yield name, [base / file for file in _texts(f"problem '{name}'", files)]
+
+
+def _configurations(table: dict[str, Any], base: Path) -> dict[str, dict[str, Any]]:
+    shared, configurations = _part(table, "options", dict), {}
+    for name, own in (_part(table, "configurations", dict) or {"default": {}}).items():
+        if not isinstance(own, dict):
+            raise InputError(f"configuration '{name}' must be a table, not {own!r}")
+        options = dict(own) if "command" in own else shared | own
+        for key, value in options.items():
+            if (
+                key in ("planner", "heuristic", "parse")
+                and isinstance(value, str)
+                and (found := _FUNCTION.fullmatch(value))
+            ):
+                options[key] = _function(base / found[1], found[2])
+            elif key == "policy" and isinstance(value, str):
+                options[key] = base / value
+        configurations[name] = options
+    return configurations
+
+
+def _function(file: Path, name: str) -> Callable[..., Any]:
+    """The file is imported once, and may import those beside it."""
+    module_name = f"flucap_experiment_{file.stem}"
+    module = sys.modules.get(module_name)
+    if module is None or module.__file__ != str(file.resolve()):
+        read_source(file)
+        spec = importlib.util.spec_from_file_location(module_name, file.resolve())
+        assert spec and spec.loader
+        module = sys.modules[module_name] = importlib.util.module_from_spec(spec)
+        sys.path.append(str(file.resolve().parent))
+        try:
+            spec.loader.exec_module(module)
+        except Exception as error:
+            del sys.modules[module_name]
+            raise InputError(f"{file} cannot be imported: {error!r}") from None
+    if not callable(function := getattr(module, name, None)):
+        raise InputError(f"{file} has no function '{name}'{suggestion(name, vars(module))}")
+    return function  # type: ignore[no-any-return]
+
+
+def _reports(table: dict[str, Any], configurations: list[str]) -> Iterator[Wanted]:
+    """They are checked now, and not after hours of running."""
+    first, *others = configurations
+    usual: dict[str, Any] = {"coverage": {}, "cactus": {}} | ({"ratios": {}} if others else {})
+    usual |= {f"scatter-{i}": {"kind": "scatter", "x": first, "y": other} for i, other in enumerate(others, 1)}
+    for name, given in (_part(table, "reports", dict) or usual).items():
+        if not isinstance(given, dict) or not re.fullmatch(r"\w[\w.-]*", name):
+            raise InputError(f"report '{name}' must be a table, with a name that suits a file")
+        kind, arguments = given.get("kind", name), {key: value for key, value in given.items() if key != "kind"}
+        require_choice(f"the kind of report '{name}'", kind, _TABLES | _PLOTS)
+        parameters = inspect.signature((_TABLES | _PLOTS)[kind]).parameters
+        _require_keys(f"report '{name}'", arguments, tuple(parameters.keys() - {"results", "format", "path"}))
+        for key, parameter in list(parameters.items())[1:]:
+            if parameter.default is parameter.empty and key not in arguments:
+                raise InputError(f"report '{name}' needs the key '{key}'")
+        for key in arguments.keys() & {"x", "y", "baseline"}:
+            require_choice(f"'{key}' of report '{name}'", arguments[key], configurations)
+        yield Wanted(name, kind, arguments)
+
+
+def write_reports(reports: list[Wanted], results: Results, folder: Path, can_draw: bool) -> Mapping[str, str]:
+    """Write each report in all its formats, and every cell to cells.csv. Return the tables as text, by name."""
+    folder.mkdir(parents=True, exist_ok=True)
+    write_cells(results, folder / "cells.csv")
+    texts = {}
+    for name, kind, arguments in reports:
+        if kind in _PLOTS:
+            plot = _PLOTS[kind](results, **arguments)
+            for suffix in ("tex", "csv", *(("png", "pdf") if can_draw else ())):
+                plot.save(folder / f"{name}.{suffix}")
+            continue
+        tables = {format: _TABLES[kind](results, **arguments, format=format) for format in FORMATS}
+        for format, suffix in FORMATS.items():
+            write_atomically(folder / f"{name}.{suffix}", tables[format])
+        texts[name] = tables["text"]
+    return texts
+
+
+def write_cells(results: Results, path: Path) -> None:
+    rows = results.as_rows()
+    cells = [["" if value is None else str(value) for value in row.values()] for row in rows]
+    write_atomically(path, render(list(rows[0]) if rows else [], cells, "csv"))
+
+
+def with_limits(experiment: Experiment, **given: Any) -> Experiment:
+    """Return the experiment with those of its fields replaced that are given and not None."""
+    return dataclasses.replace(experiment, **{key: value for key, value in given.items() if value is not None})

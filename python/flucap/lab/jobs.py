@@ -1,0 +1,117 @@
+"""From the problems and configurations of an experiment to jobs, which carry all that a cell needs to any machine."""
+
+from __future__ import annotations
+
+import hashlib
+import inspect
+import json
+import os
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError, suggestion
+from ..core.files import FilePath
+from ..core.options import require_choice
+from ..core.sources import read_source
+from ..model.generator import generate
+from ..model.problem import Problem, is_pfc
+from ..planning.policies.general import GeneralPolicy
+from ..results.evaluation import evaluate
+from ..results.loading import load_policy
+from ..solving import fovi, solve
+from . import outside
+from .cell import Job
+from .functions import fingerprint, name_of, packed
+from .suites import ProblemFiles
+
+_RESERVED = {"problem", "progress", "trace", "time_limit", "memory_limit"}
+_OPTIONS = {
+    "solve": inspect.signature(solve).parameters.keys() - _RESERVED,
+    "fovi": inspect.signature(fovi).parameters.keys() - _RESERVED,
+    "evaluate": inspect.signature(evaluate).parameters.keys() - _RESERVED - {"runs", "seed"},
+    "symbolic-lao": {"heuristic_time_limit"},
+}
+_OF_THIS_MACHINE = ("functions", "words")
+"""These parts of a job have paths in them, so its ``fingerprint`` stands for them in its key."""
+
+
+@dataclass(frozen=True)
+class Blocksworld:
+    """A problem that is generated anew from each seed."""
+
+    blocks: int
+    colors: int = 0
+    goal: str = "random"
+
+
+Given = Blocksworld | Problem | FilePath | Sequence[FilePath]
+
+
+def configuration_part(name: str, options: Mapping[str, Any], base: Path) -> Job:
+    """A function travels with the job, and its name stands in the options. A command's paths begin in ``base``."""
+    if not isinstance(options, Mapping):
+        raise InputError(f"configuration '{name}' must be a dict of options")
+    if "command" in options:
+        return _command_part(name, options, base)
+    if options.get("planner") == "evaluate" or ("policy" in options and options.get("planner", "solve") == "solve"):
+        options = {**options, "policy": _policy_text(name, options.get("policy"))}
+    functions = {key: options[key] for key in ("planner", "heuristic") if callable(options.get(key))}
+    planner = options.get("planner", "solve")
+    if "planner" not in functions:
+        require_choice(f"the planner of '{name}'", planner, _OPTIONS)
+    for option, value in options.items():
+        if option != "planner" and "planner" not in functions and option not in _OPTIONS[planner]:
+            known = [*_OPTIONS[planner], "command"]
+            raise InputError(f"configuration '{name}' has no option '{option}'{suggestion(option, known)}")
+        if option not in functions and not isinstance(value, str | int | float | None):
+            raise InputError(f"option '{option}' of configuration '{name}' must be text, a number or a truth value")
+    part: Job = {"options": {**options, **{key: name_of(function) for key, function in functions.items()}}}
+    return part | ({"functions": packed(functions), "fingerprint": fingerprint(functions)} if functions else {})
+
+
+def _command_part(name: str, options: Mapping[str, Any], base: Path) -> Job:
+    """The parser is no part of the job, since it reads the output that has been kept."""
+    for option in options.keys() - {"command", "parse"}:
+        raise InputError(
+            f"configuration '{name}' has a command, so its only other option is 'parse', and not '{option}'"
+        )
+    given = outside.checked_words(name, options["command"])
+    words = outside.located(given, base)
+    return {"options": {"command": given}, "words": words, "fingerprint": outside.program_digest(words)}
+
+
+def _policy_text(name: str, policy: object) -> str:
+    """A job carries the text, so a changed policy makes a new cell."""
+    policy = load_policy(policy) if isinstance(policy, str | os.PathLike) else policy
+    if not isinstance(policy, GeneralPolicy):
+        raise InputError(f"option 'policy' of configuration '{name}' must be a general policy or its file")
+    return policy.text
+
+
+def problem_part(name: str, problem: Given, seed: int, is_for_a_command: bool) -> Job:
+    """A job carries the text of its files, so a cluster needs no shared disk."""
+    part: Job = {"generated": isinstance(problem, Blocksworld)} | ({"name": name} if is_for_a_command else {})
+    if isinstance(problem, Blocksworld):
+        return part | {
+            "files": [["generated.pddl", generate(problem.blocks, problem.colors, goal=problem.goal, seed=seed)]]
+        }
+    if isinstance(problem, Problem):
+        ppddl = [own.text for own in problem._files if own not in problem._pfc and not is_pfc(own)]
+        if is_for_a_command and ppddl:
+            return part | {"files": [[f"{i}.pddl", text] for i, text in enumerate(ppddl, 1)], "problem": problem.name}
+        return part | {"files": [["problem.pfc", problem.to_pfc()]]}
+    if isinstance(problem, ProblemFiles):
+        chosen = {"problem": problem.problem, "objective": None if is_for_a_command else problem.objective}
+        part |= {key: value for key, value in chosen.items() if value}
+    files = [problem] if isinstance(problem, str | os.PathLike) else problem
+    if not isinstance(files, Sequence) or not files:
+        raise InputError(f"problem '{name}' must be a file, a list of files, a loaded problem or a Blocksworld")
+    return part | {"files": [[Path(source.name).name, source.text] for source in map(read_source, files)]}
+
+
+def key_of(names: tuple[str, str], job: Job) -> str:
+    """A changed file, option or limit makes a new cell, so an old result is never taken for it."""
+    known = {key: part for key, part in job.items() if key not in _OF_THIS_MACHINE}
+    return hashlib.sha256(json.dumps([names, known], sort_keys=True).encode()).hexdigest()[:24]

@@ -1,0 +1,149 @@
+"""An outside planner as a configuration: its command line, and the reading of its output. No shell is involved."""
+
+from __future__ import annotations
+
+import contextlib
+import hashlib
+import json
+import math
+import os
+import re
+import shutil
+import sys
+from collections.abc import Callable, Mapping, Sequence
+from pathlib import Path
+from typing import Any
+
+from ..core.errors import InputError, suggestion
+from ..ppddl.outline import outline
+from .supervisor import FOLDER
+
+Parser = Callable[[str], Mapping[str, Any] | None]
+
+_PLACEHOLDERS = ("domain", "problem", "files", "name", "seed", "time_limit", "memory_limit", "python")
+_PLACEHOLDER = re.compile(r"\{(\w+)\}")
+_SCRIPTS = (".py", ".sh", ".pl", ".jar")
+
+
+def checked_words(name: str, command: object) -> list[str]:
+    is_list = isinstance(command, Sequence) and not isinstance(command, str) and len(command) > 0
+    if not is_list or not all(isinstance(word, str | os.PathLike | int | float) for word in command):  # type: ignore[attr-defined]
+        raise InputError(
+            f"the command of '{name}' must be a list of words, such as ['planner', '{{domain}}', '{{problem}}']"
+        )
+    words = [os.fspath(word) if isinstance(word, os.PathLike) else str(word) for word in command]  # type: ignore[attr-defined]
+    for word in words:
+        found = _PLACEHOLDER.fullmatch(word)
+        if found and found[1] not in _PLACEHOLDERS:
+            raise InputError(f"the command of '{name}' has the unknown {word}{suggestion(found[1], _PLACEHOLDERS)}")
+        if "\0" in word or ("{files}" in word and word != "{files}"):
+            raise InputError(f"the command of '{name}' cannot have the word {word!r}")
+    return words
+
+
+def located(words: list[str], base: Path) -> list[str]:
+    """A command runs in a folder of its own. So a program, a script or a path that ``base`` has is made absolute."""
+
+    def is_meant(word: str) -> bool:
+        return ("/" in word or word.endswith(_SCRIPTS)) and os.path.exists(base / word)
+
+    return [os.path.abspath(base / word) if is_meant(word) else word for word in words]
+
+
+def is_installed(words: list[str]) -> bool:
+    return words[0] == "{python}" or shutil.which(words[0]) is not None
+
+
+def program_digest(words: list[str]) -> str:
+    """It changes when the program is built again, or a script among its arguments is edited."""
+    paths = [shutil.which(words[0]) or "", *(word for word in words[1:] if word.endswith(_SCRIPTS))]
+    digest = hashlib.sha256()
+    for path in paths:
+        with contextlib.suppress(OSError, ValueError):
+            digest.update(Path(path).read_bytes())
+    return digest.hexdigest()
+
+
+def command_line(job: dict[str, Any]) -> tuple[list[str], list[list[str]]]:
+    """Return the words of a job's command, and the files to write for it, in a folder named after the domain."""
+    domain = re.sub(r"[^\w.-]|^\.", "_", job["name"].rpartition("/")[0])[:100] or "input"
+    given = [
+        [f"{domain}/{f'{i}/' * _is_repeated(name, job)}{name}", text] for i, (name, text) in enumerate(job["files"])
+    ]
+    parts = _domain_and_problem(given, job.get("problem"))
+    values = {kind: f"{FOLDER}/{path}" for kind, (path, _) in parts.items()}
+    values |= {key: f"{job[key]:.15g}" for key in ("seed", "time_limit", "memory_limit")}
+    values |= {"name": job["name"], "python": sys.executable}
+    words = []
+    for word in job["words"]:
+        filled = _PLACEHOLDER.sub(lambda found: values.get(found[1], found[0]), word)
+        words += [f"{FOLDER}/{path}" for path, _ in given] if word == "{files}" else [filled]
+    return words, [*given, *parts.values()]
+
+
+def _is_repeated(name: str, job: dict[str, Any]) -> bool:
+    return [own for own, _ in job["files"]].count(name) > 1
+
+
+def _domain_and_problem(files: list[list[str]], problem: str | None) -> dict[str, list[str]]:
+    """Return a file for each. One that has several definitions is split, since most planners want them apart."""
+    parts = {"domain": files[0], "problem": files[-1]}
+    for path, text in files:
+        definitions = outline(text)
+        for own in definitions:
+            if own.kind == "domain" or problem in (None, own.name):
+                split = f"{Path(path).parent}/{own.kind}/{Path(path).name}"
+                parts[own.kind] = [path, text] if len(definitions) == 1 else [split, own.text]
+    return parts
+
+
+def parser_of(name: str, parse: object) -> Parser:
+    """``parse`` is a function, or regular expressions by the names of metrics, or None for a last line of JSON."""
+    if parse is None:
+        return _last_json
+    if callable(parse):
+        return parse
+    if not isinstance(parse, Mapping):
+        raise InputError(f"'parse' of '{name}' must be a function of the output, or a dict of regular expressions")
+    try:
+        patterns = {str(metric): re.compile(pattern, re.MULTILINE) for metric, pattern in parse.items()}
+    except (re.error, TypeError) as error:
+        raise InputError(f"'parse' of '{name}' has a faulty regular expression: {error}") from None
+    return lambda output: _matched(patterns, output)
+
+
+def _last_json(output: str) -> dict[str, Any]:
+    with contextlib.suppress(ValueError, IndexError):
+        if isinstance(found := json.loads(output.strip().splitlines()[-1]), dict):
+            return found
+    return {}
+
+
+def _matched(patterns: dict[str, re.Pattern[str]], output: str) -> dict[str, Any]:
+    """The last match counts, for an anytime planner improves on what it has printed."""
+    metrics: dict[str, Any] = {}
+    for metric, pattern in patterns.items():
+        for found in list(pattern.finditer(output))[-1:]:
+            if metric == "optimal":
+                metrics["status"] = "optimal"
+            else:
+                metrics[metric] = _number_or_text(found[1] if pattern.groups else found[0])
+    return metrics
+
+
+def _number_or_text(text: str | None) -> object:
+    for kind in (int, float):
+        with contextlib.suppress(ValueError, TypeError):
+            return kind(text)  # type: ignore[arg-type]
+    return text
+
+
+def parsed_metrics(parser: Parser, output: str) -> dict[str, Any]:
+    """Return what the parser finds, as it will be read back from a file."""
+    found = parser(output)
+    if not isinstance(found, Mapping | None):
+        raise TypeError(f"it returned {found!r}, and not a dict of metrics")
+    plain = json.loads(json.dumps(dict(found or {}), default=lambda value: value.item()))
+    return {
+        key: None if isinstance(value, float) and not math.isfinite(value) else value for key, value in plain.items()
+    }

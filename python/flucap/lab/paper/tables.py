@@ -1,0 +1,88 @@
+"""Which experiments make each of the paper's tables. Their files are in ``experiments/paper``."""
+
+from __future__ import annotations
+
+import dataclasses
+from dataclasses import dataclass
+from pathlib import Path
+
+from ...core.options import require_count, require_positive
+from ...core.sources import bundled
+from ..experiment import Experiment
+from ..experiment_file import blocksworld_name, read_experiment, with_limits
+from ..jobs import Blocksworld, Given
+
+QUICK_SIZES = {
+    1: [(10, 1)],
+    2: [(5, 4), (5, 3), (5, 2), (6, 2)],
+    3: [(12, 1), (20, 1)],
+    4: [(5, 3), (5, 0), (8, 0), (11, 0)],
+}
+_QUICK_SECONDS = 15.0
+_HEURISTIC_SHARE = 0.6
+
+
+@dataclass(frozen=True)
+class Scope:
+    """How much is run. What is None stays as the files have it."""
+
+    quick: bool = False
+    long: bool = False
+    """Whether the rows of 15 and 17 blocks get the paper's hour, and not the limit of the other rows."""
+    time_limit: float | None = None
+    memory_limit: float | None = None
+    seed: int = 1
+    seeds: int | None = None
+    competition: Path | None = None
+
+
+def experiments_of(number: int, scope: Scope) -> list[Experiment]:
+    require_positive("the time limit", scope.time_limit)
+    if scope.seeds is not None:
+        require_count("the number of seeds", scope.seeds)
+    whole = _read(f"table{number}")
+    if scope.quick:
+        sizes = [Blocksworld(*size) for size in QUICK_SIZES[number]]
+        whole = dataclasses.replace(whole, problems={blocksworld_name(size): size for size in sizes}, seeds=[1])
+    seconds = scope.time_limit or (_QUICK_SECONDS if scope.quick else whole.time_limit)
+    found = [_scaled(whole, seconds, scope.seeds or len(whole.seeds), scope)]
+    if number == 2 and not scope.quick:
+        rows = _read("table2-long")
+        found.append(_scaled(rows, rows.time_limit if scope.long else seconds, 1, scope))
+    return _with_the_competitions_files(found[0], scope.competition) if number == 4 and scope.competition else found
+
+
+def _read(name: str) -> Experiment:
+    return read_experiment(bundled("experiments") / "paper" / f"{name}.toml").experiment
+
+
+def _scaled(experiment: Experiment, seconds: float, seeds: int, scope: Scope) -> Experiment:
+    """The heuristics of FluCaP and of symbolic LAO* keep their share of the time."""
+    budget = {"heuristic_time_limit": seconds * _HEURISTIC_SHARE}
+    return with_limits(
+        experiment,
+        configurations={
+            name: {**options, **budget} if budget.keys() <= options.keys() else options
+            for name, options in experiment.configurations.items()
+        },
+        seeds=range(scope.seed, scope.seed + seeds),
+        time_limit=seconds,
+        memory_limit=scope.memory_limit,
+    )
+
+
+def _with_the_competitions_files(experiment: Experiment, folder: Path) -> list[Experiment]:
+    """A file is the same problem under every seed, so it gets only the first."""
+    generated: dict[str, Given] = {}
+    files: dict[str, Given] = {}
+    for name, size in experiment.problems.items():
+        assert isinstance(size, Blocksworld)
+        path = folder / f"bw-{'c' if size.colors else 'nc'}-pc-{size.blocks}.pddl"
+        if path.is_file():
+            files[name] = path
+        else:
+            generated[name] = size
+    return [
+        with_limits(experiment, problems=generated),
+        with_limits(experiment, problems=files, seeds=experiment.seeds[:1]),
+    ]

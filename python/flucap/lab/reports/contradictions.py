@@ -1,0 +1,84 @@
+"""Finding planners whose proven bounds on one problem cannot both be true."""
+
+from __future__ import annotations
+
+import itertools
+import math
+import warnings
+from collections.abc import Iterable
+from typing import NamedTuple
+
+from ...core.errors import FlucapWarning
+from ...core.figures import figure_text
+from ..result import Result
+from .grid import Grid, Run, is_number
+
+_ROUNDING = 1e-9
+_PRINTED = 1e-3
+"""By so much the figures of a command may be off, since it rounds them and may stop at a residual."""
+_MOST_NOTES = 10
+
+
+class Contradiction(NamedTuple):
+    """The lower bound of ``higher`` is above the upper bound of ``lower``, so one of the two planners is wrong."""
+
+    higher: Result
+    lower: Result
+
+    def __str__(self) -> str:
+        return (
+            f"On {self.higher.problem} with seed {self.higher.seed}, {self.higher.configuration} says that the "
+            f"optimum is at least {figure_text(_bounds(self.higher)[0], 9)}, and {self.lower.configuration} that it "
+            f"is at most {figure_text(_bounds(self.lower)[1], 9)}."
+        )
+
+
+def contradictions(results: Iterable[Result]) -> list[Contradiction]:
+    """Return the pairs of cells whose bounds exclude each other, among those with one problem, seed and objective.
+
+    The bounds are the metrics ``lower`` and ``upper``, or the ``value`` of a cell that is ``optimal``. A command that
+    reports no ``objective`` is taken to have that of FluCaP's cells, if they have only one.
+    """
+    return [found for run in Grid(results).runs.values() for found in _of_a_run(run)]
+
+
+def _of_a_run(run: Run) -> list[Contradiction]:
+    own = {_criterion(result) for result in run.values() if not result.is_command and "objective" in result.metrics}
+    found = []
+    for higher, lower in itertools.permutations(run.values(), 2):
+        least, most = _bounds(higher)[0], _bounds(lower)[1]
+        slack = _PRINTED * (higher.is_command or lower.is_command) + _ROUNDING * max(1.0, min(abs(least), abs(most)))
+        if least > most + slack and _meant(higher, own) == _meant(lower, own):
+            found.append(Contradiction(higher, lower))
+    return found
+
+
+def _bounds(result: Result) -> tuple[float, float]:
+    metrics = result.metrics
+    value = metrics.get("value") if metrics.get("status") == "optimal" else None
+    lower, upper = (next(filter(is_number, [metrics.get(end), value]), None) for end in ("lower", "upper"))
+    return -math.inf if lower is None else lower, math.inf if upper is None else upper
+
+
+def _criterion(result: Result) -> tuple[object, ...]:
+    objective, given = result.metrics.get("objective"), result.options | result.metrics
+    dead_end_cost = given.get("dead_end_cost") if objective in ("steps", "cost") else None
+    return objective, given.get("discount", 1.0), given.get("horizon"), dead_end_cost
+
+
+def _meant(result: Result, own: set[tuple[object, ...]]) -> tuple[object, ...]:
+    """``own`` has the criteria of FluCaP's cells, which fill in what a command leaves unsaid."""
+    criterion = _criterion(result)
+    fitting = [other for other in own if criterion[0] in (None, other[0])]
+    return fitting[0] if result.is_command and len(fitting) == 1 else criterion
+
+
+def flagged(grid: Grid) -> tuple[set[tuple[str, str]], list[str]]:
+    """Return each problem and configuration that is in a contradiction, and the notes for a report. This also warns."""
+    found = contradictions(grid.results)
+    notes = [f"! The bounds contradict each other. {own}" for own in found[:_MOST_NOTES]]
+    if len(found) > _MOST_NOTES:
+        notes.append(f"! There are {len(found) - _MOST_NOTES} more contradictions.")
+    if found:
+        warnings.warn(f"the bounds of two planners contradict each other. {found[0]}", FlucapWarning, stacklevel=4)
+    return {(result.problem, result.configuration) for own in found for result in own}, notes

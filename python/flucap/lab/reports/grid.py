@@ -1,0 +1,85 @@
+"""The current results of an experiment, arranged for a report."""
+
+from __future__ import annotations
+
+import math
+from collections import Counter, defaultdict
+from collections.abc import Iterable
+from typing import Any
+
+from ...core.errors import InputError, suggestion
+from ..environment import environment, planner_version
+from ..result import Result
+
+ALL = "all"
+TIME = "wall_seconds"
+"""From the start of a cell's process until it has planned. That is measured alike for FluCaP and for a command."""
+
+Run = dict[str, Result]
+"""The results for one problem and one seed, by configuration."""
+
+
+def is_number(value: Any) -> bool:
+    return isinstance(value, int | float) and math.isfinite(value)
+
+
+class Grid:
+    """Stale results are left out. Of several for one problem, configuration and seed, the last counts."""
+
+    def __init__(self, results: Iterable[Result]) -> None:
+        given = list(results) if isinstance(results, Iterable) else [results]
+        if not all(isinstance(result, Result) for result in given):
+            raise InputError("expected the results of Experiment.run or load_results")
+        self.runs: dict[tuple[str, int], Run] = defaultdict(dict)
+        for result in (result for result in given if not result.is_stale):
+            self.runs[result.problem, result.seed][result.configuration] = result
+        self.results = [result for run in self.runs.values() for result in run.values()]
+        self.configurations = list(dict.fromkeys(result.configuration for result in self.results))
+
+    def by_domain(self) -> dict[str, list[Run]]:
+        domains = defaultdict(list)
+        for run in self.runs.values():
+            domains[next(iter(run.values())).domain].append(run)
+        return domains
+
+    def by_problem(self) -> dict[str, list[Run]]:
+        problems = defaultdict(list)
+        for (problem, _), run in self.runs.items():
+            problems[problem].append(run)
+        return problems
+
+    def shares(self) -> dict[tuple[str, str], float]:
+        """Return what one cell counts of its problem, by problem and configuration: 1 over the number of its seeds."""
+        counts = Counter((result.problem, result.configuration) for result in self.results)
+        return {names: 1 / count for names, count in counts.items()}
+
+    def require_configuration(self, name: object) -> None:
+        if name not in self.configurations:
+            raise InputError(f"no result has the configuration {name!r}{suggestion(str(name), self.configurations)}")
+
+    def require_metric(self, name: str, is_numeric: bool = True) -> None:
+        known = {key for result in self.results for key in result.metrics} | {"seconds", TIME, "peak_megabytes"}
+        if name not in known and any(result.status == "finished" for result in self.results):
+            raise InputError(f"no result has the metric '{name}'{suggestion(str(name), known)}")
+        figures = [figure for result in self.results if (figure := result.figure(name)) is not None]
+        if is_numeric and figures and not any(map(is_number, figures)):
+            raise InputError(f"the metric '{name}' is not a number")
+
+    def cautions(self) -> list[str]:
+        """Return a sentence for each thing that makes the cells less than comparable."""
+        notes = []
+        if missing := len(self.runs) * len(self.configurations) - len(self.results):
+            notes.append(f"{missing} cells have not been run.")
+        if crashed := Counter(own.configuration for own in self.results if own.status in ("crash", "refused")):
+            notes.append(
+                "Cells that crashed or were refused: "
+                + ", ".join(f"{n} of {name}" for name, n in crashed.items())
+                + "."
+            )
+        if len(limits := {(own.time_limit, own.memory_limit) for own in self.results}) > 1:
+            notes.append("The limits differ: " + ", ".join(f"{s:g} s and {mb:g} MB" for s, mb in sorted(limits)) + ".")
+        versions = Counter(planner_version(own.environment) for own in self.results if not own.is_command)
+        if versions.keys() - {present := planner_version(environment())}:
+            counts = ", ".join(f"{count} by {version}" for version, count in sorted(versions.items()))
+            notes.append(f"This is FluCaP {present}. Of the cells, {counts}.".replace(" by ", " were run by ", 1))
+        return notes

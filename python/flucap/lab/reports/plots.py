@@ -1,0 +1,226 @@
+"""Cactus and scatter plots. Each is described once, and drawn by matplotlib or written for pgfplots."""
+
+from __future__ import annotations
+
+import io
+import itertools
+from collections.abc import Iterable
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, NamedTuple
+
+from ...core.files import FilePath, write_atomically
+from ...results.plots import format_of, new_figure, save_figure
+from ...results.tables import escaped, render
+from ..result import Result
+from .contradictions import flagged
+from .grid import TIME, Grid, is_number
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_LATEX = ("tex", "tikz", "pgf")
+# The colors of Okabe and Ito suit any kind of color blindness, and the markers serve in gray too.
+_COLORS = ("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "000000")
+_MARKERS = {"o": "o", "s": "square", "^": "triangle", "D": "diamond", "x": "x", "+": "+", "p": "pentagon", "*": "star"}
+_AXES = {TIME: "seconds", "peak_megabytes": "MB"}
+_MARGIN, _BEYOND = 1.5, 2.5
+"""A logarithmic axis reaches so far past its figures, and an unsolved problem stands so far past them."""
+
+
+class Series(NamedTuple):
+    name: str
+    points: list[tuple[float, float]]
+    labels: list[str]
+    """The problem of each point."""
+
+
+@dataclass(frozen=True)
+class Plot:
+    """``save`` writes it, and a notebook shows it. All axes are logarithmic but the count of a cactus plot."""
+
+    _series: list[Series]
+    _axes: tuple[str, str]
+    _range: tuple[float, float]
+    _unsolved: float | None = None
+    """Where a scatter plot has the problems that are not solved. A cactus plot has None."""
+
+    def __repr__(self) -> str:
+        return f"<plot of {self._axes[1]} against {self._axes[0]}>"
+
+    def save(self, path: FilePath) -> None:
+        """Write it as ``.png``, ``.pdf`` or ``.svg``, as ``.tex`` for pgfplots, or its points as ``.csv``."""
+        suffix = format_of(path, *_LATEX, "csv")
+        if suffix in _LATEX:
+            write_atomically(path, self._pgfplots())
+        elif suffix == "csv":
+            rows = [
+                [own.name, label, *("" if end == self._unsolved else repr(end) for end in point)]
+                for own in self._series
+                for label, point in zip(own.labels, own.points, strict=True)
+            ]
+            write_atomically(path, render(["series", "problem", *self._axes], rows, "csv"))
+        else:
+            save_figure(self.figure(), path)
+
+    def _repr_png_(self) -> bytes:
+        buffer = io.BytesIO()
+        self.figure().savefig(buffer, format="png", dpi=100)
+        return buffer.getvalue()
+
+    def _styled(self) -> Iterable[tuple[Series, str, str]]:
+        return zip(self._series, itertools.cycle(_COLORS), itertools.cycle(_MARKERS), strict=False)
+
+    def _steps(self, series: Series) -> list[tuple[float, float]]:
+        """A cactus line rises from 0, and goes on to the end of the axis."""
+        last = series.points[-1][1] if series.points else 0.0
+        return [(self._range[0], 0.0), *series.points, (self._range[1], last)]
+
+    def figure(self) -> Figure:
+        """Return it as a figure of matplotlib, to change before it is saved."""
+        figure = new_figure(6.4, 3.8 if self._unsolved is None else 4.4)
+        axes, lines = figure.subplots(), []
+        for series, color, marker in self._styled():
+            style = {"color": f"#{color}", "marker": marker, "markersize": 4.5, "markerfacecolor": "none"}
+            if self._unsolved is None:
+                marked = list(range(1, len(series.points) + 1, 1 + len(series.points) // 30))
+                lines += axes.step(*zip(*self._steps(series), strict=True), where="post", markevery=marked, **style)  # type: ignore[arg-type]
+            else:
+                lines += axes.plot(*zip(*series.points, strict=True), linestyle="none", **style)  # type: ignore[arg-type]
+        axes.set(xscale="log", xlim=self._range, xlabel=_plain(self._axes[0]), ylabel=_plain(self._axes[1]))
+        if self._unsolved is None:
+            axes.set_ylim(bottom=0)
+            axes.locator_params(axis="y", integer=True)
+        else:
+            axes.set(yscale="log", ylim=self._range, aspect="equal")
+            axes.plot(self._range, self._range, color="gray", linewidth=0.8, zorder=0)
+            for draw in (axes.axhline, axes.axvline):
+                draw(self._unsolved, color="gray", linestyle=":", linewidth=0.8, zorder=0)
+        ticks, names = zip(*self._ticks(), strict=True)
+        for axis in (axes.xaxis,) if self._unsolved is None else (axes.xaxis, axes.yaxis):
+            axis.set_ticks(ticks, names)
+            axis.set_ticks([], minor=True)
+        axes.grid(alpha=0.25)
+        figure.legend(
+            lines, [" " + _plain(series.name) for series in self._series], loc="outside right upper", fontsize=8
+        )
+        return figure
+
+    def _ticks(self) -> list[tuple[float, str]]:
+        low, high = self._range
+        end = high if self._unsolved is None else self._unsolved / (high / low) ** 0.15
+        for factors, stride in (((1, 2, 5), 1), ((1,), 1), ((1,), 3), ((1,), 30)):
+            ticks = [
+                tick for e in range(-300, 300, stride) for f in factors if low <= (tick := float(f"{f}e{e}")) <= end
+            ]
+            if len(ticks) <= 8:
+                break
+        named = [(tick, f"{tick:g}") for tick in ticks or [low]]
+        return named + ([] if self._unsolved is None else [(self._unsolved, "unsolved")])
+
+    def _pgfplots(self) -> str:
+        low, high = self._range
+        ticks, names = (",".join(map(str, column)) for column in zip(*self._ticks(), strict=True))
+        options = [r"width=0.68\linewidth", "xmode=log", f"xmin={low:.6g}", f"xmax={high:.6g}", "grid=major"]
+        options += [f"{side}label={{{escaped(text, 'latex')}}}" for side, text in zip("xy", self._axes, strict=True)]
+        options += [f"xtick={{{ticks}}}", f"xticklabels={{{names}}}", "grid style={black!10}", r"font=\footnotesize"]
+        options += ["legend pos=outer north east", "legend cell align=left", r"legend style={font=\scriptsize}"]
+        if self._unsolved is None:
+            options += ["ymin=0", r"height=0.5\linewidth"]
+            guides = []
+        else:
+            options += ["ymode=log", f"ymin={low:.6g}", f"ymax={high:.6g}", r"height=0.68\linewidth"]
+            options += [f"ytick={{{ticks}}}", f"yticklabels={{{names}}}"]
+            corner = [(low, self._unsolved), (self._unsolved, self._unsolved), (self._unsolved, low)]
+            guides = [
+                _addplot("gray,forget plot", [(low, low), (high, high)]),
+                _addplot("gray,dotted,forget plot", corner),
+            ]
+        lines = ["% This needs \\usepackage{pgfplots}.", r"\begin{tikzpicture}"]
+        lines += [rf"\definecolor{{flucap{color}}}{{HTML}}{{{color}}}" for color in _COLORS]
+        lines += [rf"\begin{{axis}}[{', '.join(options)}]", *guides]
+        for series, color, marker in self._styled():
+            style = f"flucap{color},mark={_MARKERS[marker]},mark size=1.6pt"
+            if self._unsolved is None:
+                marked = ",".join(map(str, range(2, len(series.points) + 2, 1 + len(series.points) // 30))) or "0"
+                lines.append(_addplot(f"{style},const plot,mark indices={{{marked}}}", self._steps(series)))
+            else:
+                lines.append(_addplot(f"{style},only marks", series.points))
+            lines.append(rf"\addlegendentry{{{escaped(series.name, 'latex')}}}")
+        return "\n".join([*lines, r"\end{axis}", r"\end{tikzpicture}"]) + "\n"
+
+
+def _plain(text: str) -> str:
+    return text.replace("$", r"\$")
+
+
+def _addplot(style: str, points: list[tuple[float, float]]) -> str:
+    return rf"\addplot[{style}] coordinates {{{' '.join(f'({x:.6g},{y:.6g})' for x, y in points)}}};"
+
+
+def plot_cactus(results: Iterable[Result], path: FilePath | None = None, *, metric: str = TIME) -> Plot:
+    """Plot how many problems each configuration solves within each amount of a metric, and save that to ``path``."""
+    grid = Grid(results)
+    grid.require_metric(metric)
+    (marked, _), shares, floor = flagged(grid), grid.shares(), _floor(grid, metric)
+    series = []
+    for name in grid.configurations:
+        solved = [own for own in grid.results if own.configuration == name and _figure(own, metric) is not None]
+        solved.sort(key=lambda own: own.figure(metric))
+        counts = itertools.accumulate(shares[own.problem, name] for own in solved)
+        points = [(max(own.figure(metric), floor), round(count, 9)) for own, count in zip(solved, counts, strict=True)]
+        flag = " (contradicted)" * any(own == name for _, own in marked)
+        series.append(Series(name + flag, points, [own.problem for own in solved]))
+    figures = [x for own in series for x, _ in own.points] or [1.0]
+    limits = [own.time_limit for own in grid.results if metric in (TIME, "seconds")]
+    span = (min(figures) / _MARGIN, max([max(figures) * _MARGIN, *limits]))
+    return _saved(Plot(series, (_AXES.get(metric, metric), "problems solved"), span), path)
+
+
+def plot_scatter(
+    results: Iterable[Result], x: str, y: str, path: FilePath | None = None, *, metric: str = TIME
+) -> Plot:
+    """Plot a metric of the configuration ``y`` against that of ``x``, with a point for each problem and seed."""
+    grid = Grid(results)
+    for name in (x, y):
+        grid.require_configuration(name)
+    grid.require_metric(metric)
+    flagged(grid)
+    floor = _floor(grid, metric)
+    pairs = {
+        domain: [
+            (run[x].problem, _figure(run[x], metric), _figure(run[y], metric)) for run in runs if x in run and y in run
+        ]
+        for domain, runs in grid.by_domain().items()
+    }
+    figures = [max(end, floor) for own in pairs.values() for _, *ends in own for end in ends if end is not None] or [
+        1.0
+    ]
+    unsolved = max(figures) * max(_BEYOND, (max(figures) / min(figures)) ** 0.2)
+
+    def placed(figure: float | None) -> float:
+        return unsolved if figure is None else max(figure, floor)
+
+    series = [
+        Series(domain, [(placed(a), placed(b)) for _, a, b in own], [problem for problem, _, _ in own])
+        for domain, own in pairs.items()
+        if own
+    ]
+    unit = _AXES.get(metric, metric)
+    return _saved(
+        Plot(series, (f"{x}, {unit}", f"{y}, {unit}"), (min(figures) / _MARGIN, unsolved * _MARGIN), unsolved), path
+    )
+
+
+def _figure(result: Result, metric: str) -> float | None:
+    return float(result.figure(metric)) if result.is_solved and is_number(result.figure(metric)) else None
+
+
+def _floor(grid: Grid, metric: str) -> float:
+    """A logarithmic axis has no 0, so a figure that is not above 0 is drawn at half of the least that is."""
+    return min((figure for own in grid.results if (figure := _figure(own, metric) or 0) > 0), default=2.0) / 2
+
+
+def _saved(plot: Plot, path: FilePath | None) -> Plot:
+    if path is not None:
+        plot.save(path)
+    return plot

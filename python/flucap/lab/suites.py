@@ -1,0 +1,162 @@
+"""Finding problems and their domains in folders, as the competitions lay them out."""
+
+from __future__ import annotations
+
+import fnmatch
+import re
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache
+from pathlib import Path
+from typing import NamedTuple
+
+from ..core.errors import InputError
+from ..core.files import FilePath
+from ..core.options import require_choice
+from ..core.sources import read_source
+from ..model.objectives import OBJECTIVES
+from ..ppddl.outline import Definition, outline
+
+_SUFFIXES = (".pddl", ".ppddl", ".pfc", "")
+
+
+class ProblemFiles(list[Path]):
+    """The files of one problem, with the domain first."""
+
+    def __init__(self, files: Iterable[Path], problem: str | None = None, objective: str | None = None) -> None:
+        super().__init__(files)
+        self.problem = problem
+        """Which one to take, where the files define several."""
+        self.objective = objective
+        """What FluCaP optimizes on it, unless a configuration says otherwise."""
+
+
+class _Found(NamedTuple):
+    home: Path
+    """The folder that names its domain."""
+    name: str
+    files: ProblemFiles
+
+
+def suite(*folders: FilePath, match: str | Sequence[str] = "*", objective: str | None = None) -> dict[str, list[Path]]:
+    """Return the problems in the folders and below them, under names of the form ``domain/problem``.
+
+    The domain's name is that of its folder. A problem takes the domain in its own file, or else one from beside it or
+    above it. ``match`` has patterns such as ``"p0*"`` or ``"tireworld/*"``, of which a problem's name or the end of its
+    path must fit one. ``objective`` takes the place of each file's own.
+    """
+    patterns = [match] if isinstance(match, str) else list(match)
+    if objective is not None:
+        require_choice("the objective", objective, OBJECTIVES)
+    if not folders:
+        raise InputError("no folder is given")
+    found = {(own.home, own.name): own for folder in folders for own in _Folder(folder).problems(patterns)}
+    domains = _domain_names({home for home, _ in found})
+    for own in found.values():
+        own.files.objective = objective
+    return {f"{domains[own.home]}/{own.name}": own.files for own in found.values()}
+
+
+def _domain_names(homes: set[Path]) -> dict[Path, str]:
+    """Folders of one name are told apart by those above them."""
+    depths = dict.fromkeys(homes, 1)
+    while True:
+        names = {home: "-".join(home.parts[-depth:]) for home, depth in depths.items()}
+        counts = Counter(names.values())
+        if not (repeated := [home for home in homes if counts[names[home]] > 1 and depths[home] < len(home.parts)]):
+            return names
+        depths |= {home: depths[home] + 1 for home in repeated}
+
+
+def natural_order(text: str) -> list[tuple[int, str]]:
+    """A key by which p2 comes before p10."""
+    return [(int(part), "") if part.isdecimal() else (-1, part) for part in re.split(r"(\d{1,50})", text)]
+
+
+class _Folder:
+    def __init__(self, folder: FilePath) -> None:
+        if not isinstance(folder, str | Path) and not hasattr(folder, "__fspath__"):
+            raise InputError(f"expected a folder, not {folder!r}")
+        self._given, self._root = folder, Path(folder).resolve()
+        if not self._root.is_dir():
+            raise InputError(f"{folder}: no such folder")
+        self._definitions = cache(_definitions)
+
+    def problems(self, patterns: list[str]) -> list[_Found]:
+        paths = [path for path in self._root.rglob("*") if self._is_input(path)]
+        found = [
+            own for path in sorted(paths, key=lambda path: natural_order(str(path))) for own in self._of(path, patterns)
+        ]
+        if not found:
+            fitting = "" if patterns == ["*"] else f" that fits {' or '.join(patterns)}"
+            raise InputError(f"{self._given}: there is no problem{fitting} in this folder")
+        counts = Counter((own.home, own.name) for own in found)
+        return [own._replace(name=own.files[-1].name) if counts[own.home, own.name] > 1 else own for own in found]
+
+    def _is_input(self, path: Path) -> bool:
+        is_hidden = any(part.startswith(".") for part in path.relative_to(self._root).parts)
+        return path.suffix.lower() in _SUFFIXES and not is_hidden and path.is_file()
+
+    def _of(self, path: Path, patterns: list[str]) -> Iterator[_Found]:
+        endings = ["/".join(own.parts[i:]) for own in (path, path.with_suffix("")) for i in range(len(own.parts))]
+        if not any(fnmatch.fnmatchcase(ending, pattern) for ending in endings for pattern in patterns):
+            return
+        definitions = self._definitions(path)
+        problems = [own for own in definitions if own.kind == "problem"]
+        for problem in problems:
+            has_domain = path.suffix.lower() == ".pfc" or any(own.kind == "domain" for own in definitions)
+            home, files = (path.parent, [path]) if has_domain else self._with_domain(path, problem)
+            name = "-".join(path.with_suffix("").relative_to(home).parts)
+            if len(problems) > 1:
+                yield _Found(home, f"{name}-{problem.name}", ProblemFiles(files, problem.name))
+            else:
+                yield _Found(home, name, ProblemFiles(files))
+
+    def _with_domain(self, path: Path, problem: Definition) -> tuple[Path, list[Path]]:
+        """Return the nearest folder that has a domain for the problem, by itself or under domains/, and both files."""
+        for home in path.parents[: len(path.relative_to(self._root).parts) + 1]:
+            files = sorted([*home.glob("*"), *home.glob("domains/*")])
+            candidates = [file for file in files if file.suffix.lower() in _SUFFIXES and self._is_domain(file)]
+            named = [file for file in candidates if self._definitions(file)[0].name == problem.domain]
+            if candidates := named or (candidates if home == path.parent else []):
+                return home, [_paired(path, candidates), path]
+        raise InputError(f"{path}: no file beside it or above it defines its domain '{problem.domain}'")
+
+    def _is_domain(self, path: Path) -> bool:
+        is_file = not path.name.startswith(".") and path.is_file()
+        return is_file and [own.kind for own in self._definitions(path)] == ["domain"]
+
+
+def _definitions(path: Path) -> list[Definition]:
+    """A file without an ending may be anything. One that should be PPDDL and cannot be read is an error."""
+    try:
+        text = read_source(path).text
+    except InputError:
+        if path.suffix:
+            raise
+        return []
+    if path.suffix.lower() == ".pfc":
+        return [Definition("problem", path.stem, None, text)] if re.search(r"^\s*init\(", text, re.MULTILINE) else []
+    return outline(text)
+
+
+def _paired(problem: Path, domains: list[Path]) -> Path:
+    """Among several domain files, p01.pddl takes p01-domain.pddl, domain_p01.pddl or d01.pddl, or else domain.pddl."""
+
+    def own_part(path: Path) -> str:
+        return re.sub(r"[-_.]?(domain|problem)[-_.]?", "", path.stem.lower())
+
+    def numbers(path: Path) -> list[int]:
+        return list(map(int, re.findall(r"\d{1,50}", path.stem)))
+
+    name = own_part(problem)
+    for fitting in (
+        domains,
+        [file for file in domains if own_part(file) == name],
+        [file for file in domains if own_part(file) and re.match(rf"{re.escape(own_part(file))}[-_.]", name)],
+        [file for file in domains if numbers(file) and numbers(file) == numbers(problem)],
+        [file for file in domains if not own_part(file)],
+    ):
+        if len(fitting) == 1:
+            return fitting[0]
+    raise InputError(f"{problem}: its domain may be any of {', '.join(file.name for file in domains[:5])}")

@@ -1,0 +1,31 @@
+"""Which domains and problems a PPDDL text defines, without parsing them. It accepts texts that have mistakes."""
+
+from __future__ import annotations
+
+import re
+from typing import NamedTuple
+
+_DEFINITION = re.compile(r"\(\s*define\s*\(\s*(domain|problem)\s+([^\s()]+)", re.IGNORECASE)
+_DOMAIN = re.compile(r"\(\s*:domain\s+([^\s()]+)", re.IGNORECASE)
+
+
+class Definition(NamedTuple):
+    kind: str
+    """``domain`` or ``problem``."""
+    name: str
+    domain: str | None
+    """The one that a problem names."""
+    text: str
+    """From its beginning to that of the next."""
+
+
+def outline(text: str) -> list[Definition]:
+    plain = re.sub(r";[^\n]*", lambda comment: " " * len(comment[0]), text)
+    heads = list(_DEFINITION.finditer(plain))
+    definitions = []
+    for head, end in zip(heads, [*(head.start() for head in heads[1:]), len(text)], strict=False):
+        domain = _DOMAIN.search(plain, head.end(), end)
+        definitions.append(
+            Definition(head[1].lower(), head[2].lower(), domain and domain[1].lower(), text[head.start() : end])
+        )
+    return definitions

@@ -1,0 +1,82 @@
+"""Folders as the competitions lay them out."""
+
+import pytest
+
+import flucap
+
+DOMAIN = "(define (domain {}) (:predicates (won)) (:action win :effect (won)))\n"
+PROBLEM = "; (define (domain comment))\n(DEFINE (Problem {}) (:domain {}) (:goal (won)))\n"
+
+
+def laid_out(root, files):
+    """A file is `d:NAME` for a domain, `p:DOMAIN` for a problem, or several of those."""
+    for name, kinds in files.items():
+        (root / name).parent.mkdir(parents=True, exist_ok=True)
+        parts = [kind.split(":") for kind in kinds.split()]
+        texts = [DOMAIN.format(own) if k == "d" else PROBLEM.format(f"n{i}", own) for i, (k, own) in enumerate(parts)]
+        (root / name).write_text("".join(texts))
+    return root
+
+
+def names(found):
+    return {name: [file.name for file in files] for name, files in found.items()}
+
+
+@pytest.mark.parametrize(
+    ("files", "expected"),
+    [
+        (
+            {"a/domain.pddl": "d:a", "a/p10.pddl": "p:a", "a/p2.pddl": "p:a", "a/.p3.pddl": "p:a", "a/README": ""},
+            {"a/p2": ["domain.pddl", "p2.pddl"], "a/p10": ["domain.pddl", "p10.pddl"]},
+        ),
+        (
+            {"a/p01-domain.pddl": "d:a", "a/p01-big.pddl": "p:a", "a/domain_p02.pddl": "d:a", "a/p02.pddl": "p:a"},
+            {"a/p01-big": ["p01-domain.pddl", "p01-big.pddl"], "a/p02": ["domain_p02.pddl", "p02.pddl"]},
+        ),
+        (
+            {"a/d_1.pddl": "d:a", "a/d_10.pddl": "d:a", "a/p_1.pddl": "p:a", "a/p_10.pddl": "p:a"},
+            {"a/p_1": ["d_1.pddl", "p_1.pddl"], "a/p_10": ["d_10.pddl", "p_10.pddl"]},
+        ),
+        ({"a/domain.pddl": "d:a", "a/p1.ppddl": "d:a p:a"}, {"a/p1": ["p1.ppddl"]}),
+        ({"a/x.pddl": "d:x", "a/y.pddl": "d:y", "a/pfile1": "p:y"}, {"a/pfile1": ["y.pddl", "pfile1"]}),
+        ({"a/domain.pddl": "d:a", "a/easy/p1.pddl": "p:a"}, {"a/easy-p1": ["domain.pddl", "p1.pddl"]}),
+        (
+            {"a/domains/domain-1.pddl": "d:a", "a/domains/domain-2.pddl": "d:a", "a/instances/instance-2.pddl": "p:a"},
+            {"a/instances-instance-2": ["domain-2.pddl", "instance-2.pddl"]},
+        ),
+        ({"a/all.pddl": "d:a p:a p:a"}, {"a/all-n1": ["all.pddl"], "a/all-n2": ["all.pddl"]}),
+        (
+            {"2006/a/p.pddl": "d:a p:a", "2008/a/p.pddl": "d:a p:a", "2008/b/p.pddl": "d:b p:b"},
+            {"2006-a/p": ["p.pddl"], "2008-a/p": ["p.pddl"], "b/p": ["p.pddl"]},
+        ),
+    ],
+)
+def test_each_problem_gets_its_domain(tmp_path, files, expected):
+    found = flucap.suite(laid_out(tmp_path, files))
+    assert list(names(found).items()) == list(expected.items())
+    assert all(flucap.load(*own, problem=own.problem).actions == ("win",) for own in found.values())
+
+
+def test_patterns_choose_among_them(tmp_path):
+    laid_out(tmp_path, {f"{domain}/p{i}.pddl": "d:a p:a" for domain in "ab" for i in (1, 2)})
+    assert list(flucap.suite(tmp_path, match="p1")) == ["a/p1", "b/p1"]
+    assert list(flucap.suite(tmp_path / "b", tmp_path / "a", match=["b/*", "*2.pddl"])) == ["b/p1", "b/p2", "a/p2"]
+
+
+@pytest.mark.parametrize(
+    ("files", "complaint"),
+    [
+        ({"a/p.pddl": "p:a"}, "defines its domain 'a'"),
+        ({"a/p.pddl": "p:a", "a/x.pddl": "d:a", "a/y.pddl": "d:a"}, "any of x.pddl, y.pddl"),
+        ({"a/domain.pddl": "d:a"}, "no problem"),
+    ],
+)
+def test_what_is_unclear_is_refused(tmp_path, files, complaint):
+    with pytest.raises(flucap.InputError, match=complaint):
+        flucap.suite(laid_out(tmp_path, files))
+
+
+def test_the_chosen_problem_and_objective_reach_the_planner(tmp_path):
+    problems = flucap.suite(laid_out(tmp_path / "in", {"a/all.pddl": "d:a p:a p:a"}), objective="steps")
+    results = flucap.Experiment(problems, {"default": {}}, runs=0).run(tmp_path / "out", workers=2)
+    assert [(own.metrics["objective"], own.metrics["value"]) for own in results] == [("steps", pytest.approx(1))] * 2
