@@ -220,3 +220,19 @@ def test_the_command_prints_a_decision_list(capsys):
     assert run(["fovi", str(DOMAINS / "logistics.pddl"), "--iterations", "2", "--json"]) == 0
     first, _ = json.loads(capsys.readouterr().out)["iterations"]
     assert first.keys() >= {"updated", "normalized", "value"}
+
+
+def test_an_invariant_may_name_an_object_that_is_interchangeable_otherwise():
+    text = """action(fix(X)). pre(fix(X), (broken(X), {})). eff(fix(X), (won, {broken(X)})).
+        objects([a, b]). init([broken(b)]). goal(won). goal_reward(10). never(broken(a))."""
+    problem = from_text(text, "inline.pfc")
+    assert flucap.fovi(problem).iterations[-1].value == pytest.approx(10)
+    for states in ("closed", "open"):
+        assert flucap.solve(problem, heuristic="fovi", states=states).value == pytest.approx(10)
+    blocks = (DOMAINS / "blocksworld-3.pfc").read_text()
+    plain, named = (
+        flucap.fovi(from_text(blocks + own, "inline.pfc"), iterations=8) for own in ("", "never(on(a, a)).")
+    )
+    for top, below in ("ab", "ba"):
+        state = {("on", top, below), ("on", below, "table"), ("on", "c", "table"), ("e",)}
+        assert named.value_of(state) == pytest.approx(plain.value_of(state))

@@ -57,7 +57,7 @@ forbids(Knowledge, State, N2) :-
     \+ may_hold(Knowledge, State, N2).
 forbids(Knowledge, State, N2) :-
     State = state(_, _, Unequal, All),
-    \+ ( Unequal == all, violated(Knowledge, State, N2) ),
+    \+ ( Unequal == all, violated(Knowledge, State, N2) ),       % only a quick way to fail
     N2 = n(_, Fluents, _),
     relevant(All, Fluents, Negatives),
     (   member(N1, Negatives), \+ \+ negative_implies(State, N1, N2)

@@ -107,6 +107,7 @@ without_exceptions(Knowledge, State, Removals, n(Locals, Fluents, Unequal0), Neg
     ;   Negative = n(Locals, Fluents, Unequal0)
     ).
 
+% This is tried before the copy and the proof, which are dear.
 may_be_removed(Fluents, Removals) :- member(Fluent, Fluents), memberchk(n(_, [Fluent], _), Removals).
 
 % A negative still holds wherever none of its fluents is an added one.

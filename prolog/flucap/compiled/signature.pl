@@ -1,7 +1,7 @@
 :- module(flucap_signature,
           [ task_knowledge/3, schema_knowledge/2, knowledge_store/2, knowledge_scope/2, types_sort/3, sort_types/3,
             object_sort/3, is_named/2, unnamed_objects/3, constant_term/3, object_term/3, over_terms/3, by_name/2,
-            object_terms/2, rigid_fluents/2, arithmetic_facts/2
+            object_terms/2, rigid_fluents/2, arithmetic_facts/2, invariants_break_symmetry/1
           ]).
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [member/2, nth1/3]).
@@ -12,7 +12,7 @@
 :- use_module('../calculus/knowledge', [known_constant/2, open_world/2, sort_size/3]).
 :- use_module('../reader/forms', [mentioned_objects/2]).
 :- use_module('../reader/scopes', [has_type/2]).
-:- use_module(objects, [decoded/3, may_change/2, rigid_fact/2, static_facts/2]).
+:- use_module(objects, [code_class/3, code_name/3, decoded/3, may_change/2, rigid_fact/2, static_facts/2]).
 :- use_module(store, [declare/2, memo/4, store_task/2, task_part/3]).
 
 /** <module> The signature of a task: its sorts and constants
@@ -114,6 +114,18 @@ is_named(Store, Name) :- Store:named(Name), !.
 
 unnamed_objects(Store, Sort, Names) :-
     findall(Name, ( Store:object_sort(Name, Sort), \+ Store:named(Name) ), Names).
+
+%!  invariants_break_symmetry(+Store) is semidet.
+%
+%   A declared invariant names an object that closed states swap with others. Here that object is a constant. So a closed
+%   state may be several complete states, and its representative may break the invariant.
+
+invariants_break_symmetry(Store) :-
+    memo(Store, breaks_symmetry, Truth,
+         (   code_class(Store, Code, _), code_name(Store, Code, Name), is_named(Store, Name) -> Truth = true
+         ;   Truth = false
+         )),
+    Truth == true.
 
 %!  constant_term(+Store, +Name:atom, -Term) is semidet.
 %!  object_term(+Store, +Name:atom, -Term) is semidet.

@@ -10,7 +10,7 @@
 :- use_module('../calculus/subsumption', [subsumes/3]).
 :- use_module('../compiled/canonical', [canonical_form/4]).
 :- use_module('../compiled/invariants', [declared_invariant/3]).
-:- use_module('../compiled/signature', [knowledge_store/2]).
+:- use_module('../compiled/signature', [invariants_break_symmetry/1, knowledge_store/2]).
 :- use_module('../compiled/store', [declare/2, next_number/3, store_trie/3]).
 :- use_module('../spaces/closed', [id_parts/3, parts_db/4]).
 :- use_module(completion, [class_action/4, class_state/3, db_state/3, state_class/3]).
@@ -103,7 +103,9 @@ entered(Knowledge, state(Variables0, P0, all, N), Id) :-
     sort(P0, P),
     State = state(Variables, P, all, N),
     knowledge_store(Knowledge, Store),
-    \+ ( declared_invariant(Store, Forbidden, _), subsumes(Knowledge, Forbidden, State) ),
+    \+ ( \+ invariants_break_symmetry(Store),        % the representative of a closed state must have a value
+         declared_invariant(Store, Forbidden, _), subsumes(Knowledge, Forbidden, State)
+       ),
     state_class(Knowledge, State, Class),
     counts(P, Counts),
     next_number(Store, catalog, Id),

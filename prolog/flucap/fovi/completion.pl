@@ -11,14 +11,17 @@
 :- use_module('../compiled/objects',
               [code_class/3, decoded/3, encoded/3, has_properties/3, may_change/2, object_code/3, rigid_fact/2]).
 :- use_module('../compiled/signature',
-              [ constant_term/3, knowledge_scope/2, knowledge_store/2, object_terms/2, over_terms/3, rigid_fluents/2,
-                unnamed_objects/3
+              [ constant_term/3, invariants_break_symmetry/1, knowledge_scope/2, knowledge_store/2, object_terms/2,
+                over_terms/3, rigid_fluents/2, unnamed_objects/3
               ]).
 :- use_module('../compiled/store', [declare_once/2, holds_once/3, memo/4, task_part/3]).
 :- use_module('../spaces/closed', [fluents_parts/4, parts_id/3, representative/3]).
 :- use_module('../spaces/moves', [move_action/4]).
 
 /** <module> A state of value iteration, held against the problem's own objects
+
+A state's *class* is the closed state that has the same members, if there is one. That is not a class of objects, as in
+objects.pl. The first such state also fixes which variable stands for which object, and class_state/3 relies on that.
 */
 
 %!  state_class(+Knowledge, +State, -Class) is semidet.
@@ -37,7 +40,8 @@ state_class(Knowledge, State, Class) :-
     maplist(candidates(Store, Rigid), Variables, Choices),
     enough_objects(Choices),
     relations_exist(Store, Rigid),
-    (   is_complete(Knowledge, State, Changing), maplist(interchangeable(Store), Choices)
+    (   \+ invariants_break_symmetry(Store),
+        is_complete(Knowledge, State, Changing), maplist(interchangeable(Store), Choices)
     ->  closed_class(Store, State, Choices, Class)
     ;   Class = any
     ).

@@ -28,7 +28,13 @@ false. The states from which it leads into Z are then `Deletes ∘ U`, for each 
 
 Such a predecessor is complete too, if the invariants imply the negatives of Pre in it. For suppose that a member had one
 more fluent. The choice would apply there and keep that fluent, which Z cannot have. Where the invariants do not imply
-them, or a choice is not reversible, the state is left to regress/6.
+them, the state is left to regress/6.
+
+In Blocksworld, picking X up from Y deletes `on(X, Y) ∘ e` and adds `holding(X)`. It is undone in `holding(a) ∘ on(b, table)`
+by X = a and each Y that is clear, which gives `on(a, b) ∘ on(b, table) ∘ e` and `on(a, table) ∘ on(b, table) ∘ e`.
+
+None of this is used in a task with a choice that is not reversible. Nor is it used beside declared invariants, which a
+predecessor that is made in this way is not checked against.
 */
 
 %!  new_reversals(+Knowledge, +Cases:list) is det.
@@ -86,7 +92,7 @@ closed_seeds(Knowledge, Target, Seeds) :-
 new_seeds(Knowledge, Target, Seeds) :-
     knowledge_store(Knowledge, Store),
     findall(Id, predecessor(Knowledge, Target, Id), All),
-    sort([Target|All], Ids),
+    sort([Target|All], Ids),                    % an outcome that changes nothing leads from Target to itself
     (   memberchk(incomplete, Ids)
     ->  Seeds = none
     ;   findall(Id-Row, ( member(Id, Ids), row_into(Store, Id, Target, Row) ), Seeds)
@@ -104,14 +110,14 @@ predecessor(Knowledge, Target, Id) :-
     id_parts(Store, Target, Parts0),
     parts_db(Store, Parts0, Db, Owners),
     db_state(Store, Db, State),
-    undone(Knowledge, State, Inverse, Before),
-    maplist(coded(Store), Inverse, [Deletes, Adds]),
-    changed_parts(Store, Parts0-Owners, change(Deletes, Adds), Parts),
+    undone(Knowledge, State, change(Deleted, Added), Before),
+    maplist(coded(Store), [Added, Deleted], [TakenAway, PutBack]),
+    changed_parts(Store, Parts0-Owners, change(TakenAway, PutBack), Parts),
     parts_id(Store, Parts, Own),
-    (   is_complete(Knowledge, Own, Before) -> Id = Own ; Id = incomplete ).
+    (   stays_complete(Knowledge, Own, Before) -> Id = Own ; Id = incomplete ).
 
-% Before has the negatives of Pre.
-undone(Knowledge, state(Objects, P, all, _), [Adds, Deletes], state(Objects, Fluents, all, Negatives)) :-
+% The change leads from the last state, which has the negatives of Pre, to the first.
+undone(Knowledge, state(Objects, P, all, _), change(Deletes, Adds), state(Objects, Fluents, all, Negatives)) :-
     knowledge_store(Knowledge, Store),
     Store:reversal(reversal(Variables, Kept, Steps, Negatives, change(Deletes, Adds))),
     fluents_within(Adds, P, U),
@@ -129,7 +135,7 @@ coded(Store, Fluents, Coded) :-
     maplist(by_name, Fluents, Facts),
     maplist(encoded(Store), Facts, Coded).
 
-is_complete(Knowledge, Id, state(Objects, P, all, Negatives)) :-
+stays_complete(Knowledge, Id, state(Objects, P, all, Negatives)) :-
     knowledge_store(Knowledge, Store),
     (   Store:complete(Id)
     ->  true

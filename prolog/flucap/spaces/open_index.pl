@@ -4,8 +4,8 @@
 :- use_module(library(pairs), [transpose_pairs/2]).
 :- use_module('../calculus/equality', [is_deleted/2]).
 :- use_module('../calculus/fluents', [fluent_argument/2, has_predicate/2, map_arguments/3]).
-:- use_module('../compiled/objects', [code_name/3, code_class/3, object_code/3, static_facts/2]).
-:- use_module('../compiled/signature', [is_named/2]).
+:- use_module('../compiled/objects', [object_code/3, static_facts/2]).
+:- use_module('../compiled/signature', [invariants_break_symmetry/1, is_named/2]).
 :- use_module('../compiled/store', [memo/4]).
 :- use_module(closed, [closed_parts/4, parts_db/4]).
 :- use_module(moves, [changed_parts/4]).
@@ -28,15 +28,18 @@ index_kind(Store, Kind) :-
 
 new_kind(Store, Kind) :-
     open_knowledge(Store, _),
-    (   ( has_open_start(Store) ; code_class(Store, Code, _), code_name(Store, Code, Name), is_named(Store, Name) )
-    ->  Kind = none
-    ;   read_predicates(Store, Read),
-        static_facts(Store, Facts),
-        member(Fact, Facts), fluent_argument(Fact, Name), \+ is_named(Store, Name),
-        \+ ( functor(Fact, _, 1), has_predicate(Read, Fact) )
-    ->  Kind = finer
+    (   ( has_open_start(Store) ; invariants_break_symmetry(Store) ) -> Kind = none
+    ;   may_tell_variables_apart(Store) -> Kind = finer
     ;   Kind = exact
     ).
+
+% Parts tell objects apart by all rigid facts. An open state does so for certain only by the properties that are read.
+may_tell_variables_apart(Store) :-
+    read_predicates(Store, Read),
+    static_facts(Store, Facts),
+    member(Fact, Facts),
+    fluent_argument(Fact, Name), \+ is_named(Store, Name),
+    \+ ( functor(Fact, _, 1), has_predicate(Read, Fact) ).
 
 %!  member_parts(+Store, +Fluents:list, -Parts:list, -Inverse:list) is det.
 %

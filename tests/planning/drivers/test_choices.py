@@ -148,3 +148,24 @@ def test_the_command(tmp_path, capsys):
     assert run(["why", str(THREE), "--objective", "steps", "--json"]) == 0
     assert json.loads(capsys.readouterr().out)["choices"][0]["upper"] == pytest.approx(56 / 9)
     assert run(["why", saved, "--state", "(on a"]) == run(["why", saved, "--objective", "steps"]) == 2
+
+
+def test_with_numbers_only_a_state_that_the_start_leads_to_is_answered():
+    solution = flucap.solve(
+        from_text("""(define (domain d) (:requirements :fluents :rewards) (:functions (fuel) (pos))
+          (:action go :precondition (>= (fuel) 1) :effect (and (decrease (fuel) 1) (increase (pos) 1))))
+        (define (problem p) (:domain d) (:init (= (fuel) 2) (= (pos) 3)) (:goal (>= (pos) 5)) (:goal-reward 10))""")
+    )
+    assert solution.why({("fuel", 1), ("pos", 4)})[0][:3] == (("go",), 10, 10)
+    for state in [{("fuel", 4), ("pos", 3)}, {("fuel", 1), ("fuel", 2), ("pos", 3)}]:
+        with pytest.raises(flucap.InputError, match="cannot lead to"):
+            solution.why(state)
+
+
+def test_a_start_in_which_stopping_is_proven_best_is_covered():
+    solution = flucap.solve(
+        from_text("""(define (domain d) (:requirements :rewards) (:predicates (here) (won))
+          (:action go :precondition (here) :effect (and (decrease (reward) 20) (not (here)) (won))))
+        (define (problem p) (:domain d) (:init (here)) (:goal (won)) (:goal-reward 10))""")
+    )
+    assert (solution.status, solution.covers({("here",)}), solution.action({("here",)})) == ("optimal", True, None)

@@ -52,7 +52,10 @@ class Choice(NamedTuple):
 
 
 class _Interval(NamedTuple):
-    """Bounds on a value as the planner has it, which is as a reward."""
+    """Bounds on a value as the planner has it, which is as a reward.
+
+    ``low`` is negative where a policy may give up, and that costs more than the working cost.
+    """
 
     low: float
     high: float
@@ -66,10 +69,14 @@ def choices(
     limits, criterion = Limits(seconds), with_a_working_cost(task.problem, task.criterion)
     state = frozenset(map(as_atom, as_state(state)))
     task.call("search", "locate", "closed", state_term(state))  # this refuses a state that the problem cannot have
+    if task.numeric:
+        _require_reachable(Task(task.problem, criterion), state, limits.part(limits.remaining() / 2))
     left = _steps_left(criterion, steps_left)
     taken = policy.action(state, left) if policy else None
     criteria = [criterion]
-    if criterion.working_cost and criterion.dead_end_cost:  # under a working cost, giving up has only loose bounds
+    # Under a working cost, an action after which one may have to give up has only loose bounds. If any stay loose, the
+    # question is asked again under the true dead-end cost.
+    if criterion.working_cost and criterion.dead_end_cost:
         criteria.append(dataclasses.replace(criterion, working_cost=None))
     found: list[Choice] = []
     for own in criteria:
@@ -83,6 +90,26 @@ def choices(
         if all(choice.upper - choice.lower <= Options.epsilon for choice in found if choice.action):
             break
     return _best_first(found, criterion, taken)
+
+
+def _require_reachable(task: Task, state: State, limits: Limits) -> None:
+    """The tables of arithmetic have rows only for the numbers that the start can lead to."""
+    target = task.call("search", "locate", "closed", state_term(state))
+    queue: list[int] = task.call("search", "roots", "closed")[::2]
+    met = set(queue)
+    try:
+        while queue and target not in met:
+            batch, queue = queue[: settings.STATES_IN_A_REQUEST], queue[settings.STATES_IN_A_REQUEST :]
+            limits.check()
+            expansions = task.call("search", "expand", "closed", batch, limits=limits)
+            new = {after for moves in expansions for move in moves or () for after in move[2::2]} - met
+            queue, met = queue + sorted(new), met | new
+    except Stopped:
+        warning = "with numeric fluents the bounds hold only if the start can lead to this state, which was not decided"
+        warnings.warn(warning, FlucapWarning, stacklevel=4)
+        return
+    if target not in met:
+        raise InputError("the start cannot lead to this state, so its numbers may lie outside the problem's arithmetic")
 
 
 def _tighter(first: Choice, second: Choice) -> Choice:
@@ -186,6 +213,7 @@ class _Question:
         incumbent, criterion = run.incumbent, self._task.criterion
         low = incumbent.lower - (self._extra_cost_of_done if run.report.may_give_up() else 0.0)
         if criterion.objective == "probability" and criterion.discount == 1 and incumbent.value > 0:
+            # A linear solve proves only nearly 1, but the structure of the policy may show that it never fails.
             is_sure = not incumbent.rules.gives_up if incumbent.rules else Finished(run).is_sure
             low = 1.0 if is_sure else low
         known = self._values[number]
@@ -210,12 +238,12 @@ class _Question:
         q = reward + criterion.discount * sum(p * value for p, value in outcomes if p > 0)
         q += direction * backup_error(len(outcomes)) * (abs(reward) + max(map(abs, values)))
         if criterion.objective == "probability":
-            return min(max(q, 0.0), 1.0 if direction > 0 else ALMOST_ONE)
+            return min(max(q, 0.0), 1.0 if direction > 0 else ALMOST_ONE)  # rounding must not make an action look sure
         return q
 
     def _in_units(self, value: _Interval) -> tuple[float, float]:
         criterion = self._task.criterion
         if not criterion.minimizes:
-            return value
+            return value.low + 0.0, value.high + 0.0  # without a negative zero
         cheapest, dearest = criterion.in_units(value.high), criterion.in_units(value.low)
         return math.nextafter(cheapest, -math.inf) if cheapest else 0.0, dearest and math.nextafter(dearest, math.inf)

@@ -91,7 +91,10 @@ class Finished:
         run, graph = self.run, self.run.graph
         if self.incumbent.rules:
             return RulePolicy(run.task, rules or self.incumbent.rules)
-        own = self._without_gaps(self.incumbent.entries if entries is None else entries)
+        own = self.incumbent.entries if entries is None else entries
+        if graph and not own and self.incumbent.is_proven:  # stopping at once is the best that can be done
+            own = [(state, NO_ACTION, 0.0) for state, _ in graph.starts if state not in graph.goals]
+        own = self._without_gaps(own)
         timed = [(*graph.space.position(state), label, value) for state, label, value in own] if graph else []
         return policy_of_entries(run.task, run.options.states, timed)
 
