@@ -1,9 +1,10 @@
 :- encoding(utf8).
-:- module(flucap_bounds, [use_bound/3, state_bound/4, bound_value/4, total_cost/3, use_costs/2, order_cost/3]).
+:- module(flucap_bounds, [use_bound/3, state_bounds/4, bound_value/4, total_cost/3, use_costs/3, order_cost/3]).
 :- use_module(library(apply), [foldl/4, maplist/3]).
-:- use_module(library(lists), [min_list/2]).
+:- use_module(library(lists), [member/2, min_list/2]).
+:- use_module('../calculus/fluents', [has_predicate/2]).
 :- use_module('../compiled/store', [declare/2, declare_once/2, memo/4, task_part/3]).
-:- use_module('../spaces/closed', [id_parts/3, parts_db/4]).
+:- use_module('../spaces/closed', [component_form/3, id_parts/3, parts_db/4]).
 
 :- set_prolog_flag(optimise, true).
 
@@ -24,9 +25,9 @@ a discount, unless Goals is empty: `costs([])` is the goal reward.
 */
 
 %!  use_bound(+Store, +Name:atom, +Bound) is det.
-%!  state_bound(+Store, +Name:atom, +Id:integer, -Value:float) is det.
+%!  state_bounds(+Store, +Name:atom, +Ids:list, -Values:list) is det.
 %
-%   By the bound that has been given this Name, no policy gets more than Value from closed state Id.
+%   By the bound that has been given this Name, no policy gets more than its value from each of some closed states.
 
 use_bound(Store, Name, Bound0) :-
     declare_once(Store, [bound/2, bound_key/2]),
@@ -35,15 +36,19 @@ use_bound(Store, Name, Bound0) :-
     (   Bound0 = tabled(Key, Bound) -> assertz(Store:bound_key(Name, Key)) ; Bound = Bound0 ),
     assertz(Store:bound(Name, Bound)).
 
-state_bound(Store, Name, Id, Value) :-
+state_bounds(Store, Name, Ids, Values) :-
+    once(Store:bound(Name, Bound)),
+    (   Store:bound_key(Name, Goal) -> true ; Goal = none ),
+    findall(Value, ( member(Id, Ids), once(state_bound(Store, Goal, Bound, Id, Value)) ), Values).
+
+state_bound(Store, Goal, Bound, Id, Value) :-
     id_parts(Store, Id, Parts),
-    (   Store:bound_key(Name, Goal)
-    ->  call(Goal, Parts, Key), memo(Store, Key, Value, parts_bound(Store, Name, Id-Parts, Value))
-    ;   parts_bound(Store, Name, Id-Parts, Value)
+    (   Goal == none
+    ->  parts_bound(Store, Bound, Id-Parts, Value)
+    ;   call(Goal, Parts, Key), memo(Store, Key, Value, parts_bound(Store, Bound, Id-Parts, Value))
     ).
 
-parts_bound(Store, Name, Id-Parts, Value) :-
-    once(Store:bound(Name, Bound)),
+parts_bound(Store, Bound, Id-Parts, Value) :-
     parts_db(Store, Parts, Db, _),
     bound_value(Store, Id-Db, Bound, Value).
 
@@ -79,15 +84,40 @@ add_cost(Db, Goal, Cost0-Credit0, Cost-Credit) :-
     Cost is Cost0 + OwnCost,
     Credit is Credit0 + OwnCredit.
 
-%!  use_costs(+Store, +Goals:list) is det.
+%!  use_costs(+Store, +Goals:list, +Read) is det.
 %!  order_cost(+Store, +Parts:list, -Cost-Credit) is semidet.
 %
-%   The goal order's part alone, for a bound over instances to add to.
+%   The goal order's part alone, for a bound over instances to add to. Read is `all`, or the only predicates that Goals
+%   read. Their answer is then tabled by the parts that have such a predicate, which many states share.
 
-use_costs(Store, Goals) :-
-    declare(Store, [costs/1]),
-    assertz(Store:costs(Goals)).
+use_costs(Store, Goals, Read) :-
+    declare(Store, [costs/1, costs_read/1, part_is_read/2]),
+    assertz(Store:costs(Goals)),
+    (   Goals == [] -> assertz(Store:costs_read([])) ; assertz(Store:costs_read(Read)) ).
 
 order_cost(Store, Parts, Total) :-
+    once(Store:costs_read(Read)),
+    (   Read == [] -> Total = 0-0
+    ;   Read == all -> parts_cost(Store, Parts, Total)
+    ;   read_parts(Parts, Store, Read, Fewer),
+        fast_term_serialized(Fewer, Key),
+        memo(Store, order(Key), Known, ( parts_cost(Store, Fewer, Known) -> true ; Known = dead_end )),
+        Known = _-_,
+        Total = Known
+    ).
+
+parts_cost(Store, Parts, Total) :-
     once(Store:costs(Goals)),
-    (   Goals == [] -> Total = 0-0 ; parts_db(Store, Parts, Db, _), total_cost(Goals, Db, Total) ).
+    parts_db(Store, Parts, Db, _),
+    total_cost(Goals, Db, Total).
+
+read_parts([], _, _, []).
+read_parts([Part|Parts], Store, Read, Fewer) :-
+    (   Store:part_is_read(Part, Truth) -> true ; note_part(Store, Read, Part, Truth) ),
+    (   Truth == true -> Fewer = [Part|Rest] ; Fewer = Rest ),
+    read_parts(Parts, Store, Read, Rest).
+
+note_part(Store, Read, Part, Truth) :-
+    component_form(Store, Part, Fluents),
+    (   member(Fluent, Fluents), has_predicate(Read, Fluent) -> Truth = true ; Truth = false ),
+    assertz(Store:part_is_read(Part, Truth)).

@@ -3,7 +3,7 @@
 :- use_module(library(solution_sequences), [limit/2]).
 :- use_module('../compiled/store', [task_part/3]).
 :- use_module('../spaces/moves', [filter_goals_by/2, filter_moves_by/2]).
-:- use_module(bounds, [bound_value/4, total_cost/3, use_bound/3, use_costs/2]).
+:- use_module(bounds, [bound_value/4, total_cost/3, use_bound/3, use_costs/3]).
 :- use_module(effort, [affordable/2, sample_db/4, start_db/2]).
 :- use_module('goal_order/goal_order', [goal_order/3]).
 :- use_module(guide, [use_guide/2]).
@@ -101,8 +101,8 @@ drops_spent(Store) :-
     drop_spent_fluents(Store).
 
 install_order(Store, Order) :-
-    _{features: Features, goal_filter: GoalFilter, move_filter: MoveFilter, costs: Costs} :< Order,
-    use_costs(Store, Costs),
+    _{features: Features, goal_filter: GoalFilter, move_filter: MoveFilter, costs: Costs, read: Read} :< Order,
+    use_costs(Store, Costs, Read),
     (   Features == none -> Bound = costs(Costs) ; Bound = tabled(Features, costs(Costs)) ),
     use_bound(Store, goal_order, Bound),
     (   GoalFilter == none -> true ; filter_goals_by(Store, GoalFilter) ),

@@ -7,7 +7,7 @@
 :- use_module(library(ordsets), [ord_symdiff/3]).
 :- use_module('../compiled/databases', [db_fluents/2, state_db/3]).
 :- use_module('../compiled/schemas', [performed/4]).
-:- use_module('../heuristics/bounds', [order_cost/3, state_bound/4, use_bound/3]).
+:- use_module('../heuristics/bounds', [order_cost/3, state_bounds/4, use_bound/3]).
 :- use_module('../heuristics/goal_order/analysis', [keeps_order_invariants/2]).
 :- use_module('../heuristics/guide', [lifted_plan/4, order_distance/3]).
 :- use_module('../heuristics/relaxation/instances', [fluent_facts/3, instantiate/3, parts_facts/3]).
@@ -38,7 +38,7 @@ structure(Store, Analyses, data(Answer)) :-
 
 use_values(Store, numbers([])) :- fovi_bound(Store, Bound), use_bound(Store, fovi, Bound).
 
-bounds(Store, Name, Ids, numbers(Values)) :- maplist(state_bound(Store, Name), Ids, Values).
+bounds(Store, Name, Ids, numbers(Values)) :- state_bounds(Store, Name, Ids, Values).
 
 %!  can_plan(+Store, -Answer) is det.
 %
@@ -56,7 +56,7 @@ instances(Store, Pairs, numbers(Instances)) :-
     findall(Name/Arity, member([Name, Arity], Pairs), Schemas),
     (   instantiate(Store, Schemas, Found) -> Instances = Found ; Instances = [] ).
 
-facts(Store, Ids, numbers(Rows)) :- maplist(state_facts(Store), Ids, Rows).
+facts(Store, Ids, numbers(Rows)) :- findall(Row, ( member(Id, Ids), state_facts(Store, Id, Row) ), Rows).
 
 state_facts(Store, Id, Row) :-
     id_parts(Store, Id, Parts),

@@ -145,22 +145,27 @@ owner_goal(Owners, Slot, Id, Object, arg(Object, Owners, l(Slot, Id, K)), K, Nex
 %   Id, from 1, names the state.
 
 parts_id(Store, Parts, Id) :-
-    term_hash(Parts, Hash),
-    (   known_id(Store, Hash, Parts, Known) -> Id = Known
-    ;   Store:reduction(Reduction), call(Reduction, Parts, Fewer) -> reduced_id(Store, Hash-Parts, Fewer, Id)
-    ;   new_id(Store, Hash, Parts, Id)
+    state_key(Parts, Key),
+    (   known_id(Store, Key, Known) -> Id = Known
+    ;   Store:reduction(Reduction), call(Reduction, Parts, Fewer) -> reduced_id(Store, Key, Fewer, Id)
+    ;   new_id(Store, Key, Id)
     ).
 
-known_id(Store, Hash, Parts, Id) :- ( Store:state(Hash, Parts, Id) -> true ; Store:alias(Hash, Parts, Id) ).
+% A clause keeps the parts as a string of bytes, which takes a fraction of the memory and of the time that a list does.
+state_key(Parts, Hash-Bytes) :-
+    term_hash(Parts, Hash),
+    fast_term_serialized(Parts, Bytes).
 
-new_id(Store, Hash, Parts, Id) :-
+known_id(Store, Hash-Bytes, Id) :- ( Store:state(Hash, Bytes, Id) -> true ; Store:alias(Hash, Bytes, Id) ).
+
+new_id(Store, Hash-Bytes, Id) :-
     next_number(Store, state, Id),
-    assertz(Store:state(Hash, Parts, Id)).
+    assertz(Store:state(Hash, Bytes, Id)).
 
-reduced_id(Store, Hash-Parts, Fewer, Id) :-
-    term_hash(Fewer, Own),
-    (   known_id(Store, Own, Fewer, Known) -> Id = Known ; new_id(Store, Own, Fewer, Id) ),
-    (   Fewer == Parts -> true ; assertz(Store:alias(Hash, Parts, Id)) ).
+reduced_id(Store, Hash-Bytes, Fewer, Id) :-
+    state_key(Fewer, Key),
+    (   known_id(Store, Key, Known) -> Id = Known ; new_id(Store, Key, Id) ),
+    (   Key == Hash-Bytes -> true ; assertz(Store:alias(Hash, Bytes, Id)) ).
 
 %!  defer_reduction(+Store) is det.
 %!  successor_id(+Store, +Parts:list, -Id:integer) is det.
@@ -175,26 +180,27 @@ defer_reduction(Store) :- assertz(Store:defers).
 successor_id(Store, Parts, Id) :-
     (   \+ Store:defers
     ->  parts_id(Store, Parts, Id)
-    ;   term_hash(Parts, Hash),
-        (   ( known_id(Store, Hash, Parts, Known) ; Store:pending(Hash, Parts, Known) )
+    ;   state_key(Parts, Hash-Bytes),
+        (   ( known_id(Store, Hash-Bytes, Known) ; Store:pending(Hash, Bytes, Known) )
         ->  Id = Known
-        ;   next_number(Store, pending, Number), Id is -Number, assertz(Store:pending(Hash, Parts, Id))
+        ;   next_number(Store, pending, Number), Id is -Number, assertz(Store:pending(Hash, Bytes, Id))
         )
     ).
 
-pending_state(Store, Id, Parts) :- Store:pending(_, Parts, Id).
+pending_state(Store, Id, Parts) :- Store:pending(_, Bytes, Id), fast_term_serialized(Parts, Bytes).
 
 settle_state(Store, Pending, Dropped, Id) :-
-    once(retract(Store:pending(Hash, Parts, Pending))),
+    once(retract(Store:pending(Hash, Bytes, Pending))),
+    fast_term_serialized(Parts, Bytes),
     ord_subtract(Parts, Dropped, Fewer),
-    reduced_id(Store, Hash-Parts, Fewer, Id).
+    reduced_id(Store, Hash-Bytes, Fewer, Id).
 
 %!  id_parts(+Store, +Id:integer, -Parts:list) is det.
 %!  parts_db(+Store, +Parts:list, -Db, -Owners) is det.
 %
 %   Db is the representative of a state. Argument I of Owners says where object I stands in it.
 
-id_parts(Store, Id, Parts) :- Store:state(_, Parts, Id), !.
+id_parts(Store, Id, Parts) :- Store:state(_, Bytes, Id), !, fast_term_serialized(Own, Bytes), Parts = Own.
 
 parts_db(Store, Parts, Db, Owners) :-
     Store:blank(Pools, Empty, Owners),

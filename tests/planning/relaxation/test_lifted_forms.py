@@ -7,7 +7,7 @@ import math
 import random
 
 import pytest
-from hypothesis import assume, given
+from hypothesis import assume, given, settings
 from hypothesis import strategies as st
 
 from flucap.core.limits import Limits
@@ -23,7 +23,7 @@ from flucap.planning.relaxation.instantiated import InstantiatedTask
 from flucap.planning.relaxation.plans import InstancePlanner, LiftedPlanner, Prices
 from flucap.planning.relaxation.spent import SpentFluents
 from ground import from_text
-from random_tasks import small_world
+from random_tasks import small_world, stacking_tasks
 from structured_tasks import structured_tasks, task
 
 
@@ -95,3 +95,16 @@ def test_the_same_fluents_are_spent(text):
             graph.expand(range(len(graph)))
         members.append(sorted(map(sorted, own.members(list(range(1, len(graph)))))))
     assert members[0] == members[1]
+
+
+@settings(max_examples=settings().max_examples // 4)
+@given(stacking_tasks(), st.sampled_from(["steps", "reward"]))
+def test_the_goal_order_is_the_same_when_tabled_by_the_parts_that_it_reads(text, objective):
+    problem, limits = from_text(text), Limits(60)
+    own = Task(problem, Criterion.of(problem, objective, 1.0))
+    assume(own.call("bounds", "structure", ["goal_order"])["order_bounds"])
+    states = [own.call("search", "locate", "closed", state_term(state)) for state in small_world(problem).reachable()]
+    described = InstantiatedTask(own, limits, instantiate(own, limits, [])).describe(states)
+    most = own.goal_reward
+    tabled = [min(most, max(0, most - cost) + credit) for _, cost, credit in described]
+    assert tabled == pytest.approx(own.call("bounds", "bounds", "goal_order", states))

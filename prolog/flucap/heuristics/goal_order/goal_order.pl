@@ -22,6 +22,7 @@ estimates.pl puts these together for the orderings that analysis.pl finds, and d
 %   Order has these keys. The goals in it are those of bounds.pl and moves.pl.
 %
 %   | `costs`, `counted` | goals for a bound of the kind `costs`, and the schemas that they count |
+%   | `read` | the predicates that those goals read, or `all` |
 %   | `guides` | the same in steps, and no bound |
 %   | `is_ordered`, `is_complete` | whether some subgoal comes after another, and whether every schema is counted |
 %   | `features` | `none`, or a goal for a key under which `costs` can be tabled |
@@ -29,8 +30,8 @@ estimates.pl puts these together for the orderings that analysis.pl finds, and d
 %   | `move_filter` | `none`, or a goal that sees that a move is dominated |
 
 goal_order(Store, Analyses,
-           order{costs: Costs, counted: Counted, guides: Guides, is_ordered: IsOrdered, is_complete: IsComplete,
-                 features: Features, goal_filter: Filter, move_filter: MoveFilter}) :-
+           order{costs: Costs, counted: Counted, read: Read, guides: Guides, is_ordered: IsOrdered,
+                 is_complete: IsComplete, features: Features, goal_filter: Filter, move_filter: MoveFilter}) :-
     (   memberchk(goal_order, Analyses), \+ task_part(Store, goal, or([]))
     ->  goal_orderings(Store, Orderings)
     ;   Orderings = []
@@ -38,11 +39,21 @@ goal_order(Store, Analyses,
     maplist(new_estimator(Store, unit), Orderings, InSteps),
     maplist(estimate_goal(Store, guide), InSteps, Guides),
     cost_goals(Store, Orderings, InSteps, Costs, Counted),
+    read_predicates(Orderings, Read),
     (   member(Ordering, Orderings), \+ get_dict(depth, Ordering, 0) -> IsOrdered = true ; IsOrdered = false ),
     (   is_complete(Store, Orderings) -> IsComplete = true ; IsComplete = false ),
     (   new_features(Store, Orderings, Found) -> Features = Found ; Features = none ),
     goal_filter(Store, Orderings, Features, Filter),
     (   memberchk(dominance, Analyses) -> move_filter(Store, Orderings, Features, MoveFilter) ; MoveFilter = none ).
+
+% Subgoals, interim places and detours are all within an ordering's group. A breach may be of any invariant.
+read_predicates(Orderings, Read) :-
+    (   member(Ordering, Orderings), \+ get_dict(breaking, Ordering, none)
+    ->  Read = all
+    ;   findall(Predicate,
+                ( member(Ordering, Orderings), get_dict(group, Ordering, group(_, Places)), member(Predicate-_, Places) ),
+                Read)
+    ).
 
 move_filter(Store, Orderings, Features, Filter) :-
     (   Features == none -> IsLocal = false ; IsLocal = true ),

@@ -9,7 +9,6 @@
 :- use_module('../../compiled/conditions', [solve_goal/6, variables_mask/2]).
 :- use_module('../../compiled/databases', [db_fluents/2]).
 :- use_module('../../compiled/functions', [expression_goal/4]).
-:- use_module('../../compiled/objects', [code_class/3]).
 :- use_module('../../compiled/schemas', [useful/2]).
 :- use_module('../../compiled/store',
               [ add_clause/1, declare/2, memo/4, next_number/3, store_task/2, store_trie/3 ]).
@@ -106,21 +105,24 @@ looked_up([Fluent|Fluents], Facts, Numbers) :-
     (   trie_lookup(Facts, Fluent, Fact) -> Numbers = [Fact|Rest] ; Numbers = Rest ),
     looked_up(Fluents, Facts, Rest).
 
-% Without anonymous objects each part is one fluent, and needs no representative.
+% A part without variables is one fluent. Only the others need a representative.
 parts_facts(Store, Parts, Facts) :-
-    (   code_class(Store, _, _)
-    ->  parts_db(Store, Parts, Db, _), db_fluents(Db, Fluents), fluent_facts(Store, Fluents, Facts)
-    ;   part_facts(Parts, Store, Facts)
+    named_facts(Parts, Store, Facts, Rest, Others),
+    (   Others == []
+    ->  Rest = []
+    ;   parts_db(Store, Others, Db, _), db_fluents(Db, Fluents), fluent_facts(Store, Fluents, Rest)
     ).
 
-part_facts([], _, []).
-part_facts([Part|Parts], Store, Facts) :-
-    (   Store:part_fact(Part, Fact) -> Facts = [Fact|Rest]
-    ;   component_form(Store, Part, Form), fluent_facts(Store, Form, [Fact])
-    ->  assertz(Store:part_fact(Part, Fact)), Facts = [Fact|Rest]
-    ;   Facts = Rest
-    ),
-    part_facts(Parts, Store, Rest).
+named_facts([], _, Rest, Rest, []).
+named_facts([Part|Parts], Store, Facts, Rest, Others) :-
+    (   Store:part_fact(Part, Fact) -> true ; note_part(Store, Part, Fact) ),
+    (   Fact == none -> Facts = Later, Others = [Part|More] ; Facts = [Fact|Later], Others = More ),
+    named_facts(Parts, Store, Later, Rest, More).
+
+note_part(Store, Part, Fact) :-
+    component_form(Store, Part, Form),
+    (   Form = [_], fluent_facts(Store, Form, [Found]) -> Fact = Found ; Fact = none ),
+    assertz(Store:part_fact(Part, Fact)).
 
 fact_fluent(Store, Fact, Fluent) :- Store:fact(Fact, Fluent), !.
 
