@@ -84,6 +84,11 @@ SAMPLED_STARTS = 5  # more samples judge a bound better, and make each trial dea
 SAMPLED_STATES = 10  # the latest states of the search, beside those
 GAIN_REQUIRED_OF_LMCUT = 1.05  # it must show 5% more of a loss than the others; so must operator counting
 GAIN_REQUIRED_OF_PAIRS = 1.2  # with pairs both take several times as long
+MOST_KEPT_LANDMARKS = (
+    512  # LM-cut begins with those of the last state that still hold; any further ones are found again
+)
+BYTES_FOR_KEPT_LANDMARKS = 2**23  # each takes a byte for every node,
+KEPT_LANDMARKS_FOR_AN_OPERATOR = 4  # and an operator may be in so many of them, on average
 DESCRIPTIONS_KEPT = 2000  # the facts of so many states stay in Python, so that all bounds share one request
 OPERATORS_IN_A_STEP = 400  # a trial returns to the scheduler after so many; fewer keep the limits better
 MOST_NEEDS_TO_PAIR = 4  # the needs of an effect are paired only up to so many, since their pairs grow quadratically
@@ -111,6 +116,7 @@ MOST_TRADED_FACTS = 8  # only so many adds and deletes of an effect are matched 
 SHARED_GROUPS_FIRST = 2  # so many groups that most of the goal depends on come before its second part
 PROJECTED_STATES_IN_A_STEP = 400  # smaller steps keep the limits better, and take more calls
 PROJECTED_EDGES_IN_A_STEP = 20_000  # the same for backups
+PROJECTED_MOVES_KEPT = 10_000  # the memory of more solved moves is given back, which takes four new arrays
 FEW_PROJECTED_STATES = 100  # so few new states are solved as one component, which spares analyzing them
 PROJECTION_TOLERANCE = 1e-7  # a component is done at this residual; stopping early only loosens the bound
 MOST_SWEEPS_OF_A_COMPONENT = 400  # or after so many sweeps

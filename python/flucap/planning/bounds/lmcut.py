@@ -26,9 +26,10 @@ class LmCutBound(CostBound):
         super().__init__(instantiated, potentials, len(costs))
         self._finder = finder
         self._costs = {False: floats(costs), True: floats(costs * instantiated.is_outside_the_order)}
+        self._kept = {False: finder.new_kept(), True: finder.new_kept()}
 
     def cost(self, facts: list[int], is_beside_the_order: bool) -> float:
-        cost, steps = self._finder.cost(facts, self._costs[is_beside_the_order])
+        cost, steps = self._finder.cost(facts, self._costs[is_beside_the_order], self._kept[is_beside_the_order])
         self.task.work += steps * settings.WORK_OF_A_KERNEL_STEP
         return cost
 

@@ -11,6 +11,9 @@ from typing import Any
 
 from .containers import FloatView, Heap, IntView, Lists, ints, new_floats, new_ints
 
+USED_UP = 1e-12
+"""When landmarks have left less than this share of an operator's cost, the rest is rounding."""
+
 
 class RelaxedTask:
     """A *trigger* needs some nodes, and then fires its *achievers*, each of which gives one node.
