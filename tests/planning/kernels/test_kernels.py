@@ -9,7 +9,7 @@ import numpy as np
 import pytest
 
 from flucap.planning import kernels
-from flucap.planning.kernels.chains import components
+from flucap.planning.kernels.chains import components, cut_rows
 from flucap.planning.kernels.expansions import GraphRows
 from project import PROBLEMS, ROOT
 
@@ -58,3 +58,16 @@ def test_a_state_that_does_not_exist_is_refused():
         components(np.array([0, 1], np.int32), np.array([7], np.int32))
     with pytest.raises(IndexError):
         GraphRows().add_actions(3, [], 1.0)
+
+
+def test_cutting_rows_leaves_the_free_end_components():
+    """0 and 1 reach each other for free. 2 and 3 do so only by a row that may leave, and 4 and 5 only at a cost."""
+    moves = [[(0, [1]), (0, [2])], [(0, [0, 1])], [(0, [3])], [(0, [2, 4])], [(-1, [5])], [(0, [4])]]
+    rows = [row for own in moves for row in own]
+    state_ends = np.cumsum([0, *map(len, moves)], dtype=np.int32)
+    row_ends = np.cumsum([0, *(len(targets) for _, targets in rows)], dtype=np.int32)
+    targets = np.array([target for _, own in rows for target in own], np.int32)
+    rewards, edge_ends = np.array([reward for reward, _ in rows], float), np.append(row_ends[state_ends], row_ends[-1])
+    while cut_rows(state_ends, row_ends, rewards, targets, classes := components(edge_ends, targets)):
+        pass
+    assert classes[0] == classes[1] and len(set(classes[1:])) == 6

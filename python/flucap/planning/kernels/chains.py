@@ -48,6 +48,28 @@ def components(row_ends: Any, row_targets: Any) -> Any:
     return result
 
 
+def cut_rows(state_ends: Any, row_ends: Any, row_rewards: Any, row_targets: Any, components: Any) -> int:
+    """Lead all edges of each row that has a reward, or may leave its state's component, to the last state.
+
+    The rows of state s are those from ``state_ends[s]`` up to ``state_ends[s + 1]``, and the last state has none.
+    Return how many edges have changed. Repeated with new components until none does, this leaves the free end
+    components.
+    """
+    rows, ends, rewards = ints(state_ends), ints(row_ends), floats(row_rewards)
+    targets, labels = ints(row_targets), ints(components)
+    last, changed = len(rows) - 1, 0
+    for state in range(last):
+        for row in range(rows[state], rows[state + 1]):
+            is_cut = rewards[row] != 0
+            for edge in range(ends[row], ends[row + 1]):
+                is_cut = is_cut or labels[targets[edge]] != labels[state]
+            if is_cut:
+                for edge in range(ends[row], ends[row + 1]):
+                    changed += targets[edge] != last
+                    targets[edge] = last
+    return changed
+
+
 class BlockSystem:
     """The system x = b + W x, solved one component at a time by Gaussian elimination.
 

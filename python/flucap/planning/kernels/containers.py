@@ -113,6 +113,12 @@ class Rows:
         self.targets, self.weights = new_ints(edges), new_floats(edges)
         self.count = 0
 
+    def forget_moves(self) -> None:
+        """Give back the memory of all rows, and keep as much room. Their states must not be backed up again."""
+        rows, edges = len(self.rewards), len(self.targets)
+        self.rewards, self.ends, self.count = new_floats(rows), new_ints(rows + 1), 0
+        self.targets, self.weights = new_ints(edges), new_floats(edges)
+
     def make_room(self, states: int, rows: int, edges: int) -> None:
         """Arrays that belong together are replaced in one statement, so that a lack of memory leaves them fitting."""
         if states > len(self.firsts):

@@ -7,10 +7,10 @@ from collections.abc import Generator, Iterator, Sequence
 import numpy as np
 
 from ... import settings
-from ...arrays import Ints, starts
+from ...arrays import Ints
 from ...graph.rounding import backup_error
 from ...kernels.backups import TopologicalIteration, Values
-from ...kernels.chains import components
+from ...kernels.chains import components, cut_rows
 from ...kernels.containers import Rows
 from ...kernels.projecting import Enumeration
 from ...relaxation.instantiated import InstantiatedTask
@@ -83,30 +83,27 @@ class PatternDatabase:
             self._instantiated.limits.check()
             yield backups * width * settings.WORK_TO_BACK_UP_A_PROJECTED_EDGE
         self._solved = last
+        if rows.count > settings.PROJECTED_MOVES_KEPT:  # new states read only the values of the solved ones
+            rows.forget_moves()
 
     def _analyze(self, first: int, last: int) -> Generator[float, None, Ints]:
         """Merge the end components without costs, and return the strongly connected component of each new state."""
         rows, size = self._rows, last - first
         low, high = rows.firsts[first], rows.lasts[last - 1]
-        counts = np.asarray(rows.lasts)[first:last] - np.asarray(rows.firsts)[first:last]
-        owners = np.repeat(np.arange(high - low, dtype=np.int32), np.diff(np.asarray(rows.ends)[low : high + 1]))
-        sources = np.repeat(np.arange(size, dtype=np.int32), counts)[owners]
+        state_ends = np.append(np.int32(low), np.asarray(rows.lasts)[first:last]) - np.int32(low)
+        row_ends = np.asarray(rows.ends)[low : high + 1] - np.int32(rows.ends[low])
+        rewards = np.asarray(rows.rewards)[low:high]
         targets = np.asarray(rows.targets)[rows.ends[low] : rows.ends[high]] - first
         targets[(targets < 0) | (targets >= size)] = size  # one more state stands for all that are not new
-        labels = components(starts(sources, size + 1), targets)
+        edge_ends = np.append(row_ends[state_ends], row_ends[-1])
+        labels = classes = components(edge_ends, targets)
         yield len(targets) * settings.WORK_TO_LABEL_A_PROJECTED_EDGE
-        is_kept = (np.asarray(rows.rewards)[low:high] == 0)[owners] & (self._task.criterion.discount == 1)
-        while is_kept.any():  # drop the free rows that may leave their component, until none does
-            self._instantiated.limits.check()
-            owners, sources, targets = owners[is_kept], sources[is_kept], targets[is_kept]
-            classes = components(starts(sources, size + 1), targets)
-            may_leave = np.zeros(high - low, dtype=bool)
-            may_leave[owners[classes[sources] != classes[targets]]] = True
-            is_kept = ~may_leave[owners]
-            yield (len(targets) + size) * settings.WORK_TO_LABEL_A_PROJECTED_EDGE
-            if is_kept.all():
-                self._merge(first, classes[:size])
-                break
+        if self._task.criterion.discount == 1 and not rewards.all():
+            while cut_rows(state_ends, row_ends, rewards, targets, classes):
+                self._instantiated.limits.check()
+                classes = components(edge_ends, targets)
+                yield (len(targets) + size) * settings.WORK_TO_LABEL_A_PROJECTED_EDGE
+            self._merge(first, classes[:size])
         return np.asarray(labels[:size])
 
     def _merge(self, first: int, classes: Ints) -> None:
