@@ -7,7 +7,7 @@ import pytest
 from hypothesis import given
 
 import flucap
-from admissibility import assert_admissible
+from admissibility import assert_admissible, every_bound
 from crates import crates
 from flucap.core.limits import Limits
 from flucap.model.generator import generate
@@ -192,3 +192,17 @@ def test_a_fair_bet_costs_nothing_however_long_it_goes_on(tip):
     actions += [("", "(in)", bet), ("", "(ready)", "(decrease (reward) 0.0005) (won)")]
     solution = flucap.solve(from_text(task("(due) (ready) (in) (won)", actions, "", "(due)", "(won)", 10)))
     assert solution.value == pytest.approx(10 + tip, abs=1e-4)
+
+
+def test_a_pattern_database_takes_what_chance_changes_before_what_it_does_not():
+    """The way over the bridge also needs a dozen stamps, which are free, and would fill the pattern."""
+    stamps = [f"(stamp{i})" for i in range(12)]
+    actions = [("", "", stamp) for stamp in stamps]
+    actions += [("", "(untried)", "(not (untried)) (probabilistic 1/2 (whole))")]
+    actions += [("", f"(whole) {' '.join(stamps)}", "(g)"), ("", "", "(h)")]
+    predicates = f"(g) (h) (untried) (whole) {' '.join(stamps)}"
+    problem = from_text(task(predicates, actions, "", "(untried)", "(g) (h)"))
+    own = Task(problem, Criterion.of(problem, "probability", 1.0))
+    with every_bound():
+        bound = configurations.auto(own, Limits(60)).bound
+    assert bound.upper(own.call("search", "roots", "closed")[:1]) == pytest.approx([0.5])

@@ -52,6 +52,18 @@ def _steps(instances: Instances, condition: Nodes, effects: Effects, outer: _Ste
                 yield from _steps(instances, [], inner, step)
 
 
+def _left_to_chance(effects: Effects, is_in_a_lottery: bool = False) -> Iterator[int]:
+    """Yield the facts that some branch of a lottery changes."""
+    for effect in effects:
+        if type(effect) is int and is_in_a_lottery:
+            yield effect >> 1
+        elif type(effect) is not int and effect[0] == WHEN:
+            yield from _left_to_chance(effect[2], is_in_a_lottery)
+        elif type(effect) is not int and effect[0] == LOTTERY:
+            for _, inner in branches(effect):
+                yield from _left_to_chance(inner, True)
+
+
 def _mask(facts: Iterable[int]) -> int:
     return sum({1 << fact for fact in facts})
 
@@ -122,6 +134,7 @@ def _groups(facts: list[int], steps: list[_Step], together: list[int]) -> dict[i
 def ranked_groups(instances: Instances, states: Sequence[Sequence[int]]) -> Generator[float, None, list[Group]]:
     """Return one group of the goal, those that most of its groups depend on, its other groups, and then the rest.
 
+    Among the rest, those that chance changes come first, since a projection shows no risk without them.
     ``states`` has the facts of some reachable states. The generator yields its work.
     """
     steps, nothing, reported = list[_Step](), _Step([], [], [], []), 0
@@ -139,8 +152,6 @@ def ranked_groups(instances: Instances, states: Sequence[Sequence[int]]) -> Gene
         c for group in goals for c in dict.fromkeys(groups[f] for fact in group for f in sorted(causes[fact]))
     )
     shared = [group for group, count in served.most_common() if count > len(goals) / 2 and group not in goals]
-    return list(
-        dict.fromkeys(
-            [*goals[:1], *shared[: settings.SHARED_GROUPS_FIRST], *goals, *shared, *(groups[fact] for fact in facts)]
-        )
-    )
+    by_chance = {fact for operator in instances.operators for fact in _left_to_chance(operator.effects)}
+    rest = sorted(dict.fromkeys(groups[fact] for fact in facts), key=by_chance.isdisjoint)
+    return list(dict.fromkeys([*goals[:1], *shared[: settings.SHARED_GROUPS_FIRST], *goals, *shared, *rest]))
