@@ -210,3 +210,10 @@ def test_a_function_keeps_its_cells_from_process_to_process_until_its_helper_cha
 
     (tmp_path / "own.py").write_text("from helper import k\nclass Guess:\n    def __call__(self, s): return k()")
     assert fingerprint("k = lambda: 1") == fingerprint("k = lambda: 1") != fingerprint("k = lambda: 2")
+
+
+def test_a_proof_is_kept_if_the_runs_after_it_are_stopped(tmp_path, monkeypatch):
+    monkeypatch.setattr("flucap.lab.cell._AFTERMATH_SECONDS", 0)
+    problems = {"p": flucap.Blocksworld(4, 2)}
+    (result,) = flucap.Experiment(problems, {"own": {}}, time_limit=4, runs=10**9).run(tmp_path)
+    assert result.is_solved and result.message.startswith("after planning") and "mean_reward" not in result.metrics

@@ -220,3 +220,35 @@ def test_the_projects_own_benchmarks_are_experiments(tmp_path):
         tmp_path / "out", workers=2
     )
     assert [row[:2] for row in rows(flucap.overview_table(results, "csv"))[1:]] == [[name, "1"] for name in parts]
+
+
+def test_coverage_hides_no_failure_and_counts_nothing_past_the_limit():
+    cells = [cell("ice/p1", "own", 1, seed, wall_seconds=21 if seed == 0 else 1) for seed in range(30)]
+    assert rows(flucap.coverage_table(cells, "csv"))[1] == ["ice", "1", "0.97"]
+
+
+def test_the_points_of_a_plot_are_saved_as_they_were_measured(tmp_path):
+    cells = [cell("ice/p1", "own", 1, expanded=0), cell("ice/p1", PEER, 1, expanded=800)]
+    cells += [cell("ice/p2", "own", 1, expanded=5), cell("ice/p2", PEER, 1)]
+    flucap.plot_scatter(cells, "own", PEER, tmp_path / "points.csv", metric="expanded")
+    assert rows((tmp_path / "points.csv").read_text())[1:] == [["ice", "ice/p1", "0.0", "800.0"]]
+
+
+def test_a_command_that_says_it_has_another_discount_contradicts_nobody():
+    own = cell("ice/p1", "own", 1, objective="reward", discount=1.0, value=10.0)
+    for discount, count in ((0.9, 0), (1, 1)):
+        peer = cell("ice/p1", PEER, 1, objective="reward", discount=discount, value=9.0)
+        assert len(flucap.contradictions([own, peer])) == count
+
+
+def test_a_changed_problem_makes_the_cells_of_all_configurations_stale_and_unrun_cells_are_mentioned(tmp_path):
+    problem, silent = tmp_path / "p.pddl", {"command": ["true"]}
+    problem.write_text(flucap.generate(3, 1))
+    Experiment({"p": problem}, {"a": silent, "b": silent}).run(tmp_path / "out")
+    problem.write_text(flucap.generate(4, 1))
+    Experiment({"p": problem}, {"a": silent}).run(tmp_path / "out")
+    assert [result.configuration for result in flucap.load_results(tmp_path / "out")] == ["a"]
+    with pytest.raises(ZeroDivisionError):
+        Experiment({"p": problem}, {"c": silent}, seeds=[1, 2, 3]).run(tmp_path / "out", progress=lambda _: 1 / 0)
+    with pytest.warns(flucap.FlucapWarning, match="2 cells"):
+        flucap.load_results(tmp_path / "out")

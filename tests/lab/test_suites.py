@@ -80,3 +80,13 @@ def test_the_chosen_problem_and_objective_reach_the_planner(tmp_path):
     problems = flucap.suite(laid_out(tmp_path / "in", {"a/all.pddl": "d:a p:a p:a"}), objective="steps")
     results = flucap.Experiment(problems, {"default": {}}, runs=0).run(tmp_path / "out", workers=2)
     assert [(own.metrics["objective"], own.metrics["value"]) for own in results] == [("steps", pytest.approx(1))] * 2
+
+
+def test_a_pattern_need_fit_in_only_one_folder_and_links_are_followed(tmp_path):
+    root = laid_out(tmp_path, {"a/p1.pddl": "d:a p:a", "b/p2.pddl": "d:b p:b"})
+    assert list(flucap.suite(root / "a", root / "b", match="a/*")) == ["a/p1"]
+    with pytest.raises(flucap.InputError, match="no problem fits"):
+        flucap.suite(root / "a", root / "b", match="c/*")
+    (root / "a" / "linked").symlink_to(root / "b")
+    (root / "b" / "back").symlink_to(root / "a")
+    assert list(flucap.suite(root / "a")) == ["linked/p2", "a/p1"]

@@ -39,7 +39,7 @@ use_bound(Store, Name, Bound0) :-
 state_bounds(Store, Name, Ids, Values) :-
     once(Store:bound(Name, Bound)),
     (   Store:bound_key(Name, Goal) -> true ; Goal = none ),
-    findall(Value, ( member(Id, Ids), once(state_bound(Store, Goal, Bound, Id, Value)) ), Values).
+    maplist(state_bound(Store, Goal, Bound), Ids, Values).
 
 state_bound(Store, Goal, Bound, Id, Value) :-
     id_parts(Store, Id, Parts),
@@ -89,6 +89,7 @@ add_cost(Db, Goal, Cost0-Credit0, Cost-Credit) :-
 %
 %   The goal order's part alone, for a bound over instances to add to. Read is `all`, or the only predicates that Goals
 %   read. Their answer is then tabled by the parts that have such a predicate, which many states share.
+%   A store gets its Goals once.
 
 use_costs(Store, Goals, Read) :-
     declare(Store, [costs/1, costs_read/1, part_is_read/2]),

@@ -56,7 +56,7 @@ instances(Store, Pairs, numbers(Instances)) :-
     findall(Name/Arity, member([Name, Arity], Pairs), Schemas),
     (   instantiate(Store, Schemas, Found) -> Instances = Found ; Instances = [] ).
 
-facts(Store, Ids, numbers(Rows)) :- findall(Row, ( member(Id, Ids), state_facts(Store, Id, Row) ), Rows).
+facts(Store, Ids, numbers(Rows)) :- maplist(state_facts(Store), Ids, Rows).
 
 state_facts(Store, Id, Row) :-
     id_parts(Store, Id, Parts),

@@ -50,6 +50,11 @@ def run_cell(job: Job, cancelled: threading.Event | None = None) -> dict[str, An
         outcome |= {"status": "crash", "message": "the planner ended without a result"}
         with contextlib.suppress(ValueError, IndexError):
             outcome |= json.loads(report["stdout"].splitlines()[-1])
+    if verdict and not is_command:
+        with contextlib.suppress(ValueError, IndexError):
+            planned = json.loads(report["stdout"].splitlines()[0])
+            if "status" in planned["metrics"] or "converged" in planned["metrics"]:
+                outcome |= planned | {"message": f"after planning, {outcome['message']} ({verdict})"}
     measured = {key: report[key] for key in ("stderr", "seconds", "peak_megabytes")}
     return outcome | measured | {"environment": environment()}
 

@@ -18,7 +18,10 @@ import psutil
 from .. import __version__
 from ..core.sources import bundled
 
-_PLANNER = ("core", "ppddl", "model", "planning")
+_PLANNER = (
+    "solving.py",
+    *(f"{folder}/**/*.py" for folder in ("core", "ppddl", "model", "planning", "results", "lab/baseline")),
+)
 
 
 @cache
@@ -47,7 +50,7 @@ def _code_digest() -> str:
     """It changes with the planner's source, also between two releases."""
     package = Path(__file__).parents[1]
     files = [
-        *(file for folder in _PLANNER for file in sorted((package / folder).rglob("*.py"))),
+        *(file for pattern in _PLANNER for file in sorted(package.glob(pattern))),
         *sorted(bundled("prolog").rglob("*.pl")),
     ]
     return hashlib.sha256(b"".join(file.read_bytes() for file in files)).hexdigest()[:8]

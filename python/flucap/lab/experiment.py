@@ -20,7 +20,7 @@ from .environment import environment, planner_version
 from .jobs import Given, configuration_part, key_of, problem_part
 from .reports.results import Results
 from .result import STREAMS, Result, read_result, write_result
-from .storage import Cell, make_current, store, stored_results
+from .storage import Cell, make_current, missing_cells, store, stored_results
 
 _PARSER_FAILED = "the parser failed: "
 
@@ -82,12 +82,13 @@ class Experiment:
         cells = []
         for name, problem in self.problems.items():
             for seed in dict.fromkeys(self.seeds):
-                kinds = {"words" in part for part in parts.values()}
+                kinds = {False, *("words" in part for part in parts.values())}
                 inputs = {is_command: problem_part(name, problem, seed, is_command) for is_command in kinds}
+                digest = key_of((name, ""), {key: inputs[False].get(key) for key in ("files", "problem")})
                 for title, part in parts.items():
                     runs = {} if "words" in part else {"runs": self.runs}
                     job = {"seed": seed, **runs, **inputs["words" in part], **limits, **part}
-                    cells.append(Cell(name, title, job, key_of((name, title), job)))
+                    cells.append(Cell(name, title, job, key_of((name, title), job), digest))
         return cells
 
 
@@ -174,7 +175,12 @@ def _is_from_another_version(result: Result) -> bool:
 
 def load_results(folder: FilePath, *, stale: bool = False) -> Results:
     """Return the current results that are stored in a folder, and with ``stale`` the others too."""
-    return Results(result for result in stored_results(folder) if stale or not result.is_stale)
+    results = Results(result for result in stored_results(folder) if stale or not result.is_stale)
+    if missing := missing_cells(folder):
+        warnings.warn(
+            f"{folder}: {missing} cells have been asked for and have not been run", FlucapWarning, stacklevel=2
+        )
+    return results
 
 
 _Outcomes = Generator[tuple[str, dict[str, Any]], None, None]

@@ -22,7 +22,7 @@ from .jobs import Blocksworld, Given
 from .reports.plots import plot_cactus, plot_scatter
 from .reports.results import Results, results_table
 from .reports.tables import coverage_table, overview_table, ratio_table, summary_table
-from .suites import suite
+from .suites import matching_problems
 
 _OF_THE_EXPERIMENT = ("seeds", "time_limit", "memory_limit", "runs")
 _KEYS = (*_OF_THE_EXPERIMENT, "suites", "blocksworld", "problems", "options", "configurations", "reports")
@@ -103,10 +103,15 @@ def _problems(table: dict[str, Any], base: Path, match: list[str] | None) -> Ite
         _require_keys("a suite", entry, ("folders", "match", "objective", "suffix"))
         folders = [base / folder for folder in _texts("the 'folders' of a suite", entry.get("folders"))]
         patterns = match or _texts("'match'", entry.get("match", "*"))
-        for name, files in suite(*folders, match=patterns, objective=entry.get("objective")).items():
+        problems = matching_problems(folders, patterns, entry.get("objective"))
+        if not problems and not match:
+            raise InputError(f"no problem fits {' or '.join(patterns)}")
+        for name, files in problems.items():
             if (own := f"{name}{entry.get('suffix', '')}") in found:
                 raise InputError(f"two suites have a problem '{own}'; give one of them a 'suffix'")
             found[own] = files
+    if match and not found:
+        raise InputError(f"no problem of its suites fits {' or '.join(match)}")
     yield from found.items()
     for size in _part(table, "blocksworld", list):
         if not isinstance(size, list) or not 1 <= len(size) <= 3:

@@ -56,12 +56,21 @@ def is_installed(words: list[str]) -> bool:
 
 def program_digest(words: list[str]) -> str:
     """It changes when the program is built again, or a script among its arguments is edited."""
-    paths = [shutil.which(words[0]) or "", *(word for word in words[1:] if word.endswith(_SCRIPTS))]
+    paths = [shutil.which(words[0]) or "", *(word for word in words[1:] if _is_a_script(word))]
     digest = hashlib.sha256()
     for path in paths:
         with contextlib.suppress(OSError, ValueError):
             digest.update(Path(path).read_bytes())
     return digest.hexdigest()
+
+
+def _is_a_script(word: str) -> bool:
+    """Not every file counts, since the command may write to it."""
+    with contextlib.suppress(OSError, ValueError):
+        if os.path.isfile(word):
+            with open(word, "rb") as file:
+                return word.endswith(_SCRIPTS) or file.read(2) == b"#!"
+    return False
 
 
 def command_line(job: dict[str, Any]) -> tuple[list[str], list[list[str]]]:

@@ -53,7 +53,12 @@ class Result:
 
     @property
     def is_solved(self) -> bool:
-        """Whether it finished as ``optimal``. FOVI and symbolic LAO* prove nothing, and need only converge."""
+        """Whether it finished as ``optimal``. FOVI and symbolic LAO* prove nothing, and need only converge.
+
+        FluCaP's process is not killed at the time limit, as a command's is, so it must also have planned within that.
+        """
+        if not self.is_command and self.metrics.get("wall_seconds", 0) > self.time_limit:
+            return False
         has_converged = self.metrics.get("converged") or self.options.get("planner") == "symbolic-lao"
         return self.status == "finished" and bool(
             self.metrics.get("status") == "optimal" or (has_converged and not self.is_command)

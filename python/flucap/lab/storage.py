@@ -1,7 +1,7 @@
 """The folder of an experiment: a file for each cell, and an index that says which of them are current.
 
 Nothing is deleted. A cell is *stale* once an experiment in the folder has given its configuration another meaning, or
-has asked for another cell under its problem, configuration and seed.
+has asked for another cell under its problem, configuration and seed, or has found that its problem has changed.
 """
 
 from __future__ import annotations
@@ -21,6 +21,9 @@ from .result import STREAMS, Result, read_result, write_result
 from .suites import natural_order
 
 _INDEX, _INDEX_FORMAT = "current.index", "flucap-index"
+_PARTS = ("cells", "configurations", "problems")
+_NO_CELL = ""
+"""The index has this in place of a key where the problem has changed, and nobody has asked for the new cell."""
 
 
 class Cell(NamedTuple):
@@ -28,6 +31,8 @@ class Cell(NamedTuple):
     configuration: str
     job: Job
     key: str
+    problem_digest: str
+    """That of the problem's text, which is the same for all configurations."""
 
 
 def _place(problem: str, configuration: str, seed: int) -> str:
@@ -39,17 +44,28 @@ def _read_index(folder: Path) -> dict[str, Any]:
     with contextlib.suppress(OSError, ValueError, KeyError, TypeError):
         index = json.loads((folder / _INDEX).read_bytes())
         if index["format"] == _INDEX_FORMAT:
-            return {key: dict(index[key]) for key in ("cells", "configurations")}
-    return {"cells": {}, "configurations": {}}
+            return {key: dict(index.get(key, {})) for key in _PARTS}
+    return {key: {} for key in _PARTS}
 
 
 def make_current(folder: Path, cells: Iterable[Cell]) -> None:
     """Note that these cells, whether they have run or not, are what their names mean from now on."""
     index = _read_index(folder)
     for cell in cells:
+        instance = json.dumps([cell.problem, cell.job["seed"]])
+        if index["problems"].get(instance, cell.problem_digest) != cell.problem_digest:
+            places = (_place(cell.problem, name, cell.job["seed"]) for name in index["configurations"])
+            index["cells"] |= {place: _NO_CELL for place in places if place in index["cells"]}
+        index["problems"][instance] = cell.problem_digest
         index["cells"][_place(cell.problem, cell.configuration, cell.job["seed"])] = cell.key
         index["configurations"][cell.configuration] = [cell.job["options"], cell.job.get("fingerprint")]
     write_atomically(folder / _INDEX, json.dumps({"format": _INDEX_FORMAT, "version": 1} | index))
+
+
+def missing_cells(folder: FilePath) -> int:
+    """Return how many cells an experiment has asked for that have no result, as after an interrupted run."""
+    keys = set(_read_index(Path(folder))["cells"].values()) - {_NO_CELL}
+    return len(keys - {path.stem for path in Path(folder).glob("*.json")})
 
 
 def store(result: Result, streams: dict[str, str]) -> None:

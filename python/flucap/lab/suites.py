@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import fnmatch
+import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
@@ -46,6 +47,13 @@ def suite(*folders: FilePath, match: str | Sequence[str] = "*", objective: str |
     path must fit one. ``objective`` takes the place of each file's own.
     """
     patterns = [match] if isinstance(match, str) else list(match)
+    if not (found := matching_problems(folders, patterns, objective)):
+        raise InputError(f"no problem fits {' or '.join(patterns)}")
+    return found
+
+
+def matching_problems(folders: Sequence[FilePath], patterns: list[str], objective: str | None) -> dict[str, list[Path]]:
+    """The same, where no problem need fit."""
     if objective is not None:
         require_choice("the objective", objective, OBJECTIVES)
     if not folders:
@@ -83,13 +91,12 @@ class _Folder:
         self._definitions = cache(_definitions)
 
     def problems(self, patterns: list[str]) -> list[_Found]:
-        paths = [path for path in self._root.rglob("*") if self._is_input(path)]
+        paths = [path for path in _files_below(self._root) if self._is_input(path)]
         found = [
             own for path in sorted(paths, key=lambda path: natural_order(str(path))) for own in self._of(path, patterns)
         ]
-        if not found:
-            fitting = "" if patterns == ["*"] else f" that fits {' or '.join(patterns)}"
-            raise InputError(f"{self._given}: there is no problem{fitting} in this folder")
+        if not found and patterns == ["*"]:
+            raise InputError(f"{self._given}: there is no problem in this folder")
         counts = Counter((own.home, own.name) for own in found)
         return [own._replace(name=own.files[-1].name) if counts[own.home, own.name] > 1 else own for own in found]
 
@@ -125,6 +132,14 @@ class _Folder:
     def _is_domain(self, path: Path) -> bool:
         is_file = not path.name.startswith(".") and path.is_file()
         return is_file and [own.kind for own in self._definitions(path)] == ["domain"]
+
+
+def _files_below(root: Path) -> Iterator[Path]:
+    """Links to folders are followed, except those that lead back to a folder above them."""
+    for folder, inner, names in os.walk(root, followlinks=True):
+        above = {path.resolve() for path in (Path(folder), *Path(folder).parents)}
+        inner[:] = [name for name in inner if Path(folder, name).resolve() not in above]
+        yield from (Path(folder, name) for name in names)
 
 
 def _definitions(path: Path) -> list[Definition]:

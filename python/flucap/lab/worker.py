@@ -49,10 +49,13 @@ def _baseline(problem: Problem, options: dict[str, Any], job: Job) -> dict[str, 
     from .baseline.symbolic_lao import symbolic_lao
 
     limits = Limits(_seconds_left(job), job["memory_limit"])
+    started = _wall_seconds() - limits.elapsed()
     result = symbolic_lao(problem, limits, job["runs"], job["seed"], **options)
     return {
         "value": result.value,
         "mean_reward": statistics.fmean(result.rewards) if result.rewards else None,
+        "seconds": result.seconds,
+        "wall_seconds": started + result.seconds,
         "total_seconds": limits.elapsed(),
         "heuristic_seconds": result.heuristic_seconds,
         "heuristic_iterations": result.heuristic_iterations,
@@ -80,9 +83,19 @@ def _users(problem: Problem, planner: Callable[..., Any], options: dict[str, Any
     return _simulated(Executor(policy, task), job) | {"total_seconds": time.monotonic() - began}
 
 
-def _simulated(executor: Executor, job: Job) -> dict[str, Any]:
-    planned = {"wall_seconds": _wall_seconds()}
-    print("planned", file=_REPORT, flush=True)  # from now on the supervisor allows more time
+def _planned(metrics: dict[str, Any]) -> dict[str, Any]:
+    """Report the outcome so far, which stands if the runs go past a limit. The supervisor now allows more time."""
+    metrics = metrics | {"wall_seconds": _wall_seconds()}
+    print(json.dumps(_ended(metrics)), file=_REPORT, flush=True)
+    return metrics
+
+
+def _ended(metrics: dict[str, Any]) -> dict[str, Any]:
+    return {"status": _STATUSES[metrics.get("stopped")], "message": "", "metrics": metrics}
+
+
+def _simulated(executor: Executor, job: Job, metrics: dict[str, Any] | None = None) -> dict[str, Any]:
+    planned = _planned(metrics or {})
     if not job["runs"]:
         return planned
     runs = simulated(executor, job["runs"], job["seed"], _LONGEST_RUN)[0].as_dict()
@@ -107,12 +120,13 @@ def _own(problem: Problem, planner: str, options: dict[str, Any], job: Job) -> d
 
 def _measured(policy: Policy, began: float, job: Job) -> dict[str, Any]:
     """``total_seconds`` is planning and the runs, as in the paper."""
-    runs = _simulated(executor_for(policy), job)
-    metrics = (policy.as_dict() if isinstance(policy, Solution) else policy.as_dict(rules=False)) | runs
+    metrics = policy.as_dict() if isinstance(policy, Solution) else policy.as_dict(rules=False)
+    if isinstance(policy, Solution):
+        metrics["dead_end_cost"] = policy._policy.task.criterion.dead_end_cost
+    metrics = _simulated(executor_for(policy), job, metrics)
     metrics["total_seconds"] = time.monotonic() - began
     if isinstance(policy, Solution):
         metrics |= {"abstract_states": policy.generated} | policy._measures
-        metrics["dead_end_cost"] = policy._policy.task.criterion.dead_end_cost
         if job["generated"] and policy.heuristic_iterations:
             metrics["ground_states"], metrics["ground_states_exact"] = heuristic_coverage(
                 policy._policy.task, job["seed"]
@@ -141,7 +155,7 @@ def outcome(job: Job) -> dict[str, Any]:
         return {"status": "refused", "message": str(error), "metrics": {}}
     except Stopped as stop:
         return {"status": _STATUSES[stop.reason], "message": str(stop), "metrics": {}}
-    return {"status": _STATUSES[metrics.get("stopped")], "message": "", "metrics": metrics}
+    return _ended(metrics)
 
 
 if __name__ == "__main__":

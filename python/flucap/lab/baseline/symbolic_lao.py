@@ -34,6 +34,8 @@ class SymbolicResult:
     ground_states: int
     """The states to which the heuristic gives a value above 0."""
     rewards: list[float]
+    seconds: float
+    """Until the search had ended."""
 
 
 def symbolic_lao(
@@ -50,7 +52,7 @@ def symbolic_lao(
     )
     seconds, heuristic = limits.elapsed(), dict(search.values)
     search.solve()
-    rng = random.Random(seed)
+    rng, planned = random.Random(seed), limits.elapsed()
     return SymbolicResult(
         sum(p * search.value_of(state) for p, state in search.task.starts),
         seconds,
@@ -58,6 +60,7 @@ def symbolic_lao(
         len(heuristic),
         sum(search.task.count(states) for value, states in heuristic.items() if value > 0),
         [search.run(rng) for _ in range(runs)],
+        planned,
     )
 
 

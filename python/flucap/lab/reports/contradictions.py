@@ -68,9 +68,9 @@ def _criterion(result: Result) -> tuple[object, ...]:
 
 def _meant(result: Result, own: set[tuple[object, ...]]) -> tuple[object, ...]:
     """``own`` has the criteria of FluCaP's cells, which fill in what a command leaves unsaid."""
-    criterion = _criterion(result)
-    fitting = [other for other in own if criterion[0] in (None, other[0])]
-    return fitting[0] if result.is_command and len(fitting) == 1 else criterion
+    said = [result.metrics.get(key) for key in ("objective", "discount", "horizon", "dead_end_cost")]
+    fitting = [other for other in own if all(part in (None, theirs) for part, theirs in zip(said, other, strict=True))]
+    return fitting[0] if result.is_command and len(fitting) == 1 else _criterion(result)
 
 
 def flagged(grid: Grid) -> tuple[set[tuple[str, str]], list[str]]:

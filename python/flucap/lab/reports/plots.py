@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import io
 import itertools
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -32,6 +32,8 @@ class Series(NamedTuple):
     points: list[tuple[float, float]]
     labels: list[str]
     """The problem of each point."""
+    figures: Sequence[tuple[float | None, float | None]]
+    """What each point stands for. A point is moved if a figure is not above 0, or is None for a problem not solved."""
 
 
 @dataclass(frozen=True)
@@ -54,9 +56,9 @@ class Plot:
             write_atomically(path, self._pgfplots())
         elif suffix == "csv":
             rows = [
-                [own.name, label, *("" if end == self._unsolved else repr(end) for end in point)]
+                [own.name, label, *("" if end is None else repr(end) for end in point)]
                 for own in self._series
-                for label, point in zip(own.labels, own.points, strict=True)
+                for label, point in zip(own.labels, own.figures, strict=True)
             ]
             write_atomically(path, render(["series", "problem", *self._axes], rows, "csv"))
         else:
@@ -167,9 +169,10 @@ def plot_cactus(results: Iterable[Result], path: FilePath | None = None, *, metr
         solved = [own for own in grid.results if own.configuration == name and _figure(own, metric) is not None]
         solved.sort(key=lambda own: own.figure(metric))
         counts = itertools.accumulate(shares[own.problem, name] for own in solved)
-        points = [(max(own.figure(metric), floor), round(count, 9)) for own, count in zip(solved, counts, strict=True)]
+        exact = [(float(own.figure(metric)), round(count, 9)) for own, count in zip(solved, counts, strict=True)]
+        points = [(max(figure, floor), count) for figure, count in exact]
         flag = " (contradicted)" * any(own == name for _, own in marked)
-        series.append(Series(name + flag, points, [own.problem for own in solved]))
+        series.append(Series(name + flag, points, [own.problem for own in solved], exact))
     figures = [x for own in series for x, _ in own.points] or [1.0]
     limits = [own.time_limit for own in grid.results if metric in (TIME, "seconds")]
     span = (min(figures) / _MARGIN, max([max(figures) * _MARGIN, *limits]))
@@ -188,7 +191,9 @@ def plot_scatter(
     floor = _floor(grid, metric)
     pairs = {
         domain: [
-            (run[x].problem, _figure(run[x], metric), _figure(run[y], metric)) for run in runs if x in run and y in run
+            (run[x].problem, _figure(run[x], metric), _figure(run[y], metric))
+            for run in runs
+            if all(_is_placed(run.get(name), metric) for name in (x, y))
         ]
         for domain, runs in grid.by_domain().items()
     }
@@ -201,7 +206,12 @@ def plot_scatter(
         return unsolved if figure is None else max(figure, floor)
 
     series = [
-        Series(domain, [(placed(a), placed(b)) for _, a, b in own], [problem for problem, _, _ in own])
+        Series(
+            domain,
+            [(placed(a), placed(b)) for _, a, b in own],
+            [problem for problem, _, _ in own],
+            [(a, b) for _, a, b in own],
+        )
         for domain, own in pairs.items()
         if own
     ]
@@ -209,6 +219,11 @@ def plot_scatter(
     return _saved(
         Plot(series, (f"{x}, {unit}", f"{y}, {unit}"), (min(figures) / _MARGIN, unsolved * _MARGIN), unsolved), path
     )
+
+
+def _is_placed(result: Result | None, metric: str) -> bool:
+    """A cell that is solved and lacks the metric has no place in a plot."""
+    return result is not None and (not result.is_solved or is_number(result.figure(metric)))
 
 
 def _figure(result: Result, metric: str) -> float | None:

@@ -34,7 +34,7 @@ def coverage_table(results: Iterable[Result], format: str = "text") -> Table:
         counts = [
             round(sum(shares[own.problem, own.configuration] for own in column if own.is_solved), 9) for column in cells
         ]
-        texts = [f"{round(count, 1):g}" for count in counts]
+        texts = list(map(_count_text, counts))
         flags = [any((own.problem, own.configuration) in marked for own in column) for column in cells]
         shown = _marked(
             _best_in_bold(texts, [count or None for count in counts], max), flags, grid, format, bool(marked)
@@ -42,6 +42,12 @@ def coverage_table(results: Iterable[Result], format: str = "text") -> Table:
         rows.append([domain, str(len({own.problem for column in cells for own in column})), *shown])
     notes += ["* marks the best of a row."] * (format == "text")
     return Table(["domain", "problems", *_columns(grid, format, bool(marked))], rows, notes + grid.cautions(), format)
+
+
+def _count_text(count: float) -> str:
+    """A fraction has as many decimals as it takes not to look like a whole number."""
+    rounded = (round(count, digits) for digits in range(1, 10))
+    return f"{next((own for own in rounded if own % 1), count):.15g}"
 
 
 def summary_table(results: Iterable[Result], metric: str, format: str = "text", *, statistic: str = "mean") -> Table:
@@ -156,7 +162,7 @@ def overview_table(results: Iterable[Result], format: str = "text", *, baseline:
         rows.append(
             [
                 name + " !" * any(own == name for _, own in marked),
-                f"{round(sum(shares[own.problem, name] for own in cells if own.is_solved), 1):g}",
+                _count_text(round(sum(shares[own.problem, name] for own in cells if own.is_solved), 9)),
                 f"{statistics.fmean(map(_gap, cells)):.3f}",
                 "-" if ratio is None else f"{ratio:.2f}",
                 f"{max(own.peak_megabytes for own in cells):.0f}",
