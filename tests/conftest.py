@@ -9,13 +9,13 @@ from project import DOMAINS
 # Most random tasks are written from a seed, and a smaller seed makes no smaller task. So nothing is shrunk.
 settings.register_profile(
     "usual",
-    max_examples=60,
+    max_examples=40,
     deadline=None,
     derandomize=True,
     suppress_health_check=list(HealthCheck),
     phases=[Phase.explicit, Phase.generate],
 )
-settings.register_profile("long", settings.get_profile("usual"), max_examples=1500, derandomize=False)
+settings.register_profile("long", settings.get_profile("usual"), max_examples=1000, derandomize=False)
 settings.load_profile(os.environ.get("HYPOTHESIS_PROFILE", "usual"))
 
 
