@@ -28,6 +28,8 @@ def switch_off(part: str) -> None:
         mock.patch.object(automatic, "hmax", lambda own: LiftedBound(own.task, own.limits, "goal_order")).start()
     elif part == "improving rules":
         mock.patch.object(Improver, "attempt", lambda *_: iter([settings.WITNESSES_FOR_A_FIRST_PLAN])).start()
+    elif part == "kept landmarks":
+        settings.MOST_KEPT_LANDMARKS = 0
     elif part == "slowing idle solvers":
         settings.MOST_SLOWDOWN = settings.SLOWDOWN_OF_A_STALLED_PROOF = 1.0
     elif not is_listed and part != "nothing":
