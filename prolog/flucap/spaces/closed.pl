@@ -151,7 +151,7 @@ parts_id(Store, Parts, Id) :-
     ;   new_id(Store, Key, Id)
     ).
 
-% A clause keeps the parts as a string of bytes, which takes a fraction of the memory and of the time that a list does.
+% A clause keeps the parts as a string of bytes, which takes about a quarter of the memory that a list does.
 state_key(Parts, Hash-Bytes) :-
     term_hash(Parts, Hash),
     fast_term_serialized(Parts, Bytes).

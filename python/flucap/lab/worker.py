@@ -120,9 +120,10 @@ def _own(problem: Problem, planner: str, options: dict[str, Any], job: Job) -> d
 
 def _measured(policy: Policy, began: float, job: Job) -> dict[str, Any]:
     """``total_seconds`` is planning and the runs, as in the paper."""
-    metrics = policy.as_dict() if isinstance(policy, Solution) else policy.as_dict(rules=False)
     if isinstance(policy, Solution):
-        metrics["dead_end_cost"] = policy._policy.task.criterion.dead_end_cost
+        metrics = policy.as_dict() | {"dead_end_cost": policy._policy.task.criterion.dead_end_cost}
+    else:
+        metrics = policy.as_dict(rules=False)
     metrics = _simulated(executor_for(policy), job, metrics)
     metrics["total_seconds"] = time.monotonic() - began
     if isinstance(policy, Solution):

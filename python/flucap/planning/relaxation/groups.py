@@ -55,11 +55,12 @@ def _steps(instances: Instances, condition: Nodes, effects: Effects, outer: _Ste
 def _left_to_chance(effects: Effects, is_in_a_lottery: bool = False) -> Iterator[int]:
     """Yield the facts that some branch of a lottery changes."""
     for effect in effects:
-        if type(effect) is int and is_in_a_lottery:
-            yield effect >> 1
-        elif type(effect) is not int and effect[0] == WHEN:
+        if type(effect) is int:
+            if is_in_a_lottery:
+                yield effect >> 1
+        elif effect[0] == WHEN:
             yield from _left_to_chance(effect[2], is_in_a_lottery)
-        elif type(effect) is not int and effect[0] == LOTTERY:
+        elif effect[0] == LOTTERY:
             for _, inner in branches(effect):
                 yield from _left_to_chance(inner, True)
 
