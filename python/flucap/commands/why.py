@@ -4,12 +4,11 @@ from __future__ import annotations
 
 import argparse
 import json
-import math
 import sys
 from typing import Any
 
 from ..core.errors import InputError
-from ..core.figures import number_text
+from ..core.figures import finite_or_none, number_text
 from ..core.terms import Atom
 from ..model.objectives import Criterion
 from ..model.problem import Problem
@@ -58,7 +57,7 @@ def run(options: argparse.Namespace) -> int:
         decision = given._policy.decide(state, left)
         answer["covered"] = decision is not None
         if decision:
-            answer |= {"action": decision.action, "value": _finite(task.criterion.shown(decision.value))}
+            answer |= {"action": decision.action, "value": finite_or_none(task.criterion.shown(decision.value))}
     if options.json:
         rigid = task.rigid_facts
         print(json.dumps(answer | {"state": sorted(state - rigid), "choices": [_as_dict(own, rigid) for own in found]}))
@@ -78,13 +77,9 @@ def _task(given: Problem | Policy | AppliedPolicy, options: argparse.Namespace) 
     return given._policy.task
 
 
-def _finite(number: float) -> float | None:
-    return number if math.isfinite(number) else None
-
-
 def _as_dict(choice: Choice, rigid: State) -> dict[str, Any]:
     def bounds(own: Choice | ChoiceOutcome) -> dict[str, float | None]:
-        return {"lower": _finite(own.lower), "upper": _finite(own.upper)}
+        return {"lower": finite_or_none(own.lower), "upper": finite_or_none(own.upper)}
 
     outcomes = [
         {"probability": own.probability, "state": sorted(own.state - rigid)} | bounds(own) for own in choice.outcomes

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import math
+
 _MOST_DECIMALS = 12
 
 
@@ -20,3 +22,8 @@ def number_text(number: float | None, is_probability: bool = False) -> str:
         return "none"
     text = f"{number + 0.0:.6f}".rstrip("0").rstrip(".")
     return figure_text(number, 3) if is_probability and text in ("0", "1") else text
+
+
+def finite_or_none(number: float) -> float | None:
+    """JSON has no infinity."""
+    return number if math.isfinite(number) else None

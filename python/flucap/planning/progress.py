@@ -6,6 +6,7 @@ import math
 from collections.abc import Callable
 from typing import NamedTuple
 
+from ..core.figures import finite_or_none
 from ..core.limits import Limits
 from ..model.task import Task
 from . import settings
@@ -28,7 +29,7 @@ class Progress(NamedTuple):
 
 def in_order(proven: float, best: float, minimizes: bool) -> tuple[float | None, float | None]:
     """Return the lower and the upper bound, given what a policy gets and what none can beat."""
-    ends = [end if math.isfinite(end) else None for end in (proven, best)]
+    ends = [finite_or_none(end) for end in (proven, best)]
     return (ends[1], ends[0]) if minimizes else (ends[0], ends[1])
 
 

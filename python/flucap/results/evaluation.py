@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import contextlib
-import math
 from dataclasses import dataclass, field, fields
 from typing import Any
 
 import numpy as np
 
 from ..core.errors import LimitError, Stopped
+from ..core.figures import finite_or_none
 from ..core.limits import Limits
 from ..core.options import require_count, require_limits
 from ..model.problem import Problem
@@ -62,7 +62,7 @@ class Evaluation:
         for key in ("stuck_state", "loop_state"):
             figures[key] = None if figures[key] is None else sorted(map(list, figures[key]))
         figures["confidence_interval"] = self.confidence_interval and list(self.confidence_interval)
-        return figures | {"value": self.value if math.isfinite(self.value) else None}
+        return figures | {"value": finite_or_none(self.value)}
 
 
 def evaluate(

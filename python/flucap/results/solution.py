@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import TYPE_CHECKING, Any
 
-from ..core.figures import figure_text
+from ..core.figures import figure_text, finite_or_none
 from ..core.files import FilePath
 from ..core.terms import Atom
 from ..model.problem import Problem
@@ -173,7 +173,7 @@ class Solution:
     def as_dict(self) -> dict[str, Any]:
         """What ``flucap solve --json`` prints."""
         figures = {part.name: getattr(self, part.name) for part in fields(self) if part.repr}
-        value = self.value if math.isfinite(self.value) else None
+        value = finite_or_none(self.value)
         return figures | {
             "value": value,
             "horizon": self.horizon,
