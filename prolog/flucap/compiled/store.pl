@@ -1,6 +1,6 @@
 :- module(flucap_store,
           [ new_store/2, free_store/1, store_task/2, task_part/3, declare/2, declare_once/2, add_clause/1,
-            store_trie/3, next_number/3, memo/4, holds_once/3, shown_value/3
+            store_trie/3, next_number/3, last_number/3, memo/4, holds_once/3, shown_value/3
           ]).
 :- use_module(library(gensym), [gensym/2]).
 :- use_module(library(lists), [last/2, member/2]).
@@ -93,8 +93,9 @@ store_trie(Store, Name, Trie) :-
     assertz(trie(Store, Name, Trie)).
 
 %!  next_number(+Store:atom, +Name:atom, -Number:integer) is det.
+%!  last_number(+Store:atom, +Name:atom, -Number:integer) is det.
 %
-%   Number is 1, 2, 3, ... on successive calls with one Name.
+%   Number is 1, 2, 3, ... on successive calls with one Name. The second gives the latest, or 0.
 
 next_number(Store, Name, Number) :-
     (   counter(Store, Name, Flag)
@@ -105,6 +106,8 @@ next_number(Store, Name, Number) :-
     get_flag(Flag, Last),
     Number is Last + 1,
     set_flag(Flag, Number).
+
+last_number(Store, Name, Number) :- ( counter(Store, Name, Flag) -> get_flag(Flag, Number) ; Number = 0 ).
 
 %!  memo(+Store:atom, +Key, -Value, :Goal) is det.
 %!  holds_once(+Store:atom, +Key, :Goal) is semidet.

@@ -1,10 +1,11 @@
 :- encoding(utf8).
-:- module(flucap_bounds, [use_bound/3, state_bounds/4, bound_value/4, total_cost/3, use_costs/3, order_cost/3]).
+:- module(flucap_bounds,
+          [ use_bound/3, state_bounds/4, bound_value/4, total_cost/3, use_costs/3, order_costs/3, order_reads/2 ]).
 :- use_module(library(apply), [foldl/4, maplist/3]).
-:- use_module(library(lists), [member/2, min_list/2]).
+:- use_module(library(lists), [min_list/2]).
 :- use_module('../calculus/fluents', [has_predicate/2]).
 :- use_module('../compiled/store', [declare/2, declare_once/2, memo/4, task_part/3]).
-:- use_module('../spaces/closed', [component_form/3, id_parts/3, parts_db/4]).
+:- use_module('../spaces/closed', [id_parts/3, parts_db/4]).
 
 :- set_prolog_flag(optimise, true).
 
@@ -85,40 +86,26 @@ add_cost(Db, Goal, Cost0-Credit0, Cost-Credit) :-
     Credit is Credit0 + OwnCredit.
 
 %!  use_costs(+Store, +Goals:list, +Read) is det.
-%!  order_cost(+Store, +Parts:list, -Cost-Credit) is semidet.
+%!  order_costs(+Store, +Ids:list, -Costs:list) is det.
+%!  order_reads(+Store, +Fluent) is semidet.
 %
-%   The goal order's part alone, for a bound over instances to add to. Read is `all`, or the only predicates that Goals
-%   read. Their answer is then tabled by the parts that have such a predicate, which many states share.
-%   A store gets its Goals once.
+%   The goal order's part alone, for a bound over instances to add to. Costs has `[Cost, Credit]` for each closed state.
+%   Read is `all`, or the only predicates that Goals read. A store gets its Goals once.
 
 use_costs(Store, Goals, Read) :-
-    declare(Store, [costs/1, costs_read/1, part_is_read/2]),
+    declare(Store, [costs/1, costs_read/1]),
     assertz(Store:costs(Goals)),
     (   Goals == [] -> assertz(Store:costs_read([])) ; assertz(Store:costs_read(Read)) ).
 
-order_cost(Store, Parts, Total) :-
-    once(Store:costs_read(Read)),
-    (   Read == [] -> Total = 0-0
-    ;   Read == all -> parts_cost(Store, Parts, Total)
-    ;   read_parts(Parts, Store, Read, Fewer),
-        fast_term_serialized(Fewer, Key),
-        memo(Store, order(Key), Known, ( parts_cost(Store, Fewer, Known) -> true ; Known = dead_end )),
-        Known = _-_,
-        Total = Known
-    ).
-
-parts_cost(Store, Parts, Total) :-
+order_costs(Store, Ids, Costs) :-
     once(Store:costs(Goals)),
+    maplist(order_cost(Store, Goals), Ids, Costs).
+
+order_cost(Store, Goals, Id, [Cost, Credit]) :-
+    id_parts(Store, Id, Parts),
     parts_db(Store, Parts, Db, _),
-    total_cost(Goals, Db, Total).
+    once(total_cost(Goals, Db, Cost-Credit)).
 
-read_parts([], _, _, []).
-read_parts([Part|Parts], Store, Read, Fewer) :-
-    (   Store:part_is_read(Part, Truth) -> true ; note_part(Store, Read, Part, Truth) ),
-    (   Truth == true -> Fewer = [Part|Rest] ; Fewer = Rest ),
-    read_parts(Parts, Store, Read, Rest).
-
-note_part(Store, Read, Part, Truth) :-
-    component_form(Store, Part, Fluents),
-    (   member(Fluent, Fluents), has_predicate(Read, Fluent) -> Truth = true ; Truth = false ),
-    assertz(Store:part_is_read(Part, Truth)).
+order_reads(Store, Fluent) :-
+    once(Store:costs_read(Read)),
+    (   Read == all -> true ; has_predicate(Read, Fluent) ).

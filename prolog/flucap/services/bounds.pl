@@ -1,21 +1,23 @@
 :- module(flucap_service_bounds,
-          [ structure/3, can_plan/2, use_values/2, instances/3, bounds/4, facts/3, guide/3, plan/3, moves/4,
-            differences/4, hold_in/4
+          [ structure/3, can_plan/2, use_values/2, instances/3, bounds/4, parts/3, facts/3, order/3,
+            read_facts/2, guide/3, plan/3, moves/4, differences/4, hold_in/4
           ]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [member/2, same_length/2]).
 :- use_module(library(ordsets), [ord_symdiff/3]).
 :- use_module('../compiled/databases', [db_fluents/2, state_db/3]).
 :- use_module('../compiled/schemas', [performed/4]).
-:- use_module('../heuristics/bounds', [order_cost/3, state_bounds/4, use_bound/3]).
+:- use_module('../heuristics/bounds', [order_costs/3, order_reads/2, state_bounds/4, use_bound/3]).
 :- use_module('../heuristics/goal_order/analysis', [keeps_order_invariants/2]).
 :- use_module('../heuristics/guide', [lifted_plan/4, order_distance/3]).
-:- use_module('../heuristics/relaxation/instances', [fluent_facts/3, instantiate/3, parts_facts/3]).
+:- use_module('../heuristics/relaxation/instances',
+              [ fact_fluent/3, fluent_facts/3, instantiate/3, part_fact/3, parts_facts/3 ]).
 :- use_module('../heuristics/structure', [start_plan/2, task_structure/3]).
 :- use_module('../heuristics/value_iteration/fovi_bound', [fovi_bound/2]).
 :- use_module('../spaces/closed', [id_parts/3, parts_db/4]).
 :- use_module('../spaces/moves', [events_move/4]).
 :- use_module('../spaces/partial/witnesses', [id_action/3]).
+:- use_module(bridge, [packed/2]).
 
 /** <module> Service: admissible bounds and guidance for closed states
 
@@ -47,23 +49,34 @@ bounds(Store, Name, Ids, numbers(Values)) :- state_bounds(Store, Name, Ids, Valu
 can_plan(Store, data(literal(Truth))) :- ( start_plan(Store, _) -> Truth = true ; Truth = false ).
 
 %!  instances(+Store, +Schemas:list, -Answer) is det.
-%!  facts(+Store, +Ids:list, -Answer) is det.
 %
-%   What instantiate/3 gives for Schemas of the form `[Name, Arity]`, or `[]`. Then `[Cost, Credit|Facts]` for each
-%   state, with the goal order's cost and credit, or `[]` in a dead end.
+%   What instantiate/3 gives for Schemas of the form `[Name, Arity]`, or `[]`.
 
 instances(Store, Pairs, numbers(Instances)) :-
     findall(Name/Arity, member([Name, Arity], Pairs), Schemas),
     (   instantiate(Store, Schemas, Found) -> Instances = Found ; Instances = [] ).
 
-facts(Store, Ids, numbers(Rows)) :- maplist(state_facts(Store), Ids, Rows).
+%!  parts(+Store, +Ids:list, -Answer) is det.
+%!  facts(+Store, +Lists:list, -Answer) is det.
+%
+%   The parts of each state. Then `[Facts, Single]`, with the facts of each list of parts, and with `[Part, Fact]` for
+%   each part among them that has no variables.
 
-state_facts(Store, Id, Row) :-
-    id_parts(Store, Id, Parts),
-    (   order_cost(Store, Parts, Cost-Credit)
-    ->  parts_facts(Store, Parts, Facts), Row = [Cost, Credit|Facts]
-    ;   Row = []
-    ).
+parts(Store, Ids, numbers(Rows)) :- findall(Row, ( member(Id, Ids), id_parts(Store, Id, Parts), packed(Parts, Row) ), Rows).
+
+facts(Store, Lists, numbers([Rows, Single])) :-
+    findall(Row, ( member(Parts, Lists), parts_facts(Store, Parts, Facts), packed(Facts, Row) ), Rows),
+    findall([Part, Fact], ( member(Parts, Lists), member(Part, Parts), part_fact(Store, Part, Fact) ), Single).
+
+%!  order(+Store, +Ids:list, -Answer) is det.
+%!  read_facts(+Store, -Answer) is det.
+%
+%   The goal order's `[Cost, Credit]` for each state, and the only facts that those depend on.
+
+order(Store, Ids, numbers(Costs)) :- order_costs(Store, Ids, Costs).
+
+read_facts(Store, numbers(Facts)) :-
+    findall(Fact, ( fact_fluent(Store, Fact, Fluent), order_reads(Store, Fluent) ), Facts).
 
 id_db(Store, Id, Db) :-
     id_parts(Store, Id, Parts),

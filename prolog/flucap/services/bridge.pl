@@ -1,4 +1,4 @@
-:- module(flucap_bridge, [serve/2, abandon/1]).
+:- module(flucap_bridge, [serve/2, abandon/1, packed/2]).
 :- use_module(library(apply), [maplist/3]).
 :- if(exists_source(library(json))).        % it has moved in SWI-Prolog 10
 :- use_module(library(json), [json_write_dict/3]).
@@ -63,6 +63,12 @@ answer(Service:Term, Answer, Inferences) :-
     call(Module:Term, Answer),
     statistics(inferences, After),
     Inferences is After - Before.
+
+%!  packed(+Integers:list, -List:list) is det.
+%
+%   In an answer of numbers, List stands for Integers, and is written several times as fast.
+
+packed(Integers, [Text]) :- atomic_list_concat(Integers, ',', Text).
 
 reply(numbers(Lists), Inferences, Reply) :-
     format(string(Reply), '["ok",~w,~d]', [Lists, Inferences]).

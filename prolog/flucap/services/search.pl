@@ -1,13 +1,14 @@
 :- module(flucap_service_search,
-          [ roots/3, locate/4, expand/4, member_move/4, goals/4, efforts/3, keep/4, decide/5, act/4 ]).
+          [ roots/3, locate/4, expand/4, expand_and_tell/3, member_move/4, goals/4, efforts/3, keep/4, decide/5, act/4 ]).
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module('../heuristics/relaxation/diagnosis', [must_have_values/1]).
-:- use_module('../spaces/closed', [id_parts/3]).
+:- use_module('../spaces/closed', [id_parts/3, pending_state/3, state_count/2]).
 :- use_module('../spaces/moves', [expansion/3, is_goal/2, move_effort/3, move_row/4]).
 :- use_module('../spaces/open', [is_open_goal/2, open_expansion/3]).
 :- use_module('../spaces/policies',
               [ keep_entries/3, located/5, member_action/5, member_move/6, policy_decision/6, space_roots/3 ]).
+:- use_module(bridge, [packed/2]).
 
 /** <module> Service: the graph of abstract states, by ids
 
@@ -37,16 +38,32 @@ expand(Store, closed, Ids, numbers(Expansions)) :-
 expand(Store, open, Ids, numbers(Expansions)) :-
     maplist(open_expansion(Store), Ids, Expansions).
 
+%!  expand_and_tell(+Store, +Ids:list, -Answer) is det.
+%
+%   `[Expansions, New]` for closed states. New has `[Id|Parts]` for each successor that is new or pending.
+
+expand_and_tell(Store, Ids, numbers([Expansions, New])) :-
+    state_count(Store, Known),
+    maplist(expansion(Store), Ids, Expansions),
+    state_count(Store, Last),
+    First is Known + 1,
+    pending_rows(Store, Pending),
+    findall(Row, ( between(First, Last, Id), id_parts(Store, Id, Parts), packed([Id|Parts], Row) ), New, Pending).
+
+pending_rows(Store, Rows) :- findall(Row, ( pending_state(Store, Id, Parts), packed([Id|Parts], Row) ), Rows).
+
 %!  member_move(+Store, +Fluents:list, +Action, -Answer) is det.
 %
-%   `[Id, Expansion]` for the closed state of a ground one. The expansion has only the move of Action, or none for `[]`.
+%   `[Id, Expansion, Pending]` for the closed state of a ground one. The expansion has only the move of Action, or none
+%   for `[]`. Pending has `[Id|Parts]` for each successor that is pending.
 
-member_move(Store, Fluents, Action, numbers([Id, Expansion])) :-
+member_move(Store, Fluents, Action, numbers([Id, Expansion, Pending])) :-
     member_move(Store, closed, Fluents, Action, Id, Move),
     (   is_goal(Store, Id) -> Expansion = 0
     ;   Move =:= 0 -> Expansion = []
     ;   id_parts(Store, Id, Parts), move_row(Store, Parts, Move, Row), Expansion = [Row]
-    ).
+    ),
+    pending_rows(Store, Pending).
 
 %!  goals(+Store, +Space, +Ids:list, -Answer) is det.
 %

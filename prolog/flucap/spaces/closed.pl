@@ -1,8 +1,8 @@
 :- encoding(utf8).
 :- module(flucap_closed,
           [ new_closed_space/1, reduce_states_by/2, fluents_parts/4, interned/3, component_id/3, component_form/3,
-            parts_id/3, successor_id/3, defer_reduction/1, pending_state/3, settle_state/4, id_parts/3,
-            parts_db/4, closed_id/4, closed_parts/4, representative/3
+            parts_id/3, state_count/2, successor_id/3, defer_reduction/1, pending_state/3, settle_state/4,
+            id_parts/3, parts_db/4, closed_id/4, closed_parts/4, representative/3
           ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3]).
 :- use_module(library(lists), [append/2, append/3, member/2, nth1/3, same_length/2]).
@@ -14,7 +14,7 @@
 :- use_module('../compiled/databases', [blank_db/2, db_fluents/2, fluent_list/3, fluents_db/3]).
 :- use_module('../compiled/objects',
               [ changing_fluents/3, class_pools/2, code_class/3, code_term/3, decoded/3, must_be_fluent/3 ]).
-:- use_module('../compiled/store', [declare/2, memo/4, next_number/3, store_trie/3]).
+:- use_module('../compiled/store', [declare/2, last_number/3, memo/4, next_number/3, store_trie/3]).
 
 :- set_prolog_flag(optimise, true).
 
@@ -166,6 +166,12 @@ reduced_id(Store, Hash-Bytes, Fewer, Id) :-
     state_key(Fewer, Key),
     (   known_id(Store, Key, Known) -> Id = Known ; new_id(Store, Key, Id) ),
     (   Key == Hash-Bytes -> true ; assertz(Store:alias(Hash, Bytes, Id)) ).
+
+%!  state_count(+Store, -Count:integer) is det.
+%
+%   Count is the highest id so far.
+
+state_count(Store, Count) :- last_number(Store, state, Count).
 
 %!  defer_reduction(+Store) is det.
 %!  successor_id(+Store, +Parts:list, -Id:integer) is det.

@@ -2,11 +2,15 @@
 
 One thread owns the engine and runs every query, so any thread may call, and the caller stays free to
 notice Ctrl-C and its limits. A second thread exists only to tell the first to abandon a query.
+
+Passing a query from thread to thread takes longer than a small query does. So a loop that asks many can be *hosted*: it
+then runs in the engine's thread, while its caller waits and watches.
 """
 
 from __future__ import annotations
 
 import atexit
+import contextvars
 import itertools
 import json
 import math
@@ -15,7 +19,8 @@ import queue
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
-from typing import Any
+from functools import partial
+from typing import Any, TypeVar
 
 from .errors import EngineError, InputError, LimitError, Position, Stopped, UnsupportedError
 from .limits import Limits
@@ -24,6 +29,7 @@ from .sources import Source, source_line
 from .swipl import Swipl
 from .terms import compound
 
+_Result = TypeVar("_Result")
 _POLL_SECONDS = 0.02
 _SECONDS_TO_LEAVE = 2.0
 _C_STACK_MEGABYTES = 256
@@ -37,7 +43,8 @@ class _Worker:
         self._jobs: queue.SimpleQueue[tuple[Future[Any], Callable[[], Any]]] = queue.SimpleQueue()
         usual = threading.stack_size(stack_bytes)
         try:
-            threading.Thread(target=self._run, name=name, daemon=True).start()
+            self.thread = threading.Thread(target=self._run, name=name, daemon=True)
+            self.thread.start()
         finally:
             threading.stack_size(usual)
 
@@ -52,16 +59,27 @@ class _Worker:
             if future.set_running_or_notify_cancel():
                 try:
                     future.set_result(job())
-                except Exception as error:
+                except BaseException as error:
                     future.set_exception(error)
             del future, job
+
+
+class _Visit:
+    """One caller's work in the engine's thread."""
+
+    def __init__(self, limits: Limits | None) -> None:
+        self.query: tuple[int, Limits | None] = 0, limits
+        """The number of the query that runs, or 0, and the limits that its caller watches."""
+        self.stop: tuple[int, Stopped] | None = None
+        """A query that has reached its limits, and what it is to raise."""
+        self.is_cancelled = False
 
 
 class _Engine:
     def __init__(self, inherited: Swipl | None = None) -> None:
         """After a fork, the child has the memory of the ``inherited`` engine and none of its threads."""
         self.process = os.getpid()
-        self._numbers = itertools.count(1)
+        self._numbers, self._visit = itertools.count(1), _Visit(None)
         fit_address_limit()
         self._main = _Worker("flucap-prolog", int(min(_C_STACK_MEGABYTES, address_limit() / 24)) * 2**20)
         self._signaller = _Worker("flucap-signal", 2**20)
@@ -96,30 +114,71 @@ class _Engine:
         swipl = self._started.result()
         swipl.holds(f"thread_signal({swipl.thread}, flucap_bridge:abandon({number}))")
 
-    def post(self, request: str, spare_megabytes: float = math.inf) -> tuple[int, Future[str]]:
-        number = next(self._numbers)
-
-        def serve() -> str:
-            swipl = self._started.result()
-            swipl.fit_stacks(spare_megabytes)
-            return swipl.serve(f"{number}-({request})") or '["abandoned"]'
-
-        return number, self._main.submit(serve)
+    def post(self, request: str) -> None:
+        self._main.submit(lambda: self._started.result().serve(f"{next(self._numbers)}-({request})"))
 
     def ask(self, request: str, limits: Limits | None) -> str:
-        number, future = self.post(request, limits.spare_megabytes if limits else math.inf)
+        if threading.current_thread() is not self._main.thread:
+            return self.host(lambda: self.ask(request, limits), limits)
+        number, visit, swipl = next(self._numbers), self._visit, self._started.result()
+        swipl.fit_stacks(limits.spare_megabytes if limits else math.inf)
+        visit.query = number, limits
+        reply = None if visit.is_cancelled else swipl.serve(f"{number}-({request})")
+        visit.query = 0, None
+        if visit.is_cancelled:
+            raise KeyboardInterrupt
+        if visit.stop and visit.stop[0] == number:
+            raise visit.stop[1]
+        return reply or '["abandoned"]'
+
+    def host(
+        self, work: Callable[[], _Result], limits: Limits | None, cancel: Callable[[], None] = lambda: None
+    ) -> _Result:
+        """``limits`` are watched while the work waits for its turn, and ``cancel`` is called on Ctrl-C."""
+        if threading.current_thread() is self._main.thread:
+            return work()
+        visit = _Visit(limits)
+
+        def run() -> _Result:
+            self._visit, visit.query = visit, (0, None)
+            return work()
+
+        future: Future[_Result] = self._main.submit(run)
         try:
-            while True:
-                try:
-                    return future.result(_POLL_SECONDS)
-                except TimeoutError:
-                    if limits:
-                        limits.check()
+            while not _is_done(future):
+                self._watch(visit)
         except BaseException:
+            visit.is_cancelled = True
+            cancel()
             while not future.cancel() and not future.done() and self._started.done():
-                self._signaller.submit(lambda: self._abandon(number))
-                wait([future], _POLL_SECONDS)
+                self._signal(visit.query[0])
+                _is_done(future)
             raise
+        return future.result()
+
+    def _watch(self, visit: _Visit) -> None:
+        number, limits = visit.query
+        try:
+            if limits:
+                limits.check()
+        except Stopped as stop:
+            if not number:
+                raise
+            visit.stop = number, stop
+            self._signal(number)
+
+    def _signal(self, number: int) -> None:
+        if number:
+            self._signaller.submit(lambda: self._abandon(number))
+
+
+def _is_done(future: Future[Any]) -> bool:
+    """Wait a moment for it."""
+    try:
+        future.exception(_POLL_SECONDS)
+    except TimeoutError:
+        return False
+    return True
 
 
 _engine: _Engine | None = None
@@ -169,6 +228,17 @@ def post(service: str, name: str, *arguments: object) -> None:
     """Send a request whose answer is of no interest. Safe in a finalizer."""
     if _engine is not None:
         _engine.post(f"{service}:{compound(name, *arguments)}")
+
+
+def hosted(work: Callable[[], _Result], limits: Limits) -> _Result:
+    """Do some work in the engine's thread, where its calls are cheaper. Other threads wait, so it should be short.
+
+    The work must check its ``limits``, through which it learns of Ctrl-C, and it must run no code of a user's.
+    """
+    try:
+        return start().host(partial(contextvars.copy_context().run, work), limits, limits.interrupt)
+    finally:
+        limits.is_interrupted = False
 
 
 def call(

@@ -48,6 +48,8 @@ class Limits:
         """What was left under the cap at the last check."""
         self.will_save = False
         """Whether the result is to be saved within these limits too."""
+        self.is_interrupted = False
+        """Whether Ctrl-C has reached another thread than the one that works under these limits."""
         self._held: dict[str, float] = {}
         self._held_for_saving = 0.0
         self._next_memory_check = 0.0
@@ -67,6 +69,9 @@ class Limits:
         """Keep back the time that it takes to save a policy of so many entries, if it will be saved."""
         self._held_for_saving = self.will_save * entries * _SECONDS_TO_SAVE_AN_ENTRY
         self.hold("saving", 0.0)
+
+    def interrupt(self) -> None:
+        self.is_interrupted = True
 
     def restart(self, seconds: float) -> None:
         self.began, self.seconds, self.reserve, self._next_memory_check = time.monotonic(), seconds, 0.0, 0.0
@@ -113,7 +118,9 @@ class Limits:
 
     def check(self) -> None:
         """Raise Stopped if a limit is reached."""
-        now = self.elapsed()
+        now = time.monotonic() - self.began
+        if self.is_interrupted:
+            raise KeyboardInterrupt
         if now + self.reserve >= self.seconds:
             raise Stopped("time")
         if now >= self._next_memory_check:

@@ -44,6 +44,8 @@ def compound(name: str, *arguments: object) -> Term:
 
 def written(value: object) -> str:
     """A str is an atom, a list is a list, a tuple is a compound term, and None is ``[]``."""
+    if type(value) is int:  # most are, and each case below takes a while to fail
+        return str(value)
     match value:
         case Term():
             return value

@@ -52,8 +52,9 @@ class Task:
         self._situation: State | None = None
         self.reduces = False
         """Whether states lose the fluents that nothing can read any more."""
-        self.reduction: Callable[[Task, list[Any], Limits], None] | None = None
-        """What finishes that for a batch of expansions, if the core has been told to leave it."""
+        self.on_new_states: Callable[[list[Any], list[list[int]], Limits], None] | None = None
+        """What is given each batch of closed expansions, with the number and the parts of each new successor. Where the
+        core has been told to leave those successors pending, this drops their spent fluents."""
         self.work = 0.0
         """What the core has done for this task so far, in about the cost of an expansion, and by no clock."""
 

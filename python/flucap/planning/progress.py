@@ -77,9 +77,14 @@ class Report:
         lower, upper = in_order(proven, best, self._task.criterion.minimizes)
         return Progress(self._limits.elapsed(), lower, upper, self.graph.expanded if self.graph else 0)
 
+    @property
+    def seconds_until_due(self) -> float:
+        """How long the user's function can wait for its next call."""
+        return self._next_call - self._limits.elapsed() if self._listener else math.inf
+
     def tell_listener(self) -> None:
         """Call the user's function, unless it has just been called."""
-        if self._listener and self._limits.elapsed() >= self._next_call:
+        if self._listener and self.seconds_until_due <= 0:
             self._next_call = self._limits.elapsed() + settings.SECONDS_BETWEEN_REPORTS
             self._listener(self.now())
 

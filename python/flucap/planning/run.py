@@ -12,6 +12,7 @@ import warnings
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 
+from ..core import engine
 from ..core.errors import FlucapWarning, LimitError, Stopped
 from ..core.limits import Limits
 from ..model.task import Task
@@ -100,18 +101,37 @@ class Run:
             pass
 
     def steps(self, builder: RuleBuilder | None = None) -> Iterator[None]:
-        """Do the same, and yield after each step of a solver."""
+        """Do the same, and yield now and then. With a watcher, that is after each step of a solver."""
         self.incumbent.is_vouched = self.heuristic.is_vouched
         with self.stoppable(), _ending_at_a_limit_of_the_input():
             search = self._begin(builder)
             if self.stopped is None:
                 self.incumbent.bound(self.heuristic.ceiling * (1 + 2 * ROUNDOFF))
-                for _ in turns(search, self.algorithm.roles.values()):
-                    if self.incumbent.is_proven and not self.algorithm.lists_all_states:
-                        break
+                remaining = turns(search, self.algorithm.roles.values())
+                while self._take_some(remaining):
                     self.report.tell_listener()
                     yield
         self._solve_the_graph()
+
+    def _take_some(self, remaining: Iterator[None]) -> bool:
+        """Take the next turns, and return whether the search goes on.
+
+        Code of a user's stays in the user's thread, one turn at a time. Any other turns are hosted by the engine.
+        """
+        options = self.options
+        if options.user_heuristic or options.policy or options.watcher:
+            return self._take_for(remaining, 0.0)
+        seconds = min(settings.SECONDS_OF_HOSTED_TURNS, self.report.seconds_until_due)
+        return engine.hosted(lambda: self._take_for(remaining, seconds), self.limits)
+
+    def _take_for(self, remaining: Iterator[None], seconds: float) -> bool:
+        end = self.limits.elapsed() + seconds
+        for _ in remaining:
+            if self.incumbent.is_proven and not self.algorithm.lists_all_states:
+                break
+            if self.limits.elapsed() >= end:
+                return True
+        return False
 
     def _begin(self, builder: RuleBuilder | None) -> Search:
         space: Space = CoreSpace(self.task, self.options.states, self.origin.state)

@@ -89,7 +89,8 @@ MOST_KEPT_LANDMARKS = (
 )
 BYTES_FOR_KEPT_LANDMARKS = 2**23  # each takes a byte for every node,
 KEPT_LANDMARKS_FOR_AN_OPERATOR = 4  # and an operator may be in so many of them, on average
-DESCRIPTIONS_KEPT = 2000  # the facts of so many states stay in Python, so that all bounds share one request
+STATES_WITH_KEPT_FACTS = 2000  # the facts of so many stay in Python, so that all bounds share one request
+ORDER_COSTS_KEPT = 100_000  # each takes some 300 bytes, and spares the core a rating whenever its facts recur
 OPERATORS_IN_A_STEP = 400  # a trial returns to the scheduler after so many; fewer keep the limits better
 MOST_NEEDS_TO_PAIR = 4  # the needs of an effect are paired only up to so many, since their pairs grow quadratically
 GROWTH_BY_PAIRS = 6  # pairs may add so many times the effects that there are,
@@ -217,6 +218,7 @@ SECONDS_TO_SOLVE_AN_EDGE = 1.5e-6  # in the last policy iteration
 SECONDS_TO_LIST_AN_ENTRY = 1.5e-5  # in a policy that has every state
 SECONDS_TO_INSTALL_A_RULE = 5e-4  # into the decision list
 SECONDS_OF_GRACE = 0.5  # past the limit, so that a tiny limit still gives the start's value
+SECONDS_OF_HOSTED_TURNS = 0.05  # other threads that need the core wait so long; shorter hands over more often
 SECONDS_BETWEEN_REPORTS = 0.1  # to a user's `progress` function
 SPACING_OF_THE_HISTORY = 1.02  # its points are this factor apart in time, so a long run has few
 SECONDS_TO_EXPLAIN_A_RESULT = (0.5, 2.0)  # at least and at most, for why a policy stops at once

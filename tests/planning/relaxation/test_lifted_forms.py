@@ -14,12 +14,14 @@ from flucap.core.limits import Limits
 from flucap.core.terms import state_term
 from flucap.model.objectives import Criterion
 from flucap.model.task import Task
+from flucap.planning import configurations
 from flucap.planning.bounds.hmax import hmax
 from flucap.planning.bounds.lifted import LiftedBound
 from flucap.planning.graph.graph import Graph
 from flucap.planning.graph.spaces import CoreSpace
 from flucap.planning.relaxation.instances import instantiate
 from flucap.planning.relaxation.instantiated import InstantiatedTask
+from flucap.planning.relaxation.members import Members
 from flucap.planning.relaxation.plans import InstancePlanner, LiftedPlanner, Prices
 from flucap.planning.relaxation.spent import SpentFluents
 from ground import from_text
@@ -89,7 +91,7 @@ def test_the_same_fluents_are_spent(text):
         own = Task(problem, Criterion.of(problem, "steps"))
         assume(own.call("bounds", "structure", ["spent"])["drops_spent"])
         if over_instances:
-            own.reduction = SpentFluents(own, instantiate(own, limits, []).facts)
+            own.on_new_states = SpentFluents(own, instantiate(own, limits, []).facts, Members(own)).settle
         graph = Graph(CoreSpace(own, "closed"), limits)
         while not graph.is_complete:
             graph.expand(range(len(graph)))
@@ -99,12 +101,27 @@ def test_the_same_fluents_are_spent(text):
 
 @settings(max_examples=settings().max_examples // 4)
 @given(stacking_tasks(), st.sampled_from(["steps", "reward"]))
-def test_the_goal_order_is_the_same_when_tabled_by_the_parts_that_it_reads(text, objective):
+def test_the_goal_order_is_the_same_when_tabled_by_the_facts_that_it_reads(text, objective):
     problem, limits = from_text(text), Limits(60)
     own = Task(problem, Criterion.of(problem, objective, 1.0))
     assume(own.call("bounds", "structure", ["goal_order"])["order_bounds"])
     states = [own.call("search", "locate", "closed", state_term(state)) for state in small_world(problem).reachable()]
-    described = InstantiatedTask(own, limits, instantiate(own, limits, [])).describe(states)
+    described = InstantiatedTask(own, limits, instantiate(own, limits, [])).order_costs(states)
     most = own.goal_reward
-    tabled = [min(most, max(0, most - cost) + credit) for _, cost, credit in described]
+    tabled = [min(most, max(0, most - cost) + credit) for cost, credit in described]
     assert tabled == pytest.approx(own.call("bounds", "bounds", "goal_order", states))
+
+
+@given(structured_tasks() | stacking_tasks())
+def test_the_facts_that_follow_from_the_parts_are_those_of_the_representative(text):
+    problem, limits = from_text(text), Limits(60)
+    small_world(problem)
+    own = Task(problem, Criterion.of(problem, "steps"))
+    instantiated = configurations.auto_with_a_guide(own, limits).portfolio.instantiated
+    graph, facts = Graph(CoreSpace(own, "closed"), limits), {}
+    while not graph.is_complete:
+        graph.expand(range(len(graph)))
+        new = list(range(len(facts) + 1, len(graph)))
+        facts.update(zip(new, map(sorted, instantiated.facts_of(new)), strict=True))
+    whole, _ = own.call("bounds", "facts", own.call("bounds", "parts", list(facts)))
+    assert list(facts.values()) == list(map(sorted, whole))

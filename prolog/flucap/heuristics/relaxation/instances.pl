@@ -1,5 +1,5 @@
 :- encoding(utf8).
-:- module(flucap_instances, [instantiate/3, fluent_facts/3, parts_facts/3, fact_fluent/3]).
+:- module(flucap_instances, [instantiate/3, fluent_facts/3, parts_facts/3, part_fact/3, fact_fluent/3]).
 :- use_module(library(apply), [foldl/4, include/3, maplist/3]).
 :- use_module(library(lists), [append/3, member/2, nth0/3]).
 :- use_module(library(ordsets), [ord_subtract/3, ord_union/3]).
@@ -48,7 +48,7 @@ most_inferences(40000000).
 %   round to one.
 
 instantiate(Store, Schemas, [Count, Choices, Goal, Operators, Rationals]) :-
-    declare(Store, [rounded/2, fact/2, part_fact/2, choice/1, operator/3]),
+    declare(Store, [rounded/2, fact/2, choice/1, operator/3]),
     most_inferences(Most),
     catch(affordable(Most,
                      from_the_starts(Store, any, Trie, instances(Store, Trie, Schemas, Count, Goal, Operators))),
@@ -91,10 +91,11 @@ number_facts(Store, Trie, Facts, Count) :-
 
 %!  fluent_facts(+Store, +Fluents:list, -Facts:list) is det.
 %!  parts_facts(+Store, +Parts:list, -Facts:list) is det.
-%!  fact_fluent(+Store, +Fact:integer, -Fluent) is det.
+%!  part_fact(+Store, +Part:integer, -Fact:integer) is semidet.
+%!  fact_fluent(+Store, ?Fact:integer, -Fluent) is nondet.
 %
 %   A fluent that is no fact, in a state that the start cannot reach, is passed over. The second gives those of
-%   the representative of a closed state.
+%   the representative of a closed state, and the third fails for a part with variables.
 
 fluent_facts(Store, Fluents, Numbers) :-
     store_trie(Store, facts, Facts),
@@ -105,26 +106,16 @@ looked_up([Fluent|Fluents], Facts, Numbers) :-
     (   trie_lookup(Facts, Fluent, Fact) -> Numbers = [Fact|Rest] ; Numbers = Rest ),
     looked_up(Fluents, Facts, Rest).
 
-% A part without variables is one fluent. Only the others need a representative.
 parts_facts(Store, Parts, Facts) :-
-    named_facts(Parts, Store, Facts, Rest, Others),
-    (   Others == []
-    ->  Rest = []
-    ;   parts_db(Store, Others, Db, _), db_fluents(Db, Fluents), fluent_facts(Store, Fluents, Rest)
-    ).
+    parts_db(Store, Parts, Db, _),
+    db_fluents(Db, Fluents),
+    fluent_facts(Store, Fluents, Facts).
 
-named_facts([], _, Rest, Rest, []).
-named_facts([Part|Parts], Store, Facts, Rest, Others) :-
-    (   Store:part_fact(Part, Fact) -> true ; note_part(Store, Part, Fact) ),
-    (   Fact == none -> Facts = Later, Others = [Part|More] ; Facts = [Fact|Later], Others = More ),
-    named_facts(Parts, Store, Later, Rest, More).
+part_fact(Store, Part, Fact) :-
+    component_form(Store, Part, [Fluent]),
+    fluent_facts(Store, [Fluent], [Fact]).
 
-note_part(Store, Part, Fact) :-
-    component_form(Store, Part, Form),
-    (   Form = [_], fluent_facts(Store, Form, [Found]) -> Fact = Found ; Fact = none ),
-    assertz(Store:part_fact(Part, Fact)).
-
-fact_fluent(Store, Fact, Fluent) :- Store:fact(Fact, Fluent), !.
+fact_fluent(Store, Fact, Fluent) :- Store:fact(Fact, Fluent).
 
 % One clause enumerates the heads, and the other has the forms of the condition and the effect.
 compile_operator(In, schema(Head, Parameters, Pre, Effect)) :-

@@ -1,14 +1,12 @@
-:- module(flucap_spent, [has_spent_fluent/2, drop_spent_fluents/1, spent_rules/2, settle_spent/3]).
+:- module(flucap_spent, [has_spent_fluent/2, drop_spent_fluents/1, spent_rules/2]).
 :- use_module(library(apply), [exclude/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2]).
 :- use_module('../../calculus/fluents', [fluent_argument/2]).
 :- use_module('../../compiled/databases', [db_fluents/2]).
-:- use_module('../../compiled/store', [memo/4]).
-:- use_module('../../spaces/closed',
-              [ component_form/3, component_id/3, parts_db/4, reduce_states_by/2, settle_state/4 ]).
+:- use_module('../../spaces/closed', [component_form/3, parts_db/4, reduce_states_by/2]).
 :- use_module(goal, [relaxed_goal/2]).
-:- use_module(instances, [fact_fluent/3, fluent_facts/3]).
+:- use_module(instances, [fluent_facts/3]).
 :- use_module(reachability, [exploring/5, from_the_starts/4, may_be_met/2]).
 :- use_module(rules, [compile_relaxation/1, is_read/4, rule_fires/5, rule_given/4]).
 
@@ -52,10 +50,9 @@ is_spent_part(Store, Trie, Part) :-
     is_spent(Store, Trie, Fluent).
 
 %!  spent_rules(+Store, -Rules:list) is det.
-%!  settle_spent(+Store, +Row:list, -Id:integer) is det.
 %
 %   Rules are the very rules that the reduction runs, over the facts of instances.pl, so that their fixed point finds
-%   the same fluents. Each is `[Needs, Reached, Kept]`. Row is a pending state of closed.pl with its spent facts.
+%   the same fluents. Each is `[Needs, Reached, Kept]`.
 
 spent_rules(Store, Rules) :-
     from_the_starts(Store, any, Trie, findall(Needs-Effect, ground_rule(Store, Trie, Needs, Effect), Pairs)),
@@ -75,11 +72,3 @@ numbered_rule(Store, Needs-Effects, Rule) :-
     findall(Fluent, member(reached(Fluent), Effects), Reached),
     findall(Fluent, member(kept(Fluent), Effects), Kept),
     maplist(fluent_facts(Store), [Needs, Reached, Kept], Rule).
-
-settle_spent(Store, [Pending|Facts], Id) :-
-    maplist(fact_part(Store), Facts, Parts),
-    sort(Parts, Dropped),
-    settle_state(Store, Pending, Dropped, Id).
-
-fact_part(Store, Fact, Part) :-
-    memo(Store, part(Fact), Part, ( fact_fluent(Store, Fact, Fluent), component_id(Store, [Fluent], Part-_) )).

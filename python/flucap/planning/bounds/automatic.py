@@ -45,8 +45,10 @@ def automatic(
     instantiated, guide = None, None
     if structure.relaxation_helps or structure.needs_relaxed_plans or needs_guide or task.most_paid > 0:
         if instances := instantiate(task, limits, structure.counted):
-            task.reduction = SpentFluents(task, instances.facts) if task.reduces else None
             instantiated = InstantiatedTask(task, limits, instances)
+            task.on_new_states = instantiated.members.note_new_states
+            if task.reduces:
+                task.on_new_states = SpentFluents(task, instances.facts, instantiated.members).settle
         guide = Guide(task, limits, instantiated)
     portfolio = Portfolio(task, _base(task, limits, structure, instantiated), instantiated, trials)
     has_ceiling = math.isfinite(portfolio.ceiling)

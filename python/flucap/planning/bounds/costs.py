@@ -12,7 +12,7 @@ from abc import ABC, abstractmethod
 from collections.abc import Sequence
 
 from ..graph.rounding import ROUNDOFF
-from ..relaxation.instantiated import Description, InstantiatedTask
+from ..relaxation.instantiated import InstantiatedTask
 from ..relaxation.potentials import Potentials
 
 
@@ -28,16 +28,20 @@ class CostBound(ABC):
         """Return c for a state. Beside the goal order, the operators that the order counts are free."""
 
     def upper(self, states: list[int]) -> Sequence[float]:
-        described = self.instantiated.limits.checking(self.instantiated.describe(states))
-        return [self._value(state) if state else 0.0 for state in described]
+        instantiated, reward = self.instantiated, self.task.goal_reward
+        members = instantiated.facts_of(states)
+        values = list(map(self._value, instantiated.limits.checking(members)))
+        if self.potentials or not instantiated.read_by_the_order:
+            return values
+        alive = [i for i, value in enumerate(values) if value]
+        for i, (cost, credit) in zip(alive, instantiated.order_costs([states[i] for i in alive]), strict=True):
+            if cost:
+                cost += self._rounded_down * self.cost(members[i], True)
+                values[i] = min(values[i], max(0.0, reward - cost) + credit)
+        return values
 
-    def _value(self, state: Description) -> float:
-        reward, cost = self.task.goal_reward, self.cost(state.facts, False)
-        if self.potentials:
-            gain = max(0.0, reward - self._rounded_down * (cost + self.potentials.at_goal))
-            return gain + self.potentials.of(state.facts)
-        value = max(0.0, reward - self._rounded_down * cost)
-        if state.order_cost and value:
-            both = state.order_cost + self._rounded_down * self.cost(state.facts, True)
-            value = min(value, max(0.0, reward - both) + state.order_credit)
-        return value
+    def _value(self, facts: list[int]) -> float:
+        reward, cost = self.task.goal_reward, self.cost(facts, False)
+        if not self.potentials:
+            return max(0.0, reward - self._rounded_down * cost)
+        return max(0.0, reward - self._rounded_down * (cost + self.potentials.at_goal)) + self.potentials.of(facts)

@@ -39,8 +39,7 @@ class DiscountedHMax:
         self._instantiated, self._task = instantiated, instantiated.task
 
     def upper(self, states: list[int]) -> Sequence[float]:
-        described = self._instantiated.limits.checking(self._instantiated.describe(states))
-        return [self._value(state.facts) if state else 0.0 for state in described]
+        return list(map(self._value, self._instantiated.limits.checking(self._instantiated.facts_of(states))))
 
     def _value(self, facts: list[int]) -> float:
         task, relaxation, potentials = self._task, self._instantiated.relaxation, self._instantiated.potentials

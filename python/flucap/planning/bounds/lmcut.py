@@ -38,7 +38,7 @@ def strongest_finder(instantiated: InstantiatedTask | None) -> LandmarkFinder | 
     """Return None for a task in which landmarks can show no cost."""
     if not instantiated or instantiated.task.criterion.discount < 1 or not instantiated.relaxation.goal:
         return None
-    if instantiated.start is None or not instantiated.operator_costs.any():
+    if not instantiated.operator_costs.any():
         return None
     instantiated.landmarks = instantiated.landmarks or LandmarkFinder(instantiated.relaxation)
     return instantiated.landmarks

@@ -17,7 +17,7 @@ from .portfolio import Member, Portfolio
 def try_operator_counting(portfolio: Portfolio) -> Iterator[float]:
     """The landmarks that are found under the costs of one round are further constraints in the next."""
     instantiated = portfolio.instantiated
-    if not instantiated or instantiated.start is None or not (finder := strongest_finder(instantiated)):
+    if not instantiated or not (finder := strongest_finder(instantiated)):
         return
     yield settings.WAIT_BEFORE_A_LINEAR_PROGRAM
     instances, start, costs = instantiated.instances, instantiated.start, instantiated.operator_costs

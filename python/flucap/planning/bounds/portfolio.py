@@ -111,6 +111,6 @@ class Portfolio:
         samples = self.samples
         most = np.full(len(samples), self.ceiling)
         if self.instantiated and (potentials := self.instantiated.potentials):
-            own = [potentials.of(state.facts) if state else 0.0 for state in self.instantiated.describe(samples)]
+            own = list(map(potentials.of, self.instantiated.facts_of(samples)))
             most = np.minimum(most, self.task.goal_reward + np.array(own))
         return np.asarray(np.maximum(0.0, most - np.array(bound.upper(samples))))

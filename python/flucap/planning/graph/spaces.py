@@ -54,10 +54,11 @@ class CoreSpace:
         return list(self.task.call("search", "roots", self.states))
 
     def expand(self, states: list[int], limits: Limits) -> Sequence[Expansion]:
-        expansions: list[Expansion] = self.task.call("search", "expand", self.states, states, limits=limits)
-        if self.task.reduction and self.states == "closed":
-            self.task.reduction(self.task, expansions, limits)
-        return expansions
+        if self.states != "closed" or not self.task.on_new_states:
+            return list(self.task.call("search", "expand", self.states, states, limits=limits))
+        expansions, new = self.task.call("search", "expand_and_tell", states, limits=limits)
+        self.task.on_new_states(expansions, new, limits)
+        return list(expansions)
 
     def goals(self, states: list[int]) -> Sequence[int]:
         return list(self.task.call("search", "goals", self.states, states))

@@ -18,26 +18,24 @@ from ..kernels.containers import FloatView
 from .groups import Group, ranked_groups
 from .instances import Instances, most_paid
 from .landmarks import LandmarkFinder
+from .members import Members
 from .potentials import OperatorCounting, Potentials
 from .relaxation import Relaxation
 
 
-class Description(NamedTuple):
-    """A closed state as the bounds over instances see it.
+class OrderCost(NamedTuple):
+    """By the goal order, a policy that reaches the goal with probability p has an expected cost of at least p·``cost``
+    less ``credit``, for the schemas that the order counts."""
 
-    By the goal order, a policy that reaches the goal with probability p has an expected cost of at least
-    p·``order_cost`` less ``order_credit``, for the schemas that the order counts.
-    """
-
-    facts: list[int]
-    order_cost: float
-    order_credit: float
+    cost: float
+    credit: float
 
 
 class InstantiatedTask:
     def __init__(self, task: Task, limits: Limits, instances: Instances) -> None:
         self.task, self.limits, self.relaxation = task, limits, Relaxation(instances)
-        self._descriptions: dict[int, Description | None] = {}
+        self.members = Members(task)
+        self._order_costs: dict[tuple[int, ...], OrderCost] = {}
         self._fewest_steps: dict[int, float] = {}
         self._groups: list[Group] | None = None
         self.landmarks: LandmarkFinder | None = None
@@ -47,29 +45,35 @@ class InstantiatedTask:
     def instances(self) -> Instances:
         return self.relaxation.instances
 
-    def describe(self, states: list[int]) -> list[Description | None]:
-        """Return None for a state that the goal order shows to be a dead end. The latest answers are kept."""
-        if len(self._descriptions) > settings.DESCRIPTIONS_KEPT:
-            self._descriptions.clear()
-        if new := [state for state in states if state not in self._descriptions]:
-            for state, row in zip(new, self.task.call("bounds", "facts", new, limits=self.limits), strict=True):
-                self._descriptions[state] = Description(row[2:], row[0], row[1]) if row else None
-        return [self._descriptions[state] for state in states]
-
     def facts_of(self, states: list[int]) -> list[list[int]]:
-        """Return the facts of those states that are not known to be dead ends."""
-        return [description.facts for description in self.describe(states) if description]
+        """Return the facts of one member of each closed state."""
+        return self.members.facts_of(states)
+
+    def order_costs(self, states: list[int]) -> list[OrderCost]:
+        """Many states agree in all the facts that the goal order reads, so the core is asked about one of them."""
+        known, read = self._order_costs, self.read_by_the_order
+        if len(known) > settings.ORDER_COSTS_KEPT:
+            known.clear()
+        keys = [tuple(sorted(read.intersection(facts))) for facts in self.facts_of(states)]
+        if new := {key: state for key, state in zip(keys, states, strict=True) if key not in known}:
+            costs = self.task.call("bounds", "order", list(new.values()), limits=self.limits)
+            known.update(zip(new, map(OrderCost._make, costs), strict=True))
+        return [known[key] for key in keys]
 
     @cached_property
-    def start(self) -> list[int] | None:
-        """The facts of a start state, or None if the first few are all dead ends."""
-        starts = self.task.call("search", "roots", "closed")[::2]
-        return next(iter(self.facts_of(starts[: settings.SAMPLED_STARTS])), None)
+    def read_by_the_order(self) -> frozenset[int]:
+        """The facts that the goal order reads. There are none if it gives no bound."""
+        return frozenset(self.task.call("bounds", "read_facts", limits=self.limits))
+
+    @cached_property
+    def start(self) -> list[int]:
+        """The facts of a start state."""
+        return self.facts_of(self.task.call("search", "roots", "closed")[:1])[0]
 
     @cached_property
     def potentials(self) -> Potentials | None:
         """Where actions pay, the potentials that limit how much they pay in all, if there are such."""
-        if self.task.most_paid == 0 or self.task.step_reward > 0 or self.start is None:
+        if self.task.most_paid == 0 or self.task.step_reward > 0:
             return None
         return OperatorCounting(self.instances, self.start, 0.0, self.limits).solved()[0]
 
@@ -98,9 +102,8 @@ class InstantiatedTask:
     def fewest_steps(self, states: list[int]) -> Sequence[float]:
         """Return h-max under unit costs. No run reaches the goal in fewer steps."""
         new = [state for state in states if state not in self._fewest_steps]
-        for state, described in self.limits.checking(zip(new, self.describe(new), strict=True)):
-            steps = self.relaxation.hmax(described.facts, self.unit_costs) if described else math.inf
-            self._fewest_steps[state] = steps
+        for state, facts in self.limits.checking(zip(new, self.facts_of(new), strict=True)):
+            self._fewest_steps[state] = self.relaxation.hmax(facts, self.unit_costs)
         return [self._fewest_steps[state] for state in states]
 
     def groups(self, samples: list[int]) -> Generator[float, None, list[Group]]:

@@ -129,8 +129,7 @@ class InstancePlanner:
         self.mean_price, self.can_focus = float(real.mean()) if len(real) else 1.0, bool(self._relaxation.goal)
 
     def for_state(self, state: int) -> RelaxedPlan:
-        (described,) = self._instantiated.describe([state])
-        return self._plan(described.facts, 0, is_perturbed=False) if described else NO_PLAN
+        return self._plan(self._instantiated.facts_of([state])[0], 0, is_perturbed=False)
 
     def for_witness(self, witness: Witness, focus: int = 0) -> RelaxedPlan:
         return self._plan(witness.facts, focus, is_perturbed=True)

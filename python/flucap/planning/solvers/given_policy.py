@@ -99,9 +99,10 @@ class GivenPolicy:
         negated_likelihood, _, state = entry = heapq.heappop(self._pending)
         limits.check()
         action = self._policy.action(state)
-        number, moves = task.call("search", "member_move", state_term(state - task.rigid_facts), action, limits=limits)
-        if task.reduction:
-            task.reduction(task, [moves], limits)
+        fluents = state_term(state - task.rigid_facts)
+        number, moves, pending = task.call("search", "member_move", fluents, action, limits=limits)
+        if task.on_new_states:
+            task.on_new_states([moves], pending, limits)
         if number in known and deferred is not None:
             deferred.append(entry)
             return

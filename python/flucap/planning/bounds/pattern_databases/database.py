@@ -40,11 +40,11 @@ class PatternDatabase:
         return self._states.found
 
     def upper(self, states: list[int]) -> Sequence[float]:
-        located = [self.locate(state.facts) if state else None for state in self._instantiated.describe(states)]
+        located = list(map(self._states.locate, self._instantiated.facts_of(states)))
         if len(self) > self._solved and not self.is_full:
             self._task.work += sum(self.solve())
         V, leaders, slack = self._values.V, self._values.leaders, self._values.slack
-        values = [0.0 if state is None else V[leaders[state]] for state in located]
+        values = [V[leaders[state]] for state in located]
         # A backup that comes out at 0 is not rounded up, so the slack for it is added here, once.
         return [value and value + slack for value in values]
 
