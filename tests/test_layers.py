@@ -6,7 +6,20 @@ import graphlib
 from project import ROOT
 
 PACKAGE = ROOT / "python" / "flucap"
-LAYERS = ["core", "ppddl", "model", "planning", "results", "solving", "logic", "learning", "lab", "commands", "cli"]
+LAYERS = [
+    "core",
+    "ppddl",
+    "model",
+    "planning",
+    "results",
+    "learning",
+    "solving",
+    "logic",
+    "learned",
+    "lab",
+    "commands",
+    "cli",
+]
 MODULES = {path.relative_to(PACKAGE).with_suffix("").parts: path for path in PACKAGE.rglob("*.py")}
 
 

@@ -18,7 +18,7 @@ if TYPE_CHECKING:
     from .lab.reports.tables import coverage_table, overview_table, ratio_table, summary_table
     from .lab.result import Result
     from .lab.suites import suite
-    from .learning.learner import LearnedPolicy, learn
+    from .learned.learner import LearnedPolicy, learn
     from .model.generator import generate, generate_ferry
     from .model.problem import Problem, load, loads
     from .planning.acting.agent import Agent
@@ -53,7 +53,7 @@ _HOMES = {
     ".results.abstract_mdp": ("AbstractState", "Move", "Space"),
     ".results.evaluation": ("Evaluation", "evaluate"),
     ".results.gym": ("gym_env",),
-    ".learning.learner": ("LearnedPolicy", "learn"),
+    ".learned.learner": ("LearnedPolicy", "learn"),
     ".model.generator": ("generate", "generate_ferry"),
     ".model.problem": ("Problem", "load", "loads"),
     ".planning.acting.agent": ("Agent",),

@@ -94,7 +94,7 @@ def solve(
     limits = Limits(time_limit, memory_limit)
     limits.will_save = will_save
     try:
-        options = dataclasses.replace(options, policy=policy_for(policy, problem, limits))
+        options = dataclasses.replace(options, policy=policy_for(policy, problem, limits), learner=_first_policy)
         outcome = plan(problem, criterion, options, limits)
     except Stopped as stop:
         return _without_a_search(problem, criterion, options, limits, stop.reason)
@@ -108,6 +108,13 @@ def solve(
     except KeyboardInterrupt:
         return dataclasses.replace(solution, stopped="interrupt")
     return solution
+
+
+def _first_policy(task: Task, limits: Limits) -> Iterator[Acting | None]:
+    """Few searches need the learner, so it is loaded only now."""
+    from .learning.first_policy import first_policy
+
+    return first_policy(task, limits)
 
 
 def folao_steps(

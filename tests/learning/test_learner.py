@@ -8,8 +8,8 @@ import pytest
 import flucap
 from flucap.cli import run
 from flucap.core.limits import Limits
+from flucap.learned.report import Assessment, Assessor
 from flucap.learning import settings
-from flucap.learning.report import Assessment, Assessor
 from flucap.results import evaluation
 from ground import from_text
 from project import DOMAINS

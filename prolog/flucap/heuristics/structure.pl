@@ -10,7 +10,7 @@
 :- use_module('relaxation/hmax', [hmax_cost/3, hmax_steps/2]).
 :- use_module('relaxation/reachability', [relaxed_cost/4, relaxed_plan/4]).
 :- use_module('relaxation/rules', [compile_relaxation/1]).
-:- use_module('relaxation/spent', [drop_spent_fluents/1, has_spent_fluent/2]).
+:- use_module('relaxation/spent', [drop_spent_fluents/1, has_spent_fluent/3]).
 
 /** <module> The structure of a task that the heuristics can use
 
@@ -92,12 +92,13 @@ rating(Store, Samples, Bound, Rating) :-
     task_part(Store, goal_reward, Reward),
     Rating is round(Sum / max(Reward, 1.0e-9) * 1.0e9).
 
+% A walk may well run into a dead end, which shows nothing and does not count as a sample.
 drops_spent(Store) :-
     sample_count(Store, Count),
     Most is 2 * Count,
-    Stride is max(1, min(4, 16 // Count)),
-    tried(samples, ( limit(Most, sample_db(Store, 10, Stride, Db)), has_spent_fluent(Store, Db) )),
-    nonvar(Db),
+    Stride is max(1, min(2, 16 // Count)),
+    tried(samples, ( limit(Most, ( sample_db(Store, 30, Stride, Db), has_spent_fluent(Store, Db, Has) )), Has == true )),
+    Has == true,
     drop_spent_fluents(Store).
 
 install_order(Store, Order) :-

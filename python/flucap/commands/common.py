@@ -23,7 +23,7 @@ from ..planning.policies.general import AppliedPolicy, GeneralPolicy
 from ..results.documents import is_saved
 
 if TYPE_CHECKING:
-    from ..learning.learner import LearnedPolicy
+    from ..learned.learner import LearnedPolicy
     from ..model.task import State
     from ..results.evaluation import Evaluation
     from ..results.execution import Policy

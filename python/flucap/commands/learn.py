@@ -15,8 +15,8 @@ from ..results.tables import render
 from . import common
 
 if TYPE_CHECKING:
-    from ..learning.learner import LearnedPolicy, LearningProgress
-    from ..learning.report import Assessment
+    from ..learned.learner import LearnedPolicy, LearningProgress
+    from ..learned.report import Assessment
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -30,7 +30,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
-    from ..learning.learner import learn
+    from ..learned.learner import learn
 
     common.check_save(options)
     problems, seconds = common.within_limits(options, lambda: _problems(options.files))

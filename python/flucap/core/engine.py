@@ -19,11 +19,10 @@ import queue
 import threading
 from collections.abc import Callable, Sequence
 from concurrent.futures import Future, wait
-from functools import partial
 from typing import Any, TypeVar
 
 from .errors import EngineError, InputError, LimitError, Position, Stopped, UnsupportedError
-from .limits import Limits
+from .limits import Limits, interruption
 from .memory import address_limit, fit_address_limit
 from .sources import Source, source_line
 from .swipl import Swipl
@@ -72,7 +71,7 @@ class _Visit:
         """The number of the query that runs, or 0, and the limits that its caller watches."""
         self.stop: tuple[int, Stopped] | None = None
         """A query that has reached its limits, and what it is to raise."""
-        self.is_cancelled = False
+        self.cancelled = threading.Event()
 
 
 class _Engine:
@@ -123,33 +122,32 @@ class _Engine:
         number, visit, swipl = next(self._numbers), self._visit, self._started.result()
         swipl.fit_stacks(limits.spare_megabytes if limits else math.inf)
         visit.query = number, limits
-        reply = None if visit.is_cancelled else swipl.serve(f"{number}-({request})")
+        reply = None if visit.cancelled.is_set() else swipl.serve(f"{number}-({request})")
         visit.query = 0, None
-        if visit.is_cancelled:
+        if visit.cancelled.is_set():
             raise KeyboardInterrupt
         if visit.stop and visit.stop[0] == number:
             raise visit.stop[1]
         return reply or '["abandoned"]'
 
-    def host(
-        self, work: Callable[[], _Result], limits: Limits | None, cancel: Callable[[], None] = lambda: None
-    ) -> _Result:
-        """``limits`` are watched while the work waits for its turn, and ``cancel`` is called on Ctrl-C."""
+    def host(self, work: Callable[[], _Result], limits: Limits | None) -> _Result:
+        """``limits`` are watched while the work waits for its turn."""
         if threading.current_thread() is self._main.thread:
             return work()
         visit = _Visit(limits)
 
         def run() -> _Result:
             self._visit, visit.query = visit, (0, None)
+            interruption.set(visit.cancelled)
             return work()
 
-        future: Future[_Result] = self._main.submit(run)
+        context = contextvars.copy_context()
+        future: Future[_Result] = self._main.submit(lambda: context.run(run))
         try:
             while not _is_done(future):
                 self._watch(visit)
         except BaseException:
-            visit.is_cancelled = True
-            cancel()
+            visit.cancelled.set()
             while not future.cancel() and not future.done() and self._started.done():
                 self._signal(visit.query[0])
                 _is_done(future)
@@ -230,15 +228,12 @@ def post(service: str, name: str, *arguments: object) -> None:
         _engine.post(f"{service}:{compound(name, *arguments)}")
 
 
-def hosted(work: Callable[[], _Result], limits: Limits) -> _Result:
+def hosted(work: Callable[[], _Result]) -> _Result:
     """Do some work in the engine's thread, where its calls are cheaper. Other threads wait, so it should be short.
 
-    The work must check its ``limits``, through which it learns of Ctrl-C, and it must run no code of a user's.
+    It learns of Ctrl-C when it calls the core or checks any limits. It must run no code of a user's.
     """
-    try:
-        return start().host(partial(contextvars.copy_context().run, work), limits, limits.interrupt)
-    finally:
-        limits.is_interrupted = False
+    return start().host(work, None)
 
 
 def call(

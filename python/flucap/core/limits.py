@@ -9,6 +9,7 @@ import sys
 import threading
 import time
 from collections.abc import Iterable, Iterator
+from contextvars import ContextVar
 from typing import TypeVar
 
 from .errors import Stopped
@@ -22,6 +23,9 @@ _GROWTH_WITH_SAVING = 1.3
 _SECONDS_TO_SAVE_AN_ENTRY = 1e-4
 _SCIPY_RESIDENT, _SCIPY_ROOM, _SPARE_ROOM = 35.0, 130.0, 60.0
 """What loading scipy for a large graph takes, of memory and of address space."""
+
+interruption: ContextVar[threading.Event | None] = ContextVar("interruption", default=None)
+"""For work that is done in another thread than its caller's: the event that is set when Ctrl-C reaches the caller."""
 
 
 def _is_short_of_memory(megabytes: float | None, will_save: bool) -> bool:
@@ -48,8 +52,6 @@ class Limits:
         """What was left under the cap at the last check."""
         self.will_save = False
         """Whether the result is to be saved within these limits too."""
-        self.is_interrupted = False
-        """Whether Ctrl-C has reached another thread than the one that works under these limits."""
         self._held: dict[str, float] = {}
         self._held_for_saving = 0.0
         self._next_memory_check = 0.0
@@ -69,9 +71,6 @@ class Limits:
         """Keep back the time that it takes to save a policy of so many entries, if it will be saved."""
         self._held_for_saving = self.will_save * entries * _SECONDS_TO_SAVE_AN_ENTRY
         self.hold("saving", 0.0)
-
-    def interrupt(self) -> None:
-        self.is_interrupted = True
 
     def restart(self, seconds: float) -> None:
         self.began, self.seconds, self.reserve, self._next_memory_check = time.monotonic(), seconds, 0.0, 0.0
@@ -119,7 +118,7 @@ class Limits:
     def check(self) -> None:
         """Raise Stopped if a limit is reached."""
         now = time.monotonic() - self.began
-        if self.is_interrupted:
+        if (event := interruption.get()) and event.is_set():
             raise KeyboardInterrupt
         if now + self.reserve >= self.seconds:
             raise Stopped("time")

@@ -22,6 +22,13 @@ def share_of_the_work(limit: float) -> float:
     return 1.0 if limit >= USUAL_SECONDS else math.sqrt(2 ** math.ceil(2 * math.log2(limit / USUAL_SECONDS)))
 
 
+# A first policy for a search. Sooner leaves more time to follow it, and later gives a better one.
+
+SHARE_FOR_A_FIRST_POLICY = 1 / 8
+"""Of the usual table and pool of features."""
+STEPS_FOR_A_FIRST_POLICY, DESCENTS_AFTER_A_FIRST_POLICY = 12, 2
+"""It takes at most so many descents, and at most so many once a list works."""
+
 # The table. More states show more of what a large problem will do, and slow the search down in proportion.
 
 STATES_OF_THE_TABLE = 18_000

@@ -7,10 +7,9 @@ from __future__ import annotations
 
 import math
 import random
-import warnings
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Generator, Iterator, Sequence
 
-from ..core.errors import FlucapWarning, Stopped
+from ..core.errors import Stopped
 from ..core.limits import Limits
 from ..model.objectives import Criterion
 from . import settings
@@ -61,10 +60,10 @@ class Stages:
         """Whether even the optimal policies of the examples may end without the goal."""
         return any(example.is_risky for example in self._curriculum.examples)
 
-    def run(self) -> None:
+    def steps(self) -> Iterator[None]:
+        """Learn, and yield after each descent. If there are no examples, this ends at once, without a ``race``."""
         self._solve_examples()
         if not (examples := self._curriculum.examples):
-            warnings.warn(f"nothing can be learned: {self._why_no_examples()}", FlucapWarning, stacklevel=4)
             return
         count = settings.FIRST_TRIALS_WITH_RISK if self.may_give_up else settings.FIRST_TRIALS
         scale = min(example.scale for example in examples)
@@ -72,12 +71,12 @@ class Stages:
         new_trials = self._problems.new_trials()
         selection = self._selection(race)
         for _ in range(settings.ROUNDS_OF_COUNTEREXAMPLES):
-            if self._select(selection, race, new_trials, settings.DESCENTS_BEFORE_COUNTEREXAMPLES):
+            if (yield from self._select(selection, race, new_trials, settings.DESCENTS_BEFORE_COUNTEREXAMPLES)):
                 return
             if self._solve_counterexamples(race):
                 del selection  # its features are large
                 selection = self._selection(race)
-        self._select(selection, race, new_trials, math.inf)
+        yield from self._select(selection, race, new_trials, math.inf)
 
     def _solve_examples(self) -> None:
         self._tell("solving small problems")
@@ -88,7 +87,7 @@ class Stages:
                 raise
             self.was_hurried = True
 
-    def _why_no_examples(self) -> str:
+    def why_no_examples(self) -> str:
         if not self._curriculum.has_solved_any:
             return "no problem is small enough to be solved on all its states, even with objects left out"
         return (
@@ -103,7 +102,9 @@ class Stages:
         scorer = Scorer(table, tabulated_features(table, grammar, self._limits))
         return Selection(scorer, Writer(self._outlines, grammar.irreflexive_fluents()), race, self._rng, self._limits)
 
-    def _select(self, selection: Selection, race: Race, new_trials: Iterator[Trial], least: float) -> bool:
+    def _select(
+        self, selection: Selection, race: Race, new_trials: Iterator[Trial], least: float
+    ) -> Generator[None, None, bool]:
         """Return True when the best list has stopped changing, and False if none works after ``least`` rounds."""
         rounds, idle = 0, 0
         while idle < (settings.IDLE_DESCENTS if race.is_satisfied else settings.IDLE_DESCENTS_WITHOUT_A_POLICY):
@@ -111,6 +112,7 @@ class Stages:
                 return False
             self._tell("searching")
             rounds, idle = rounds + 1, 0 if selection.round(new_trials) else idle + 1
+            yield
         return True
 
     def _solve_counterexamples(self, race: Race) -> bool:

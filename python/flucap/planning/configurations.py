@@ -24,6 +24,7 @@ from .solvers.enumeration import enumeration_solver
 from .solvers.given_policy import given_policy_solver
 from .solvers.greedy_table import table_solver, table_solver_beside_rules
 from .solvers.heuristic_search import folao_solver, folao_with_a_users_heuristic, start_bound_solver, trial_solver
+from .solvers.learned_policy import learned_policy_solver
 from .solvers.rules.solver import rule_solver, rule_solver_until_idle
 
 HeuristicMaker = Callable[[Task, Limits, float | None], Heuristic]
@@ -83,6 +84,9 @@ ALGORITHMS: dict[str, Algorithm] = {
             "greedy table": Role(table_solver, delay=settings.DELAY, eager_share=settings.EAGER_SHARE_OF_A_TABLE),
             "greedy table beside rules": Role(
                 table_solver_beside_rules, delay=settings.LONG_DELAY, eager_share=settings.EAGER_SHARE_BESIDE_RULES
+            ),
+            "learned policy": Role(
+                learned_policy_solver, delay=settings.DELAY_OF_LEARNING, eager_share=settings.EAGER_SHARE_BESIDE_RULES
             ),
         }
     ),

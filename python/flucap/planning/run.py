@@ -29,7 +29,7 @@ from .kernels import warn_once_if_slow
 from .progress import Progress, Report
 from .schedule import turns
 from .solvers.rules.builder import RuleBuilder
-from .solvers.search import Origin, Search, Watcher
+from .solvers.search import Learner, Origin, Search, Watcher
 
 
 @dataclass(frozen=True)
@@ -46,6 +46,7 @@ class Options:
     user_heuristic: UserHeuristic | None = None
     policy: Acting | None = None
     watcher: Watcher | None = None
+    learner: Learner | None = None
     grace_seconds: float = settings.SECONDS_OF_GRACE
     """How long the first expansion and the last solve may each take after time is up."""
 
@@ -122,7 +123,7 @@ class Run:
         if options.user_heuristic or options.policy or options.watcher:
             return self._take_for(remaining, 0.0)
         seconds = min(settings.SECONDS_OF_HOSTED_TURNS, self.report.seconds_until_due)
-        return engine.hosted(lambda: self._take_for(remaining, seconds), self.limits)
+        return engine.hosted(lambda: self._take_for(remaining, seconds))
 
     def _take_for(self, remaining: Iterator[None], seconds: float) -> bool:
         end = self.limits.elapsed() + seconds
@@ -143,8 +144,8 @@ class Run:
             heuristic = with_horizon(heuristic, self.task, space)
         # Start states that are goals pay, so the starts are looked at even if time is up already.
         graph = self.report.graph = Graph(space, self.limits.with_grace(self.options.grace_seconds))
-        given, watcher = self.options.policy, self.options.watcher
-        self.search = Search(self.task, self.origin, graph, self.incumbent, heuristic, builder, given, watcher)
+        helpers = self.options.policy, self.options.watcher, self.options.learner
+        self.search = Search(self.task, self.origin, graph, self.incumbent, heuristic, builder, *helpers)
         graph.find_goals(starts := [state for state, _ in graph.starts])
         if self.stopped in (None, "time"):
             graph.expand(starts)

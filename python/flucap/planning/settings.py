@@ -37,6 +37,7 @@ WORK_TO_BACK_UP_A_PROJECTED_EDGE = 1 / 80_000
 SHARE_OF_THE_PROOF = 1.5  # of FOLAO*, and of the trials of bounds; a solver for policies has 1
 DELAY = 40.0  # the others' accounts begin at this, so that FOLAO* proves an easy problem alone
 LONG_DELAY = 200.0  # that of a table begins higher where rules are likely to be first
+DELAY_OF_LEARNING = 700.0  # learning takes seconds, so it waits until the others have failed for about as long
 LEAD_OF_ADVICE = 330.0  # that of a user's heuristic begins so far below 0, so that it shows on small problems too
 EAGER_SHARE_OF_RULES = 5.0  # higher gives a first policy sooner, and delays the proof
 EAGER_SHARE_OF_A_TABLE = 20.0  # the same; a table is worth nothing until it is complete, and then ends
@@ -253,6 +254,12 @@ OTHER_CANDIDATES = 4  # a few, in case the relaxed plan misleads
 DEPTH_OF_A_ROLLOUT = 3  # deeper sees more, with more variance and fewer samples
 ROUNDS_OF_HALVING = 5  # enough to halve the candidates down to one
 FEWEST_SAMPLES = 6  # on fewer, a standard error says too little to overrule a preferred action
+
+# --- A learned policy -------------------------------------------------------------------------------------------------
+# Measured on large problems of generated families, as docs/benchmarks.md says.
+
+LEAST_SECONDS_TO_LEARN = 6.0  # with less time left it would seldom finish, and the other solvers still may
+SHARE_OF_TIME_TO_LEARN = 0.6  # of what is left; the rest is for following the policy
 
 # A given policy. It is followed before any other solver has a turn, so these limit what it can take from them.
 

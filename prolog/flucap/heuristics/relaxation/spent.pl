@@ -1,4 +1,4 @@
-:- module(flucap_spent, [has_spent_fluent/2, drop_spent_fluents/1, spent_rules/2]).
+:- module(flucap_spent, [has_spent_fluent/3, drop_spent_fluents/1, spent_rules/2]).
 :- use_module(library(apply), [exclude/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(pairs), [group_pairs_by_key/2]).
@@ -17,15 +17,17 @@ leaves the value and the actions of a state as they are, and merges states that 
 Only fluents over named objects are dropped, for each of those is a component of its own.
 */
 
-%!  has_spent_fluent(+Store, +Db) is semidet.
+%!  has_spent_fluent(+Store, +Db, -Has:boolean) is semidet.
 %
-%   Db has such a fluent, and is no dead end.
+%   Has says whether Db has such a fluent. Fails in a dead end.
 
-has_spent_fluent(Store, Db) :-
+has_spent_fluent(Store, Db, Has) :-
     db_fluents(Db, Fluents),
     relaxed_goal(Store, Goal),
     exploring(Store, unit, Db, Trie,
-              ( may_be_met(Goal, Trie), member(Fluent, Fluents), is_spent(Store, Trie, Fluent) )).
+              ( may_be_met(Goal, Trie),
+                ( member(Fluent, Fluents), is_spent(Store, Trie, Fluent) -> Has = true ; Has = false )
+              )).
 
 is_spent(Store, Trie, Fluent) :-
     is_named(Fluent),

@@ -73,8 +73,9 @@ def _companions(count: int, steps: list[_Step], states: Sequence[Sequence[int]])
     """Return, for each fact, the bit set of those that h² finds true together with it. Yield the work."""
     together = [0] * count
     for facts in states:
+        own = _mask(facts)
         for fact in facts:
-            together[fact] |= _mask(facts)
+            together[fact] |= own
     masks = [(_mask(step.needs), _mask(step.adds), ~_mask(step.deletes)) for step in steps]
     reached, has_grown = _mask(fact for facts in states for fact in facts), True
     while has_grown:

@@ -37,7 +37,9 @@ class _KnownMoves(CoreSpace):
 
 
 class GivenPolicy:
-    def __init__(self, search: Search, policy: Acting) -> None:
+    def __init__(self, search: Search, policy: Acting, warns: bool = True) -> None:
+        """It ``warns`` where a policy turns out to be of little use, as the user who has given it should know."""
+        self._warns = warns
         self._search, self._policy, self._simulator = search, policy, Simulator(search.task)
         self._space, self._order = _KnownMoves(search.task, search.origin.state), itertools.count()
         self._pending: list[tuple[float, int, State]] = []
@@ -52,7 +54,7 @@ class GivenPolicy:
         if not self._follow_from_the_start():
             return
         widened, waiting = set[int](), self._solve()
-        if self._search.incumbent.value <= 0 and 0 in self._space.known.values():
+        if self._warns and self._search.incumbent.value <= 0 and 0 in self._space.known.values():
             message = "the given policy reaches the goal, but stopping at once is better under this objective"
             warnings.warn(
                 message + "; see --dead-end-cost" * self._search.task.criterion.minimizes, FlucapWarning, stacklevel=2
@@ -76,7 +78,8 @@ class GivenPolicy:
             self._solve()
             reason = "in the time" if self._has_room() else "within the limit on their number"
             message = f"only the likeliest {len(self._space.known):,} states of the given policy were followed {reason}"
-            warnings.warn(message, FlucapWarning, stacklevel=2)
+            if self._warns:
+                warnings.warn(message, FlucapWarning, stacklevel=2)
             return False
         self._pending, most = sorted(self._deferred), len(self._met) + settings.ATOMS_OF_OTHER_MEMBERS // self._atoms
         while self._pending and len(self._met) < most and clock.remaining() > 0:

@@ -28,6 +28,8 @@ class _GraphOutcomes:
     A plan ends in a goal or in a state of the table. If it ``is_careful``, it takes no move that risks a dead end.
     """
 
+    price_of_a_step = 1.0
+
     def __init__(self, table: GreedyTable, is_careful: bool) -> None:
         self.table, self.graph, self.guide, self.is_careful = table, table.search.graph, table.guide, is_careful
         self.outcomes: dict[int, list[tuple[int, Move]]] = {}
@@ -56,7 +58,21 @@ class _GraphOutcomes:
         return list(range(len(self.outcomes[node.state])))
 
     def children(self, node: Node, actions: list[int]) -> list[Node]:
-        return [Node(self.outcomes[node.state][action][0], node, action) for action in actions]
+        """A move costs the steps that it takes to change the state."""
+        chosen = [(action, *self.outcomes[node.state][action]) for action in actions]
+        return [
+            Node(target, node, action, node.cost + self.price_of_a_step * move.repeats)
+            for action, target, move in chosen
+            if not (self.is_careful and self._is_risky(move))
+        ]
+
+    def _is_risky(self, move: Move) -> bool:
+        return len(move.edges) > 1 and self.guide.sees_dead_ends and any(self._is_dead(t) for t, _ in move.edges)
+
+    def _is_dead(self, state: int) -> bool:
+        if state not in self.table.policy and self.guide.distance(state) == math.inf:
+            self.table.dead_ends.add(state)
+        return state in self.table.dead_ends
 
     def _expanded(self, state: int) -> list[tuple[int, Move]]:
         self.graph.expand([state])
@@ -72,6 +88,8 @@ class _GraphOutcomes:
 
 class _TowardAnOutcome(_GraphOutcomes):
     """The same, guided by how much a state differs from the outcome that a plan had intended."""
+
+    price_of_a_step = 0.0
 
     def __init__(self, table: GreedyTable, intended: int) -> None:
         super().__init__(table, is_careful=True)

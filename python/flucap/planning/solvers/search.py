@@ -2,11 +2,12 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
 
+from ...core.limits import Limits
 from ...core.terms import state_term
 from ...model.task import State, Task
 from ..bounds.heuristic import Heuristic
@@ -28,6 +29,9 @@ class Origin(NamedTuple):
 Watcher = Callable[["Search", Folao], Callable[[Round], None]]
 """It is told of a search that begins, and returns what to call after each round of FOLAO* in it."""
 
+Learner = Callable[[Task, Limits], Iterator[Acting | None]]
+"""It learns a policy for a task from smaller versions of it. It yields None now and then, and the policy at the end."""
+
 
 @dataclass
 class Search:
@@ -42,6 +46,7 @@ class Search:
     given: Acting | None = None
     """A policy of the user's to start from."""
     watcher: Watcher | None = None
+    learner: Learner | None = None
 
     @property
     def starts(self) -> list[tuple[float, State]]:

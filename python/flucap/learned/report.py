@@ -12,14 +12,14 @@ from typing import Any
 
 from ..core.errors import FlucapWarning, LimitError, Stopped
 from ..core.limits import Limits
+from ..learning import settings
+from ..learning.outline import Outline
 from ..model.problem import Problem, has_the_same_dynamics
 from ..model.task import State
 from ..planning.policies.general import AppliedPolicy, GeneralPolicy
 from ..results.evaluation import Evaluation, evaluate
 from ..results.solution import Solution
 from ..solving import solve
-from . import settings
-from .outline import Outline
 
 Failure = tuple[str | None, State | None]
 

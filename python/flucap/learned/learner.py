@@ -1,23 +1,24 @@
-"""The entrance of the learner, and its result. stages.py has what it does, and report.py what it says of it."""
+"""The entrance of the learner, and its result. learning/stages.py has what it does, and report.py what it says."""
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from ..core.errors import InputError, Stopped
+from ..core.errors import FlucapWarning, InputError, Stopped
 from ..core.limits import Limits
 from ..core.options import require_count, require_limits
+from ..learning import settings
+from ..learning.outline import Outline
+from ..learning.stages import Stages
+from ..learning.writing import header
 from ..model.objectives import Criterion
 from ..model.problem import Problem
 from ..model.task import Task, with_a_working_cost
 from ..planning.kernels import warn_once_if_slow
 from ..planning.policies.general import GeneralPolicy
-from . import settings
-from .outline import Outline
 from .report import Assessment, Assessor
-from .stages import Stages
-from .writing import header
 
 
 class LearningProgress(NamedTuple):
@@ -94,7 +95,10 @@ def learn(
         working = with_a_working_cost(given[0], criterion)
         outlines += [Outline.of(Task(problem, working, abstraction=False), own) for problem in given]
         stages = Stages(outlines, working, seed, settings.share_of_the_work(limits.seconds), own, tell)
-        stages.run()
+        for _ in stages.steps():
+            pass
+        if not stages.race:
+            warnings.warn(f"nothing can be learned: {stages.why_no_examples()}", FlucapWarning, stacklevel=2)
     text = header(given, criterion) + (f"\n{stages.best.text}" if stages and stages.best else "")
     with _Ending() as reporting:
         if stages and learning.reason != "interrupt":

@@ -1,0 +1,1 @@
+"""``flucap.learn``, and its report on a learned policy, for which it runs ``solve``. learning/ does the learning."""
