@@ -11,7 +11,7 @@ from flucap.model.objectives import Criterion
 from flucap.model.task import Task
 from flucap.planning import configurations, settings
 from flucap.planning.bounds.lifted import LiftedBound
-from flucap.planning.bounds.lmcut import LmCutBound, strongest_finder
+from flucap.planning.bounds.lmcut import LmCutBound, latest_finder
 from flucap.planning.bounds.pattern_databases.database import PatternDatabase
 from flucap.planning.bounds.pattern_databases.operators import ProjectedOperators, TooWideError
 from flucap.planning.bounds.portfolio import Portfolio
@@ -33,7 +33,7 @@ def every_bound():
         return math.inf
 
     with (
-        mock.patch.multiple(Portfolio, __init__=eager, offer=keeping, is_stronger=lambda *_: True),
+        mock.patch.multiple(Portfolio, __init__=eager, offer=keeping),
         mock.patch.object(settings, "PATTERN_DATABASE_SIZES", {2_000: 4}),
     ):
         yield
@@ -42,7 +42,7 @@ def every_bound():
 def unusual_bounds(instantiated, states):
     """Operator counting from any state, and pattern databases on any facts, in groups that need not be mutex."""
     task, instances, rng = instantiated.task, instantiated.instances, random.Random(len(states))
-    if (finder := strongest_finder(instantiated)) and (facts := instantiated.facts_of([rng.choice(states)])):
+    if (finder := latest_finder(instantiated)) and (facts := instantiated.facts_of([rng.choice(states)])):
         program = OperatorCounting(instances, facts[0], task.goal_reward, Limits(60))
         program.add(finder.landmarks(facts[0], instantiated.operator_costs))
         if potentials := program.solved()[0]:

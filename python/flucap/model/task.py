@@ -20,7 +20,7 @@ from .problem import Problem, sources_term
 State = frozenset[Atom]
 
 _INFERENCES_IN_A_UNIT_OF_WORK = 2000
-_WORK_OF_A_CALL = 0.3
+_WORK_OF_A_CALL = 0.15
 """These two define the scheduler's unit of work. planning/settings.py has the other costs in that unit."""
 _SECONDS_TO_COMPILE = 0.5
 """A task gets this long even if its time is up, so that a small one always has bounds."""

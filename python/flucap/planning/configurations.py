@@ -25,6 +25,7 @@ from .solvers.given_policy import given_policy_solver
 from .solvers.greedy_table import table_solver, table_solver_beside_rules
 from .solvers.heuristic_search import folao_solver, folao_with_a_users_heuristic, start_bound_solver, trial_solver
 from .solvers.learned_policy import learned_policy_solver
+from .solvers.rules.aiming import aiming_solver
 from .solvers.rules.solver import rule_solver, rule_solver_until_idle
 
 HeuristicMaker = Callable[[Task, Limits, float | None], Heuristic]
@@ -75,18 +76,19 @@ ALGORITHMS: dict[str, Algorithm] = {
         {
             "given policy": Role(given_policy_solver, eager_share=settings.EAGER_SHARE_OF_A_TABLE),
             # Where the task has no ceiling, this one enumerates all states instead, or afterwards.
-            "FOLAO*": Role(folao_solver, settings.SHARE_OF_THE_PROOF, is_needed=True),
+            "FOLAO*": Role(folao_solver, settings.SHARE_OF_THE_PROOF, is_needed=True, may_stall=True),
             "user's heuristic": Role(
-                folao_with_a_users_heuristic, settings.SHARE_OF_THE_PROOF, -settings.LEAD_OF_ADVICE
+                folao_with_a_users_heuristic, settings.SHARE_OF_THE_PROOF, -settings.LEAD_OF_ADVICE, may_stall=True
             ),
             "trials of bounds": Role(trial_solver, settings.SHARE_OF_THE_PROOF, settings.DELAY),
             "rules": Role(rule_solver, delay=settings.DELAY, eager_share=settings.EAGER_SHARE_OF_RULES),
+            "aimed plans": Role(aiming_solver, delay=settings.LONG_DELAY),
             "greedy table": Role(table_solver, delay=settings.DELAY, eager_share=settings.EAGER_SHARE_OF_A_TABLE),
             "greedy table beside rules": Role(
                 table_solver_beside_rules, delay=settings.LONG_DELAY, eager_share=settings.EAGER_SHARE_BESIDE_RULES
             ),
             "learned policy": Role(
-                learned_policy_solver, delay=settings.DELAY_OF_LEARNING, eager_share=settings.EAGER_SHARE_BESIDE_RULES
+                learned_policy_solver, delay=settings.DELAY_OF_LEARNING, eager_share=settings.EAGER_SHARE_OF_LEARNING
             ),
         }
     ),

@@ -32,6 +32,8 @@ class Role(NamedTuple):
     eager_share: float | None = None
     """A solver that looks for policies has this share while there is none, and just after it has found a better one.
     When it stops finding any, it loses turns."""
+    may_stall: bool = False
+    """Such a solver works on the upper bound, and loses turns while that stays as it is."""
 
 
 @dataclass
@@ -64,18 +66,18 @@ def turns(search: Search, roles: Iterable[Role]) -> Iterator[None]:
 
 
 def _share(account: _Account, incumbent: Incumbent, upper_bounds: _UpperBounds) -> float:
-    """A solver for the proof gets fewer turns while the upper bound stalls.
+    """A search for the proof gets fewer turns while the upper bound stalls.
 
     One that has stopped finding better policies gets fewer too, and far fewer while the upper bound advances.
     """
     role, work, at_last_gain = account.role, account.work, account.work_at_last_gain
     if role.eager_share is None:
-        has_stalled = work > settings.PATIENCE and upper_bounds.advance() < settings.LEAST_ADVANCE
+        has_stalled = role.may_stall and work > settings.PATIENCE and upper_bounds.advance() < settings.LEAST_ADVANCE
         return role.share / settings.SLOWDOWN_OF_A_STALLED_PROOF if has_stalled else role.share
     has_just_gained = at_last_gain > 0 and work < at_last_gain + settings.GRACE
     share = role.eager_share if incumbent.value <= 0 or has_just_gained else role.share
     patience = settings.PATIENCE if incumbent.value > 0 else settings.PATIENCE_WITHOUT_A_POLICY
-    slowdown = max(1.0, work / (at_last_gain + patience))
+    slowdown = max(1.0, work / (at_last_gain + patience)) ** settings.STEEPNESS_OF_THE_SLOWDOWN
     if work > settings.IDLE_FACTOR * (at_last_gain + settings.GRACE):
         slowdown += settings.YIELDING_TO_THE_PROOF * upper_bounds.advance()
     return share / min(slowdown, settings.MOST_SLOWDOWN)

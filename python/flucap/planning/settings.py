@@ -13,13 +13,15 @@ chosen on the competition problems of 2006 and 2008 and on generated Blocksworld
 # Prolog inferences. These estimate what Python and the kernels do beside those. They come from profiles, and a wrong
 # one only shifts time between the solvers.
 
-WORK_TO_EXPAND = 0.5  # passing one state to the core, and its moves into the graph
+WORK_TO_EXPAND = 0.25  # passing one state to the core, and its moves into the graph
 WORK_OF_A_ROUND = 0.05  # one round of FOLAO*, however small
 WORK_TO_BACK_UP = 1 / 2000  # visiting and backing up one state
 WORK_TO_EVALUATE = 1.0  # setting up one linear system
 WORK_TO_EVALUATE_A_STATE = 1 / 1000  # each equation of it
 WORK_TO_SOLVE_A_STATE = 1 / 200  # each state in a policy iteration on the whole graph
-WORK_OF_A_WITNESS = 0.5  # generating and rating one witness
+WORK_OF_A_WITNESS = 0.25  # generating and rating one witness
+WORK_TO_FOLLOW_AN_ATOM = 1 / 100  # each atom of a ground state in which a given policy is asked
+WORK_OF_A_DESCENT = 1000.0  # one round of the learner, with its trials
 WORK_OF_A_KERNEL_STEP = 1 / 40_000  # one achiever or trigger in h-max or LM-cut
 WORK_TO_FLATTEN_AN_EFFECT = 1 / 120  # for the groups of facts
 WORK_FOR_H2_ON_AN_EFFECT = 1 / 300  # in each sweep of h²
@@ -42,15 +44,17 @@ LEAD_OF_ADVICE = 330.0  # that of a user's heuristic begins so far below 0, so t
 EAGER_SHARE_OF_RULES = 5.0  # higher gives a first policy sooner, and delays the proof
 EAGER_SHARE_OF_A_TABLE = 20.0  # the same; a table is worth nothing until it is complete, and then ends
 EAGER_SHARE_BESIDE_RULES = 1.0  # a table is not hurried beside rules, but it too loses turns when it is idle
+EAGER_SHARE_OF_LEARNING = 5.0  # as that of rules, which have had their chance by then
 LEAST_GAIN = 0.01  # a better policy counts as a gain if it adds this share of the gap, or of its own value
 GRACE = 300.0  # the work for which a solver stays eager after a gain
-PATIENCE = 2000.0  # the work without a gain after which a solver's share may fall
-PATIENCE_WITHOUT_A_POLICY = 6000.0  # a first policy for a large problem takes long, and is worth most
+PATIENCE = 1200.0  # the work without a gain after which a solver's share may fall
+STEEPNESS_OF_THE_SLOWDOWN = 3.0  # the share then falls with this power of the work
+PATIENCE_WITHOUT_A_POLICY = 4000.0  # a first policy for a large problem takes long, and is worth most
 IDLE_FACTOR = 1.5  # a solver is idle once it has worked this many times as long as its last gain took
 YIELDING_TO_THE_PROOF = 40.0  # an idle solver's share is halved by a proof that has just closed 1/40 of the gap
 LEAST_ADVANCE = 0.02  # a proof that has closed less of the gap in the later half of the work has stalled,
 SLOWDOWN_OF_A_STALLED_PROOF = 2.0  # and leaves more turns to the policies, since the bound may be tight already
-MOST_SLOWDOWN = 10.0  # no solver starves, since a late policy may still end the search
+MOST_SLOWDOWN = 20.0  # no solver starves, since a late policy may still end the search
 
 # --- FOLAO* and the graph ---------------------------------------------------------------------------------------------
 # Many cheap backups against one dear policy iteration. These are sized from the costs under "Work".
@@ -84,7 +88,7 @@ ENTRIES_FOR_SCIPY = 300_000  # from here on its faster products repay loading it
 SAMPLED_STARTS = 5  # more samples judge a bound better, and make each trial dearer
 SAMPLED_STATES = 10  # the latest states of the search, beside those
 GAIN_REQUIRED_OF_LMCUT = 1.05  # it must show 5% more of a loss than the others; so must operator counting
-GAIN_REQUIRED_OF_PAIRS = 1.2  # with pairs both take several times as long
+GAIN_REQUIRED_OF_PAIRS = 1.1  # with pairs both take several times as long
 MOST_KEPT_LANDMARKS = (
     512  # LM-cut begins with those of the last state that still hold; any further ones are found again
 )
@@ -108,7 +112,9 @@ PATTERN_DATABASE_SIZES = {2_000: 4, 40_000: 4, 1_000_000: 2}  # the most states,
 SHRINKING_AFTER_AN_OVERFLOW = 4  # the next attempt aims at so many times fewer states
 LARGE_GAIN = 1.2  # a database that makes the portfolio so much stronger promises more from the next,
 SHARE_AFTER_A_LARGE_GAIN = 3.0  # which is then built with so many times the turns
-WAIT_AFTER_A_USELESS_DATABASE = 12.0  # the next one waits for so many times the work that all earlier ones took
+WAIT_AFTER_A_USELESS_DATABASE = 4.0  # the next one waits for so many times the work that all earlier ones took
+TELLING_DATABASE_SIZE = 40_000  # the trials end if one that was made for so many states
+STRENGTH_OF_A_PROMISING_DATABASE = 0.5  # has less than this share of the portfolio's strength
 EDGES_FOR_A_PROJECTED_STATE = 12  # the room for edges; a denser projection overflows sooner
 BYTES_FOR_A_PROJECTED_STATE = 700  # the peak while a database is built
 PATTERN_DATABASE_SHARE_OF_MEMORY = 0.25  # the rest of a memory limit is for the search
@@ -188,6 +194,17 @@ WITNESSES_TO_EVALUATE_A_RULE = 1 / 100
 WITNESSES_BETWEEN_RELEASES = 5000  # the core then forgets the unused ones; sooner spares memory, and takes more passes
 MOST_WITNESSES_TO_FOLLOW = 3000  # beyond these or
 SECONDS_TO_FOLLOW_RULES = 2.0  # this time, the policy's expected steps are reported as not known
+
+# --- Aimed plans ------------------------------------------------------------------------------------------------------
+# A plan that meets a tight bound, against time for FOLAO* where the bound is not tight. Measured by the ablation's row
+# "aimed plans".
+
+FOCUSES_OF_AIMING = (1, 0, 1, 2)  # the attempts take these in turn, since no one suits every problem
+GREED_OF_AIMING = 20.0  # the bound already keeps the cost down
+WITNESSES_TO_AIM_AT_A_STEP = 6  # for each step of the best plan so far; a wrong early step is mended only by a restart
+LEEWAY_OF_AN_AIM = 1e-4  # a path may lose so much more, which covers the price that breaks ties
+WAIT_FOR_AN_AIM = 50.0  # between two looks for one
+WAIT_AFTER_AIMING = 5.0  # for each attempt that has been made, so that FOLAO* gets ever more of the turns
 
 # --- Breaking ties ----------------------------------------------------------------------------------------------------
 # A shorter policy against time after the proof. The tests hold the lengths on problems whose shortest policy is known.

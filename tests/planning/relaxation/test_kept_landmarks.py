@@ -12,7 +12,7 @@ from flucap.core.limits import Limits
 from flucap.core.terms import state_term
 from flucap.model.objectives import Criterion
 from flucap.model.task import Task
-from flucap.planning.bounds.lmcut import LmCutBound, strongest_finder
+from flucap.planning.bounds.lmcut import LmCutBound, latest_finder
 from flucap.planning.kernels.containers import floats
 from flucap.planning.relaxation.instances import instantiate
 from flucap.planning.relaxation.instantiated import InstantiatedTask
@@ -36,7 +36,7 @@ def test_the_bound_holds_after_any_other_state(text, seed):
     problem = from_text(text)
     optimum = small_world(problem, most=120, **STEPS).optimum()
     instantiated = instantiated_task(problem)
-    assume(optimum and (finder := strongest_finder(instantiated)))
+    assume(optimum and (finder := latest_finder(instantiated)))
     locate = instantiated.task.call
     values = {locate("search", "locate", "closed", state_term(state)): value for state, value in optimum.items()}
     bound, sample = (
@@ -49,7 +49,7 @@ def test_the_bound_holds_after_any_other_state(text, seed):
 
 def test_a_state_that_is_rated_again_needs_no_new_cut():
     instantiated = instantiated_task(flucap.load(DOMAINS / "logistics.pddl"))
-    finder = strongest_finder(instantiated)
+    finder = latest_finder(instantiated)
     kept, costs = finder.new_kept(), floats(instantiated.operator_costs)
     first, work = finder.cost(instantiated.start, costs, kept)
     count = kept.count

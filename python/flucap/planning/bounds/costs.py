@@ -9,7 +9,6 @@ potentials, the costs are what the operators waste, and the state's potential is
 from __future__ import annotations
 
 from abc import ABC, abstractmethod
-from collections.abc import Sequence
 
 from ..graph.rounding import ROUNDOFF
 from ..relaxation.instantiated import InstantiatedTask
@@ -27,21 +26,20 @@ class CostBound(ABC):
     def cost(self, facts: list[int], is_beside_the_order: bool) -> float:
         """Return c for a state. Beside the goal order, the operators that the order counts are free."""
 
-    def upper(self, states: list[int]) -> Sequence[float]:
-        instantiated, reward = self.instantiated, self.task.goal_reward
-        members = instantiated.facts_of(states)
-        values = list(map(self._value, instantiated.limits.checking(members)))
-        if self.potentials or not instantiated.read_by_the_order:
-            return values
-        alive = [i for i, value in enumerate(values) if value]
-        for i, (cost, credit) in zip(alive, instantiated.order_costs([states[i] for i in alive]), strict=True):
-            if cost:
-                cost += self._rounded_down * self.cost(members[i], True)
-                values[i] = min(values[i], max(0.0, reward - cost) + credit)
-        return values
+    def whole(self, members: list[list[int]]) -> list[float]:
+        """Return the bound for some states, given by their facts, with all costs counted here."""
+        reward, potentials, limits = self.task.goal_reward, self.potentials, self.instantiated.limits
+        costs = [self.cost(facts, False) for facts in limits.checking(members)]
+        if not potentials:
+            return [max(0.0, reward - self._rounded_down * cost) for cost in costs]
+        gains = (max(0.0, reward - self._rounded_down * (cost + potentials.at_goal)) for cost in costs)
+        return [gain + potentials.of(facts) for gain, facts in zip(gains, members, strict=True)]
 
-    def _value(self, facts: list[int]) -> float:
-        reward, cost = self.task.goal_reward, self.cost(facts, False)
-        if not self.potentials:
-            return max(0.0, reward - self._rounded_down * cost)
-        return max(0.0, reward - self._rounded_down * (cost + self.potentials.at_goal)) + self.potentials.of(facts)
+    def beside_the_order(self, states: list[int]) -> list[float]:
+        """Return the bound that the goal order gives together with the costs that it does not count."""
+        instantiated, reward = self.instantiated, self.task.goal_reward
+        pairs = zip(instantiated.order_costs(states), instantiated.facts_of(states), strict=True)
+        return [
+            max(0.0, reward - (cost + self._rounded_down * self.cost(facts, True))) + credit
+            for (cost, credit), facts in instantiated.limits.checking(pairs)
+        ]

@@ -26,9 +26,21 @@ class HMax(CostBound):
             costs = np.maximum(0.0, -achievers.paid) / achievers.changes
         is_outside = np.append(instantiated.is_outside_the_order, 1.0)[achievers.operators]
         self._costs = {False: self._relaxation.as_costs(costs), True: self._relaxation.as_costs(costs * is_outside)}
+        self._order_counts_all = not np.any(self._costs[True])
+        self._work = len(self._relaxation) * settings.WORK_OF_A_KERNEL_STEP
+
+    def upper(self, states: list[int]) -> Sequence[float]:
+        values = self.whole(self.instantiated.facts_of(states))
+        if self.instantiated.adds_to_the_order:
+            alive = [i for i, value in enumerate(values) if value]
+            for i, value in zip(alive, self.beside_the_order([states[i] for i in alive]), strict=True):
+                values[i] = min(values[i], value)
+        return values
 
     def cost(self, facts: list[int], is_beside_the_order: bool) -> float:
-        self.task.work += len(self._relaxation) * settings.WORK_OF_A_KERNEL_STEP
+        if is_beside_the_order and self._order_counts_all:
+            return 0.0
+        self.task.work += self._work
         return self._relaxation.hmax(facts, self._costs[is_beside_the_order])
 
 

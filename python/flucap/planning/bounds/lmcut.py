@@ -6,9 +6,10 @@ without a discount in which some action has a cost.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from .. import settings
+from ..arrays import Floats
 from ..kernels.containers import floats
 from ..relaxation.instantiated import InstantiatedTask
 from ..relaxation.landmarks import LandmarkFinder
@@ -19,14 +20,29 @@ from .portfolio import Member, Portfolio
 
 
 class LmCutBound(CostBound):
-    """With ``potentials``, an operator costs what it wastes of them."""
+    """With ``potentials``, an operator costs what it wastes of them. Without, the bound may add to the goal order."""
 
-    def __init__(self, instantiated: InstantiatedTask, finder: LandmarkFinder, potentials: Potentials | None) -> None:
+    def __init__(
+        self,
+        instantiated: InstantiatedTask,
+        finder: LandmarkFinder,
+        potentials: Potentials | None,
+        is_beside_the_order: bool = False,
+    ) -> None:
         costs = potentials.costs if potentials else instantiated.operator_costs
         super().__init__(instantiated, potentials, len(costs))
-        self._finder = finder
+        self._finder, self._is_beside_the_order = finder, is_beside_the_order
         self._costs = {False: floats(costs), True: floats(costs * instantiated.is_outside_the_order)}
         self._kept = {False: finder.new_kept(), True: finder.new_kept()}
+
+    def upper(self, states: list[int]) -> Sequence[float]:
+        if self._is_beside_the_order:
+            return self.beside_the_order(states)
+        return self.whole(self.instantiated.facts_of(states))
+
+    def with_unused_costs(self, facts: list[int]) -> tuple[float, Floats]:
+        """Return the bound without the goal order, and what its landmarks have left of each operator's cost."""
+        return self.whole([facts])[0], self._finder.unused_costs
 
     def cost(self, facts: list[int], is_beside_the_order: bool) -> float:
         cost, steps = self._finder.cost(facts, self._costs[is_beside_the_order], self._kept[is_beside_the_order])
@@ -34,8 +50,8 @@ class LmCutBound(CostBound):
         return cost
 
 
-def strongest_finder(instantiated: InstantiatedTask | None) -> LandmarkFinder | None:
-    """Return None for a task in which landmarks can show no cost."""
+def latest_finder(instantiated: InstantiatedTask | None) -> LandmarkFinder | None:
+    """It has pairs of facts once those have been tried. Return None for a task in which landmarks can show no cost."""
     if not instantiated or instantiated.task.criterion.discount < 1 or not instantiated.relaxation.goal:
         return None
     if not instantiated.operator_costs.any():
@@ -44,24 +60,28 @@ def strongest_finder(instantiated: InstantiatedTask | None) -> LandmarkFinder | 
     return instantiated.landmarks
 
 
+def required_gain(finder: LandmarkFinder) -> float:
+    return settings.GAIN_REQUIRED_OF_PAIRS if finder.relaxation.pairs else settings.GAIN_REQUIRED_OF_LMCUT
+
+
 def try_lmcut(portfolio: Portfolio) -> Iterator[float]:
     instantiated = portfolio.instantiated
-    if instantiated and (finder := strongest_finder(instantiated)):
-        bound = LmCutBound(instantiated, finder, instantiated.potentials)
-        portfolio.offer("LM-cut", Member(bound, settings.GAIN_REQUIRED_OF_LMCUT, replaces_base=True))
+    if instantiated and (finder := latest_finder(instantiated)):
+        bounds = {"LM-cut": LmCutBound(instantiated, finder, instantiated.potentials)}
+        if instantiated.adds_to_the_order:
+            bounds["LM-cut beside the goal order"] = LmCutBound(instantiated, finder, None, is_beside_the_order=True)
+        for name, bound in bounds.items():
+            portfolio.offer(name, Member(bound, required_gain(finder), replaces_base=True))
         yield 0.0
 
 
 def try_lmcut_with_pairs(portfolio: Portfolio) -> Iterator[float]:
     """LM-cut on a relaxation with nodes for pairs of facts, which relaxation/effects.py describes."""
     instantiated = portfolio.instantiated
-    if not instantiated or not (plain := strongest_finder(instantiated)):
+    if not instantiated or not latest_finder(instantiated):
         return
     groups, size = (yield from instantiated.groups(portfolio.samples)), len(instantiated.relaxation)
     yield size * settings.WORK_TO_PAIR_AN_ACHIEVER
     room = min(settings.MOST_EFFECTS_FOR_PAIRS, settings.GROWTH_BY_PAIRS * size)
-    finder = LandmarkFinder(Relaxation(instantiated.instances, room, groups))
-    with_pairs, without = (LmCutBound(instantiated, own, instantiated.potentials) for own in (finder, plain))
-    if portfolio.is_stronger(with_pairs, without, settings.GAIN_REQUIRED_OF_PAIRS / settings.GAIN_REQUIRED_OF_LMCUT):
-        instantiated.landmarks = finder
-        portfolio.offer("LM-cut", Member(with_pairs, settings.GAIN_REQUIRED_OF_PAIRS, replaces_base=True))
+    instantiated.landmarks = LandmarkFinder(Relaxation(instantiated.instances, room, groups))
+    yield from try_lmcut(portfolio)

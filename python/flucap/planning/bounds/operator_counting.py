@@ -10,14 +10,14 @@ from collections.abc import Iterator
 
 from .. import settings
 from ..relaxation.potentials import OperatorCounting
-from .lmcut import LmCutBound, strongest_finder
+from .lmcut import LmCutBound, latest_finder, required_gain
 from .portfolio import Member, Portfolio
 
 
 def try_operator_counting(portfolio: Portfolio) -> Iterator[float]:
     """The landmarks that are found under the costs of one round are further constraints in the next."""
     instantiated = portfolio.instantiated
-    if not instantiated or not (finder := strongest_finder(instantiated)):
+    if not instantiated or not (finder := latest_finder(instantiated)):
         return
     yield settings.WAIT_BEFORE_A_LINEAR_PROGRAM
     instances, start, costs = instantiated.instances, instantiated.start, instantiated.operator_costs
@@ -30,11 +30,12 @@ def try_operator_counting(portfolio: Portfolio) -> Iterator[float]:
         if not potentials or not potentials.most:
             return
         costs = potentials.costs
-        gain = settings.GAIN_REQUIRED_OF_PAIRS if finder.relaxation.pairs else settings.GAIN_REQUIRED_OF_LMCUT
-        portfolio.offer("operator counting", Member(LmCutBound(instantiated, finder, potentials), gain))
+        portfolio.offer(
+            "operator counting", Member(LmCutBound(instantiated, finder, potentials), required_gain(finder))
+        )
 
 
 def try_operator_counting_with_pairs(portfolio: Portfolio) -> Iterator[float]:
-    """The same again, if LM-cut has become stronger by pairs of facts."""
-    if (finder := strongest_finder(portfolio.instantiated)) and finder.relaxation.pairs:
+    """The same again with the landmarks of pairs, which may gain here even where LM-cut alone gains nothing by them."""
+    if (finder := latest_finder(portfolio.instantiated)) and finder.relaxation.pairs:
         yield from try_operator_counting(portfolio)

@@ -97,14 +97,20 @@ class Portfolio:
             fewer = {key: own for key, own in offered.items() if key != other}
             offered = fewer if score(fewer) >= score(offered) else offered
         before, after = score(self.members), score(offered)
-        if after <= before + _VISIBLE * self.ceiling:
+        if after <= before + self.visible_difference:
             return 1.0
         self.members, self.revision = offered, self.revision + 1
         self._known.clear()
         return after / before if before > 0 else math.inf
 
-    def is_stronger(self, bound: Bound, other: Bound, factor: float) -> bool:
-        return bool(self._losses(bound).sum() > factor * self._losses(other).sum() + _VISIBLE * self.ceiling)
+    @property
+    def visible_difference(self) -> float:
+        return _VISIBLE * self.ceiling
+
+    def is_far_weaker(self, bound: Bound, share: float) -> bool:
+        """Whether the strength of a bound is below this share of the portfolio's."""
+        strength = np.max([self._losses(own) for own in self._bounds_of(self.members)], axis=0).sum()
+        return bool(self._losses(bound).sum() + self.visible_difference < share * strength)
 
     def _losses(self, bound: Bound) -> Floats:
         """Return how far below the most that it could be worth the bound puts each sample."""

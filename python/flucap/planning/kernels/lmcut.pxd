@@ -10,7 +10,8 @@ cdef class Justification:
     cdef RelaxedTask task
     cdef Lists achievers
     cdef Heap heap
-    cdef double[::1] probabilities, values, left
+    cdef double[::1] probabilities, values
+    cdef readonly double[::1] left
     cdef int[::1] depths, missing, dearest
     cdef readonly long long steps
     cdef start_from(self, list facts, double[::1] costs)

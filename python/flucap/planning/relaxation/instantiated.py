@@ -39,7 +39,7 @@ class InstantiatedTask:
         self._fewest_steps: dict[int, float] = {}
         self._groups: list[Group] | None = None
         self.landmarks: LandmarkFinder | None = None
-        """The strongest form of LM-cut that has been tried."""
+        """The latest form of LM-cut that has been tried."""
 
     @property
     def instances(self) -> Instances:
@@ -64,6 +64,11 @@ class InstantiatedTask:
     def read_by_the_order(self) -> frozenset[int]:
         """The facts that the goal order reads. There are none if it gives no bound."""
         return frozenset(self.task.call("bounds", "read_facts", limits=self.limits))
+
+    @property
+    def adds_to_the_order(self) -> bool:
+        """Whether the goal order gives a cost to which a bound over the instances can add."""
+        return bool(self.read_by_the_order) and not self.potentials
 
     @cached_property
     def start(self) -> list[int]:

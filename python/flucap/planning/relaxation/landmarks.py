@@ -32,6 +32,11 @@ class LandmarkFinder:
         """Return the value of LM-cut in a state, and how many steps the kernel took."""
         return self._lmcut.cost(self.relaxation.with_pairs(facts), costs, kept, None), self._hmax.steps
 
+    @property
+    def unused_costs(self) -> Floats:
+        """What the landmarks of the last state have left of each operator's cost, until the next state is rated."""
+        return np.asarray(self._hmax.left)
+
     def landmarks(self, facts: list[int], costs: Floats) -> list[Landmark]:
         found: list[Landmark] = []
         self._lmcut.cost(self.relaxation.with_pairs(facts), floats(costs), KeptLandmarks(0, 0, 0), found)

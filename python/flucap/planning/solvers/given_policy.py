@@ -37,9 +37,7 @@ class _KnownMoves(CoreSpace):
 
 
 class GivenPolicy:
-    def __init__(self, search: Search, policy: Acting, warns: bool = True) -> None:
-        """It ``warns`` where a policy turns out to be of little use, as the user who has given it should know."""
-        self._warns = warns
+    def __init__(self, search: Search, policy: Acting) -> None:
         self._search, self._policy, self._simulator = search, policy, Simulator(search.task)
         self._space, self._order = _KnownMoves(search.task, search.origin.state), itertools.count()
         self._pending: list[tuple[float, int, State]] = []
@@ -48,17 +46,39 @@ class GivenPolicy:
         """Further members of abstract states that have been followed."""
         self._met: set[int] = set()
         self._atoms = 10 + len(search.task.likeliest_start)  # a set of no atoms takes as much room as ten do
+        self._work_of_a_state = self._atoms * settings.WORK_TO_FOLLOW_AN_ATOM
 
-    def steps(self) -> Iterator[float]:
+    def steps_for_a_user(self) -> Iterator[float]:
         """The whole of the policy is followed in the first step, so that no other solver takes the time for it."""
-        if not self._follow_from_the_start():
+        limits = self._search.graph.limits
+        for _ in self._follow_from_the_start(limits.part(limits.remaining() * settings.SHARE_FOR_A_GIVEN_POLICY)):
+            pass
+        states = self._solve()
+        if self._pending:
+            reason = "in the time" if self._has_room() else "within the limit on their number"
+            message = f"only the likeliest {len(self._space.known):,} states of the given policy were followed {reason}"
+            warnings.warn(message, FlucapWarning, stacklevel=2)
             return
-        widened, waiting = set[int](), self._solve()
-        if self._warns and self._search.incumbent.value <= 0 and 0 in self._space.known.values():
+        if self._search.incumbent.value <= 0 and 0 in self._space.known.values():
             message = "the given policy reaches the goal, but stopping at once is better under this objective"
             warnings.warn(
                 message + "; see --dead-end-cost" * self._search.task.criterion.minimizes, FlucapWarning, stacklevel=2
             )
+        yield from self._improve(states)
+
+    def steps(self) -> Iterator[float]:
+        """Follow the policy in turns with the other solvers, and offer what it has come to now and then."""
+        solved = 0
+        for work in self._follow_from_the_start(self._search.graph.limits):
+            if len(self._space.known) > settings.GROWTH_AROUND_A_GIVEN_POLICY * solved:
+                solved = len(self._space.known)
+                self._solve()
+            yield work
+        states = self._solve()
+        yield from () if self._pending else self._improve(states)
+
+    def _improve(self, waiting: list[int]) -> Iterator[float]:
+        widened = set[int]()
         while waiting and self._has_room():
             enough = settings.GROWTH_AROUND_A_GIVEN_POLICY * len(self._space.known)
             while waiting and len(self._space.known) < enough:
@@ -66,26 +86,24 @@ class GivenPolicy:
                 yield from self._widen(waiting.pop(0))
             waiting = [state for state in self._solve() if state not in widened]
 
-    def _follow_from_the_start(self) -> bool:
-        """One member of each abstract state is followed first, and then the others, which the policy may tell apart."""
+    def _follow_from_the_start(self, clock: Limits) -> Iterator[float]:
+        """One member of each abstract state is followed first, and then the others, which the policy may tell apart.
+
+        If the first of those two stages does not end, states are left pending.
+        """
         limits = self._search.graph.limits
-        clock = limits.part(limits.remaining() * settings.SHARE_FOR_A_GIVEN_POLICY)
         for p, state in self._search.starts:
             self._meet(state, p)
         while self._pending and self._has_room() and clock.remaining() > 0:
             self._follow(limits, self._deferred)
+            yield self._work_of_a_state
         if self._pending:
-            self._solve()
-            reason = "in the time" if self._has_room() else "within the limit on their number"
-            message = f"only the likeliest {len(self._space.known):,} states of the given policy were followed {reason}"
-            if self._warns:
-                warnings.warn(message, FlucapWarning, stacklevel=2)
-            return False
+            return
         self._pending, most = sorted(self._deferred), len(self._met) + settings.ATOMS_OF_OTHER_MEMBERS // self._atoms
         while self._pending and len(self._met) < most and clock.remaining() > 0:
             self._follow(limits, None)
+            yield self._work_of_a_state
         self._pending, self._deferred = [], []
-        return True
 
     def _has_room(self) -> bool:
         waiting = (len(self._pending) + len(self._deferred)) * self._atoms
@@ -124,7 +142,7 @@ class GivenPolicy:
         yield settings.WORK_TO_EXPAND
         while self._pending and self._has_room():
             self._follow(graph.limits, deferred=[])
-            yield settings.WORK_TO_EXPAND
+            yield self._work_of_a_state
 
     def _solve(self) -> list[int]:
         """Offer the best policy of the known moves, and return its states."""
@@ -134,4 +152,4 @@ class GivenPolicy:
 
 
 def given_policy_solver(search: Search) -> Solver | None:
-    return Stepwise(GivenPolicy(search, search.given).steps()) if search.given else None
+    return Stepwise(GivenPolicy(search, search.given).steps_for_a_user()) if search.given else None

@@ -20,11 +20,11 @@ def learned_policy_solver(search: Search) -> Solver | None:
 
 
 def _steps(search: Search, learner: Learner) -> Iterator[float]:
-    """Learning reports no work, so that no other solver has a turn until it has ended."""
     limits = search.graph.limits
     if search.incumbent.value > 0 or limits.remaining() < settings.LEAST_SECONDS_TO_LEARN:
         return
     for policy in learner(search.task, limits.part(limits.remaining() * settings.SHARE_OF_TIME_TO_LEARN)):
         if policy:
-            yield from GivenPolicy(search, policy, warns=False).steps()
-        yield 0.0
+            yield from GivenPolicy(search, policy).steps()
+        else:
+            yield settings.WORK_OF_A_DESCENT

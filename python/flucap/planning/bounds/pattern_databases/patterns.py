@@ -20,6 +20,7 @@ def try_pattern_databases(portfolio: Portfolio) -> Iterator[float]:
     """Offer one database of each size.
 
     After a large gain the next one is built with more turns. After no gain, the search first has a while to itself.
+    Where the other bounds see far more than a database of some size, no larger one is built.
     """
     instantiated = portfolio.instantiated
     if not instantiated or math.isinf(portfolio.task.ceiling) or instantiated.instances.goal is None:
@@ -33,6 +34,9 @@ def try_pattern_databases(portfolio: Portfolio) -> Iterator[float]:
             spent += work
             yield work / settings.SHARE_AFTER_A_LARGE_GAIN if gain > settings.LARGE_GAIN else work
         gain = portfolio.offer("pattern database", Member(patterns.database)) if patterns.database else 1.0
+        telling = patterns.database if gain == 1 and size >= settings.TELLING_DATABASE_SIZE else None
+        if telling and portfolio.is_far_weaker(telling, settings.STRENGTH_OF_A_PROMISING_DATABASE):
+            return
         if gain == 1:
             yield settings.WAIT_AFTER_A_USELESS_DATABASE * spent
 

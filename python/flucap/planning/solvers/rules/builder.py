@@ -15,6 +15,7 @@ from ...relaxation.plans import Guide
 from .closing import NEGLIGIBLE, Closer, Starts
 from .improving import Improver
 from .network import Network
+from .plans import Plan
 
 
 class RuleBuilder:
@@ -62,6 +63,15 @@ class RuleBuilder:
                 allowance -= self.work - began
                 self._offer(starts, incumbent)
             self._release_witnesses()
+
+    def take(self, plan: Plan, starts: Starts, incumbent: Incumbent) -> float:
+        """Make rules of a plan that was found elsewhere, between two steps. Return the work."""
+        before = self.work
+        self.network.add_plan(plan)
+        self._offer(starts, incumbent)
+        work = self.work - before
+        self._searched -= work  # it is not the builder's own
+        return work
 
     def _share_for_improving(self, unlinked: float, closing_succeeds: bool, incumbent: Incumbent) -> float:
         """``unlinked`` is how often a run meets an outcome without a link, which bounds what closing can still gain."""

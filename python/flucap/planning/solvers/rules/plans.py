@@ -45,6 +45,8 @@ class Request(NamedTuple):
     is_eager: bool = False
     known: Sequence[int] = ()
     """The actions of a plan that exists already. No beginning of it counts as a plan."""
+    affordable: Callable[[Witness, Path], Callable[[int], bool] | None] | None = None
+    """Returns None where a path is to be given up, and else a test for the actions with which it may go on."""
 
 
 class PlanSearch:
@@ -53,8 +55,10 @@ class PlanSearch:
     def __init__(self, guide: Guide, request: Request, rng: random.Random) -> None:
         self.guide, self.request, self.rng = guide, request, rng
         self.generated, self.is_exhausted = 0, False
+        self.plan: Plan | None = None
         self._budget, self._subgoal_price = request.budget, 0.0
         self._witnesses: dict[int, Witness] = {}
+        self._may_take: dict[int, Callable[[int], bool]] = {}
         self._estimates: dict[int, tuple[float, list[int]]] = {}
 
     def run(self, start: Witness) -> Generator[float, None, Plan | None]:
@@ -74,9 +78,10 @@ class PlanSearch:
                 self._budget = max(self._budget, self.generated + settings.WITNESSES_AFTER_PROGRESS)
             yield self.generated - before
         self.is_exhausted = search.is_exhausted
-        if not (end := search.plan()):
-            return None
-        return Plan([(parent.state, node.action) for parent, node in end.steps_back()][::-1], end.state, end.rule or 0)
+        if end := search.plan():
+            steps = [(parent.state, node.action) for parent, node in end.steps_back()]
+            self.plan = Plan(steps[::-1], end.state, end.rule or 0)
+        return self.plan
 
     def ends_a_plan(self, node: Path) -> bool:
         if node.known_steps >= 0:
@@ -90,17 +95,26 @@ class PlanSearch:
 
     def estimate(self, node: Path) -> float:
         is_useless_goal = self._witnesses[node.state].kind == GOAL and not node.is_end
+        if self.request.affordable and not node.is_end:
+            if not (test := self.request.affordable(self._witnesses[node.state], node)):
+                return math.inf
+            self._may_take[node.state] = test
         return math.inf if is_useless_goal else self._estimate(node.state)[0]
 
     def preferred(self, node: Path) -> list[int]:
-        actions = self._estimate(node.state)[1]
+        actions = self._allowed(node, self._estimate(node.state)[1])
         return self.rng.sample(actions, len(actions))
 
     def others(self, node: Path) -> list[int]:
         preferred = set(self._estimate(node.state)[1])
-        actions = [action for action in self._call("actions", node.state) if action not in preferred]
+        actions = self._allowed(
+            node, [action for action in self._call("actions", node.state) if action not in preferred]
+        )
         self.rng.shuffle(actions)
         return actions
+
+    def _allowed(self, node: Path, actions: list[int]) -> list[int]:
+        return list(filter(self._may_take[node.state], actions)) if node.state in self._may_take else actions
 
     def children(self, node: Path, actions: list[int]) -> list[Path]:
         rows = self._call("apply", node.state, actions)

@@ -1,0 +1,112 @@
+"""Looking for a plan that is as good as the upper bound allows.
+
+A bound is often tight long before FOLAO* has found a policy that meets it, since very many orders of the same actions
+look equally good. This search follows relaxed plans, which keep to one order, and leaves out whatever LM-cut says is
+too dear. That is a bounded-cost search (Stern, Puzis and Felner, 2011). It starts again after a short while, because
+LM-cut may miss a wrong step until the end. Nothing in it is trusted: its plans only become rules.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections.abc import Callable, Iterator
+from itertools import cycle
+
+import numpy as np
+
+from ... import settings
+from ...bounds.lmcut import LmCutBound
+from ...bounds.portfolio import Portfolio
+from ...interfaces import Solver, Stepwise
+from ...relaxation.plans import GOAL, Witness
+from ..search import Search
+from .builder import RuleBuilder
+from .plans import Path, PlanSearch, Request
+
+
+class Aim:
+    """A plan from the start is to be worth ``value``, which is what ``bound`` allows there."""
+
+    def __init__(self, bound: LmCutBound, value: float) -> None:
+        self._bound, self.value = bound, value
+        self._operators = {own.action: number for number, own in enumerate(bound.instantiated.instances.operators)}
+
+    def affordable(self, witness: Witness, path: Path) -> Callable[[int], bool] | None:
+        """Return None if the aim cannot be met after this path, and else a test for the actions that may still meet it.
+
+        An action loses at least that part of its cost which no landmark has taken.
+        """
+        most, unused = self._bound.with_unused_costs(witness.facts)
+        room = most * math.exp(-path.risk) - path.loss * (1 - settings.LEEWAY_OF_AN_AIM) - self.value
+        is_cheap = np.append(unused <= room, True)  # the last entry is for an action without an operator
+        return (lambda action: bool(is_cheap[self._operators.get(action, -1)])) if room >= 0 else None
+
+
+def _aim_of(portfolio: Portfolio, start: Witness) -> Aim | None:
+    """Take the portfolio's strongest form of LM-cut, with pairs of facts once those have been tried.
+
+    Even where pairs do not lower the value of the start, they show a wrong step sooner.
+    """
+    aims = []
+    for member in portfolio.members.values():
+        if isinstance(own := member.bound, LmCutBound) and own.instantiated.landmarks:
+            latest = LmCutBound(own.instantiated, own.instantiated.landmarks, own.potentials)
+            value = min(bound.with_unused_costs(start.facts)[0] for bound in (own, latest))
+            aims.append(Aim(latest, value - portfolio.visible_difference))
+    return min(aims, key=lambda aim: aim.value, default=None)
+
+
+def _at_the_goal(witness: Witness, path: Path) -> int | None:
+    """Any way to the goal will do, since regression leaves out the steps that it has taken in vain."""
+    return 0 if witness.kind == GOAL else None
+
+
+class Aimer:
+    def __init__(self, search: Search, portfolio: Portfolio) -> None:
+        self._search, self._portfolio, self._rng = search, portfolio, random.Random(0)
+        self._aim: Aim | None = None
+        self._made_for: object = None
+
+    def steps(self) -> Iterator[float]:
+        """Make one attempt in a step, or wait. Each attempt is followed by a longer wait than the last."""
+        focuses, attempts = cycle(settings.FOCUSES_OF_AIMING), 0
+        while True:
+            builder = self._search.builder
+            if builder and self._search.incumbent.value > 0 and (aim := self._present_aim(builder)):
+                attempts += 1
+                yield self._attempt(builder, aim, next(focuses)) + attempts * settings.WAIT_AFTER_AIMING
+            else:
+                yield settings.WAIT_FOR_AN_AIM
+
+    def _present_aim(self, builder: RuleBuilder) -> Aim | None:
+        """There is none once a search has proven that LM-cut is not tight."""
+        portfolio = self._portfolio
+        state = portfolio.revision, portfolio.instantiated and portfolio.instantiated.landmarks
+        if state != self._made_for:
+            self._made_for, self._aim = state, _aim_of(portfolio, self._start(builder))
+        return self._aim if self._aim and self._aim.value <= self._search.incumbent.upper else None
+
+    def _start(self, builder: RuleBuilder) -> Witness:
+        return builder.guide.inspect([self._search.witnesses[0][1]])[0]
+
+    def _attempt(self, builder: RuleBuilder, aim: Aim, focus: int) -> float:
+        """The builder is in the middle of its own work, and may release witnesses. So an attempt is done in one step."""
+        start, network, guide = self._start(builder), builder.network, builder.guide
+        budget = settings.WITNESSES_TO_AIM_AT_A_STEP * len(network.planned_actions(network.best_rule(start)))
+        request = Request(_at_the_goal, budget, settings.GREED_OF_AIMING, focus, affordable=aim.affordable)
+        guide.perturb(self._rng)
+        search = PlanSearch(guide, request, self._rng)
+        witnesses = sum(search.run(start))
+        if search.plan:
+            witnesses += builder.take(search.plan, self._search.witnesses, self._search.incumbent)
+        elif search.is_exhausted:
+            self._aim = None
+        return witnesses * settings.WORK_OF_A_WITNESS
+
+
+def aiming_solver(search: Search) -> Solver | None:
+    portfolio = search.heuristic.portfolio
+    if not portfolio or not portfolio.instantiated or not search.suits_rules or len(search.starts) > 1:
+        return None
+    return Stepwise(Aimer(search, portfolio).steps())
