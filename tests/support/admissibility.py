@@ -43,7 +43,7 @@ def unusual_bounds(instantiated, states):
     """Operator counting from any state, and pattern databases on any facts, in groups that need not be mutex."""
     task, instances, rng = instantiated.task, instantiated.instances, random.Random(len(states))
     if (finder := latest_finder(instantiated)) and (facts := instantiated.facts_of([rng.choice(states)])):
-        program = OperatorCounting(instances, facts[0], task.goal_reward, Limits(60))
+        program = OperatorCounting(instantiated.gains, facts[0], task.goal_reward, Limits(60))
         program.add(finder.landmarks(facts[0], instantiated.operator_costs))
         if potentials := program.solved()[0]:
             yield LmCutBound(instantiated, finder, potentials)

@@ -61,7 +61,7 @@ class Stages:
         return any(example.is_risky for example in self._curriculum.examples)
 
     def steps(self) -> Iterator[None]:
-        """Learn, and yield after each descent. If there are no examples, this ends at once, without a ``race``."""
+        """Learn, and yield after each stage and descent. Without examples this ends at once, and has no ``race``."""
         self._solve_examples()
         if not (examples := self._curriculum.examples):
             return
@@ -69,7 +69,9 @@ class Stages:
         scale = min(example.scale for example in examples)
         self.race = race = Race(self._problems.first_trials(count), scale, self.may_give_up, self._limits)
         new_trials = self._problems.new_trials()
+        yield
         selection = self._selection(race)
+        yield
         for _ in range(settings.ROUNDS_OF_COUNTEREXAMPLES):
             if (yield from self._select(selection, race, new_trials, settings.DESCENTS_BEFORE_COUNTEREXAMPLES)):
                 return

@@ -21,7 +21,7 @@ WORK_TO_EVALUATE_A_STATE = 1 / 1000  # each equation of it
 WORK_TO_SOLVE_A_STATE = 1 / 200  # each state in a policy iteration on the whole graph
 WORK_OF_A_WITNESS = 0.25  # generating and rating one witness
 WORK_TO_FOLLOW_AN_ATOM = 1 / 100  # each atom of a ground state in which a given policy is asked
-WORK_OF_A_DESCENT = 1000.0  # one round of the learner, with its trials
+WORK_OF_A_STAGE_OF_LEARNING = 1500.0  # one stage of the learner, such as a descent with its trials
 WORK_OF_A_KERNEL_STEP = 1 / 40_000  # one achiever or trigger in h-max or LM-cut
 WORK_TO_FLATTEN_AN_EFFECT = 1 / 120  # for the groups of facts
 WORK_FOR_H2_ON_AN_EFFECT = 1 / 300  # in each sweep of h²
@@ -199,7 +199,8 @@ SECONDS_TO_FOLLOW_RULES = 2.0  # this time, the policy's expected steps are repo
 # A plan that meets a tight bound, against time for FOLAO* where the bound is not tight. Measured by the ablation's row
 # "aimed plans".
 
-FOCUSES_OF_AIMING = (1, 0, 1, 2)  # the attempts take these in turn, since no one suits every problem
+PRICE_OF_AN_AVOIDED_OPERATOR = 10.0  # in mean prices, for one that the bound rules out; relaxed plans go around it
+FOCUSES_OF_AIMING = (0, 1)  # the attempts take these in turn, since neither suits every problem
 GREED_OF_AIMING = 20.0  # the bound already keeps the cost down
 WITNESSES_TO_AIM_AT_A_STEP = 6  # for each step of the best plan so far; a wrong early step is mended only by a restart
 LEEWAY_OF_AN_AIM = 1e-4  # a path may lose so much more, which covers the price that breaks ties

@@ -32,6 +32,7 @@ class LmCutBound(CostBound):
         costs = potentials.costs if potentials else instantiated.operator_costs
         super().__init__(instantiated, potentials, len(costs))
         self._finder, self._is_beside_the_order = finder, is_beside_the_order
+        self.costs = costs
         self._costs = {False: floats(costs), True: floats(costs * instantiated.is_outside_the_order)}
         self._kept = {False: finder.new_kept(), True: finder.new_kept()}
 

@@ -19,10 +19,11 @@ def try_operator_counting(portfolio: Portfolio) -> Iterator[float]:
     instantiated = portfolio.instantiated
     if not instantiated or not (finder := latest_finder(instantiated)):
         return
-    yield settings.WAIT_BEFORE_A_LINEAR_PROGRAM
-    instances, start, costs = instantiated.instances, instantiated.start, instantiated.operator_costs
-    program = OperatorCounting(instances, start, instantiated.task.goal_reward, instantiated.limits)
-    yield len(instances.operators) * settings.WORK_TO_TRANSLATE_AN_OPERATOR
+    if not finder.relaxation.pairs:
+        yield settings.WAIT_BEFORE_A_LINEAR_PROGRAM
+    start, costs = instantiated.start, instantiated.operator_costs
+    program = OperatorCounting(instantiated.gains, start, instantiated.task.goal_reward, instantiated.limits)
+    yield len(costs) * settings.WORK_TO_TRANSLATE_AN_OPERATOR
     for _ in range(settings.ROUNDS_OF_OPERATOR_COUNTING):
         program.add(finder.landmarks(start, costs))
         potentials, work = program.solved()
@@ -30,9 +31,8 @@ def try_operator_counting(portfolio: Portfolio) -> Iterator[float]:
         if not potentials or not potentials.most:
             return
         costs = potentials.costs
-        portfolio.offer(
-            "operator counting", Member(LmCutBound(instantiated, finder, potentials), required_gain(finder))
-        )
+        bound = LmCutBound(instantiated, finder, potentials)
+        portfolio.offer("operator counting", Member(bound, required_gain(finder)))
 
 
 def try_operator_counting_with_pairs(portfolio: Portfolio) -> Iterator[float]:

@@ -10,7 +10,7 @@ from collections.abc import Generator, Iterable, Iterator, Sequence
 from typing import NamedTuple
 
 from .. import settings
-from .instances import LOTTERY, WHEN, Effects, Instances, Nodes, branches
+from .instances import LOTTERY, WHEN, Effects, Instances, Nodes, branches, changed_nodes
 
 Group = tuple[int, ...]
 """Facts of which at most one seems ever to be true."""
@@ -50,19 +50,6 @@ def _steps(instances: Instances, condition: Nodes, effects: Effects, outer: _Ste
         elif type(effect) is not int and effect[0] == LOTTERY:
             for _, inner in branches(effect):
                 yield from _steps(instances, [], inner, step)
-
-
-def _left_to_chance(effects: Effects, is_in_a_lottery: bool = False) -> Iterator[int]:
-    """Yield the facts that some branch of a lottery changes."""
-    for effect in effects:
-        if type(effect) is int:
-            if is_in_a_lottery:
-                yield effect >> 1
-        elif effect[0] == WHEN:
-            yield from _left_to_chance(effect[2], is_in_a_lottery)
-        elif effect[0] == LOTTERY:
-            for _, inner in branches(effect):
-                yield from _left_to_chance(inner, True)
 
 
 def _mask(facts: Iterable[int]) -> int:
@@ -154,6 +141,8 @@ def ranked_groups(instances: Instances, states: Sequence[Sequence[int]]) -> Gene
         c for group in goals for c in dict.fromkeys(groups[f] for fact in group for f in sorted(causes[fact]))
     )
     shared = [group for group, count in served.most_common() if count > len(goals) / 2 and group not in goals]
-    by_chance = {fact for operator in instances.operators for fact in _left_to_chance(operator.effects)}
+    by_chance = {
+        node >> 1 for operator in instances.operators for node in changed_nodes(operator.effects, by_chance=True)
+    }
     rest = sorted(dict.fromkeys(groups[fact] for fact in facts), key=by_chance.isdisjoint)
     return list(dict.fromkeys([*goals[:1], *shared[: settings.SHARED_GROUPS_FIRST], *goals, *shared, *rest]))

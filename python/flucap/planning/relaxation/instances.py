@@ -3,8 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
 from fractions import Fraction
+from functools import cached_property
 from typing import Any, NamedTuple
 
 from ...core.limits import Limits
@@ -25,7 +27,8 @@ class Operator(NamedTuple):
     effects: Effects
 
 
-class Instances(NamedTuple):
+@dataclass(frozen=True)
+class Instances:
     """A condition is a list of *nodes*. Node 2f says that fact f is true, and node 2f + 1 that it is false."""
 
     facts: int
@@ -38,7 +41,7 @@ class Instances(NamedTuple):
     exact: dict[float, Fraction]
     """The rational that each amount and probability was rounded from."""
 
-    @property
+    @cached_property
     def unknown(self) -> int:
         """The node for a condition that the instances leave out, which may be true or false."""
         return 2 * self.facts
@@ -49,11 +52,21 @@ class Instances(NamedTuple):
 
     def conjuncts(self, nodes: Nodes) -> Nodes:
         """Return the same condition without the disjunctions that have only one alternative."""
-        found = set()
-        for node in nodes:
-            ways = self.disjunctions[node - self.unknown - 1] if node > self.unknown else []
-            found.update(self.conjuncts(ways[0]) if len(ways) == 1 else [node])
-        return sorted(found)
+        return _conjuncts(nodes, self._conjunctions)
+
+    @cached_property
+    def _conjunctions(self) -> dict[int, Nodes]:
+        """The conjuncts of each disjunction that has only one alternative. One refers only to those before it."""
+        found: dict[int, Nodes] = {}
+        for node, ways in enumerate(self.disjunctions, self.unknown + 1):
+            if len(ways) == 1:
+                found[node] = _conjuncts(ways[0], found)
+        return found
+
+
+def _conjuncts(nodes: Nodes, conjunctions: dict[int, Nodes]) -> Nodes:
+    inner = conjunctions.keys() & nodes
+    return sorted((set(nodes) - inner).union(*map(conjunctions.__getitem__, inner)))
 
 
 def instantiate(task: Task, limits: Limits, counted: list[list[object]]) -> Instances | None:
@@ -68,6 +81,18 @@ def instantiate(task: Task, limits: Limits, counted: list[list[object]]) -> Inst
 
 def branches(lottery: Effects) -> zip[tuple[float, Effects]]:
     return zip(lottery[1::2], lottery[2::2], strict=True)
+
+
+def changed_nodes(effects: Effects, by_chance: bool = False) -> Iterator[int]:
+    """Yield the nodes that some effects may make hold, or only those that a branch of a lottery does."""
+    for effect in effects:
+        if type(effect) is int:
+            yield from () if by_chance else (effect,)
+        elif effect[0] == WHEN:
+            yield from changed_nodes(effect[2], by_chance)
+        elif effect[0] == LOTTERY:
+            for inner in effect[2::2]:
+                yield from changed_nodes(inner)
 
 
 def most_paid(effects: Effects) -> float:

@@ -19,7 +19,7 @@ from .groups import Group, ranked_groups
 from .instances import Instances, most_paid
 from .landmarks import LandmarkFinder
 from .members import Members
-from .potentials import OperatorCounting, Potentials
+from .potentials import Gains, OperatorCounting, Potentials
 from .relaxation import Relaxation
 
 
@@ -76,11 +76,15 @@ class InstantiatedTask:
         return self.facts_of(self.task.call("search", "roots", "closed")[:1])[0]
 
     @cached_property
+    def gains(self) -> Gains:
+        return Gains(self.instances, self.limits)
+
+    @cached_property
     def potentials(self) -> Potentials | None:
         """Where actions pay, the potentials that limit how much they pay in all, if there are such."""
         if self.task.most_paid == 0 or self.task.step_reward > 0:
             return None
-        return OperatorCounting(self.instances, self.start, 0.0, self.limits).solved()[0]
+        return OperatorCounting(self.gains, self.start, 0.0, self.limits).solved()[0]
 
     @property
     def ceiling(self) -> float:

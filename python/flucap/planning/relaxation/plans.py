@@ -15,6 +15,7 @@ import numpy as np
 from ...core.limits import Limits
 from ...model.task import Task
 from .. import settings
+from ..arrays import Flags
 from ..kernels.containers import floats
 from .instantiated import InstantiatedTask
 from .relaxation import Relaxation
@@ -88,8 +89,8 @@ class RelaxedPlanner(Protocol):
     def for_witness(self, witness: Witness, focus: int = 0) -> RelaxedPlan:
         """Make one from a witness. With a ``focus`` it may be for only so many parts of the goal, the nearest."""
 
-    def perturb(self, rng: random.Random) -> None:
-        """Change the prices for witnesses a little, so that the next plans differ."""
+    def perturb(self, rng: random.Random, avoided: Flags | None) -> None:
+        """Change the prices for witnesses a little, so that the next plans differ. Some operators may be avoided."""
 
 
 class LiftedPlanner:
@@ -106,7 +107,7 @@ class LiftedPlanner:
     def for_witness(self, witness: Witness, focus: int = 0) -> RelaxedPlan:
         return self._asked("rules", witness.number)
 
-    def perturb(self, rng: random.Random) -> None:
+    def perturb(self, rng: random.Random, avoided: Flags | None) -> None:
         """There are no prices to change."""
 
     def _asked(self, service: str, number: int) -> RelaxedPlan:
@@ -134,11 +135,15 @@ class InstancePlanner:
     def for_witness(self, witness: Witness, focus: int = 0) -> RelaxedPlan:
         return self._plan(witness.facts, focus, is_perturbed=True)
 
-    def perturb(self, rng: random.Random) -> None:
+    def perturb(self, rng: random.Random, avoided: Flags | None) -> None:
         noise, (costs, biases) = np.random.default_rng(rng.getrandbits(32)), self._plain
         factors = noise.uniform(1 - settings.PRICE_NOISE, 1 + settings.PRICE_NOISE, len(self._actions) + 1)
+        operators = self._relaxation.achievers.operators
+        penalty = (
+            0.0 if avoided is None else np.append(avoided, False)[operators] * settings.PRICE_OF_AN_AVOIDED_OPERATOR
+        )
         self._perturbed = (
-            floats(np.asarray(costs) * factors[self._relaxation.achievers.operators]),
+            floats(np.asarray(costs) * factors[operators] + penalty * self.mean_price),
             floats(noise.lognormal(0.0, rng.choice(settings.SUBGOAL_NOISE), len(biases))),
         )
 
@@ -181,6 +186,6 @@ class Guide:
         nearest, whole = self.planner.for_witness(witness, 1), self.planner.for_witness(witness)
         return settings.SUBGOAL_GENEROSITY * max(nearest.price, whole.price / (nearest.goals_left_out + 1))
 
-    def perturb(self, rng: random.Random) -> None:
+    def perturb(self, rng: random.Random, avoided: Flags | None = None) -> None:
         self.price_of_risk = min(self.prices.risk, rng.choice(settings.TRIED_PRICES_OF_RISK))
-        self.planner.perturb(rng)
+        self.planner.perturb(rng, avoided)

@@ -16,7 +16,7 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from fractions import Fraction
 from typing import Any, NamedTuple
 
@@ -54,20 +54,21 @@ class Potentials(NamedTuple):
         return self.none_true + sum([self.rises[fact] for fact in facts]) + 4 * ROUNDOFF * (len(facts) + 1) * self.most
 
 
-class _Gains:
+class Gains:
     """For each operator, a sum that is at least its reward plus its change in potential.
 
     A conditional effect has a variable of its own, numbered after the nodes, which is at least 0 and at least its sum.
     """
 
     def __init__(self, instances: Instances, limits: Limits) -> None:
-        self._instances = instances
+        self.instances = instances
         self.conditionals: list[Sum] = []
         operators = limits.checking(instances.operators)
         self.operators = [self._sum(o.effects, self._literals(o.condition), set()) for o in operators]
+        self.whole_operators = list(map(_in_integers, limits.checking(self.operators)))
 
     def _literals(self, nodes: list[int]) -> set[int]:
-        return {node for node in self._instances.conjuncts(nodes) if node < self._instances.unknown}
+        return {node for node in self.instances.conjuncts(nodes) if node < self.instances.unknown}
 
     def _sum(self, effects: Effects, given: set[int], used: set[int]) -> Sum:
         """A node is used up only if it is ``given``, and only once."""
@@ -80,15 +81,15 @@ class _Gains:
                     used.add(effect ^ 1)
             elif effect[0] == WHEN:
                 self.conditionals.append(self._sum(effect[2], given | self._literals(effect[1]), used))
-                total[self._instances.unknown + len(self.conditionals) - 1] += 1
+                total[self.instances.unknown + len(self.conditionals) - 1] += 1
             elif effect[0] == LOTTERY:
                 before = set(used)
                 for p, inner in branches(effect):
                     for key, amount in self._sum(inner, given, own := set(before)).items():
-                        total[key] += self._instances.exact[p] * amount
+                        total[key] += self.instances.exact[p] * amount
                     used |= own
             else:
-                total[_REWARD] += self._instances.exact[effect[1]]
+                total[_REWARD] += self.instances.exact[effect[1]]
         return total
 
 
@@ -98,11 +99,12 @@ class OperatorCounting:
     Its rows are the operators, the conditional effects, and the cost of the goal.
     """
 
-    def __init__(self, instances: Instances, start: Sequence[int], goal_reward: float, limits: Limits) -> None:
+    def __init__(self, gains: Gains, start: Sequence[int], goal_reward: float, limits: Limits) -> None:
         import_whole("highspy")
         import highspy
 
-        self._gains, self._literals, self._limits = _Gains(instances, limits), instances.unknown, limits
+        instances = gains.instances
+        self._gains, self._literals, self._limits = gains, instances.unknown, limits
         self._goal = [node for node in instances.conjuncts(instances.goal or []) if node < instances.unknown]
         conditionals = [{**inner, self._literals + i: -1} for i, inner in enumerate(self._gains.conditionals)]
         count = self._literals + len(conditionals)
@@ -141,27 +143,36 @@ class OperatorCounting:
         positive = np.flatnonzero(solution > 0).tolist()
         exact = {key: Fraction(solution[key]).limit_denominator(_LARGEST_DENOMINATOR) for key in positive}
         wastes = self._wastes(exact)
-        if min(wastes, default=0) < 0:  # rounding may have done that, so scale the potentials down and check again
+        if wastes is None:  # rounding may have done that, so scale the potentials down and check again
             exact = {key: potential * (1 - Fraction(1, _LARGEST_DENOMINATOR)) for key, potential in exact.items()}
             wastes = self._wastes(exact)
-        if min(wastes, default=0) < 0:
+        if wastes is None:
             return None
         potentials = np.array([float(exact.get(node, 0)) for node in range(self._literals)])
         true, false = potentials[::2], potentials[1::2]
-        at_goal, costs = float(sum(exact.get(node, 0) for node in self._goal)), np.array(wastes, dtype=float)
-        return Potentials(math.fsum(false), (true - false).tolist(), math.fsum(potentials), at_goal, costs)
+        at_goal = float(sum(exact.get(node, 0) for node in self._goal))
+        return Potentials(math.fsum(false), (true - false).tolist(), math.fsum(potentials), at_goal, wastes)
 
-    def _wastes(self, potentials: dict[int, Fraction]) -> list[Fraction]:
+    def _wastes(self, potentials: dict[int, Fraction]) -> Floats | None:
+        """Return None if some waste is negative. Each is summed in integers, over a common denominator."""
         exact = potentials | {_REWARD: Fraction(1)}
         for number, inner in enumerate(self._limits.checking(self._gains.conditionals)):
             if (gain := _value(inner, exact)) > 0:
                 exact[self._literals + number] = gain
-        known: dict[tuple[tuple[int, int | Fraction], ...], Fraction] = {}
-        keys = [tuple([item for item in total.items() if item[0] in exact]) for total in self._gains.operators]
-        for key in self._limits.checking(keys):
-            if key not in known:
-                known[key] = -_value(dict(key), exact)
-        return [known[key] for key in keys]
+        whole, denominator = _in_integers(exact)
+        wastes = []
+        for total, own in self._limits.checking(self._gains.whole_operators):
+            waste = -sum([amount * whole[key] for key, amount in total.items() if key in whole])
+            if waste < 0:
+                return None
+            wastes.append(waste / (own * denominator))
+        return np.array(wastes, dtype=float)
+
+
+def _in_integers(numbers: Mapping[int, int | Fraction]) -> tuple[dict[int, int], int]:
+    """Return the numerators over a common denominator, and that."""
+    common = math.lcm(*[number.denominator for number in numbers.values()])
+    return {key: number.numerator * (common // number.denominator) for key, number in numbers.items()}, common
 
 
 def _value(total: Sum, exact: dict[int, Fraction]) -> Fraction:

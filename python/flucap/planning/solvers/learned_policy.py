@@ -20,11 +20,14 @@ def learned_policy_solver(search: Search) -> Solver | None:
 
 
 def _steps(search: Search, learner: Learner) -> Iterator[float]:
+    """Learning ends as soon as another solver has found a policy."""
     limits = search.graph.limits
     if search.incumbent.value > 0 or limits.remaining() < settings.LEAST_SECONDS_TO_LEARN:
         return
     for policy in learner(search.task, limits.part(limits.remaining() * settings.SHARE_OF_TIME_TO_LEARN)):
         if policy:
             yield from GivenPolicy(search, policy).steps()
-        else:
-            yield settings.WORK_OF_A_DESCENT
+            return
+        yield settings.WORK_OF_A_STAGE_OF_LEARNING
+        if search.incumbent.value > 0:
+            return

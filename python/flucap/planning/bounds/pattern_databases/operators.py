@@ -17,7 +17,17 @@ from ... import settings
 from ...arrays import Ints, flat, grouped, starts
 from ...kernels.projecting import Encoding, Operators
 from ...relaxation.groups import Group
-from ...relaxation.instances import LOTTERY, WHEN, Effects, Instances, Nodes, Operator, branches, most_paid
+from ...relaxation.instances import (
+    LOTTERY,
+    WHEN,
+    Effects,
+    Instances,
+    Nodes,
+    Operator,
+    branches,
+    changed_nodes,
+    most_paid,
+)
 
 Condition = tuple[int, ...]
 Outcome = tuple[tuple[tuple[int, Condition], ...], float]
@@ -42,6 +52,9 @@ class _Projector:
         """Return those of the nodes that are in the pattern, and the others."""
         conjuncts = self._instances.conjuncts(nodes)
         return tuple([n for n in conjuncts if n in self._nodes]), tuple([n for n in conjuncts if n not in self._nodes])
+
+    def is_changed_by(self, operator: Operator) -> bool:
+        return not self._nodes.isdisjoint(changed_nodes(operator.effects))
 
     def _outcomes(self, effects: Effects, outer: _Change) -> dict[frozenset[_Change], float]:
         found = {frozenset([outer._replace(node=e) for e in effects if type(e) is int and e in self._nodes]): 1.0}
@@ -107,6 +120,8 @@ class ProjectedOperators:
 
     def add(self, operators: list[Operator]) -> None:
         for operator in operators:
+            if self._most_paid <= 0 and not self._projector.is_changed_by(operator):
+                continue
             reward = min(self._most_paid, most_paid(operator.effects))
             for outcomes in self._projector.variants(operator):
                 if reward > 0 or len(outcomes) > 1 or outcomes[0][0]:

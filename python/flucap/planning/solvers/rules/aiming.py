@@ -13,8 +13,6 @@ import random
 from collections.abc import Callable, Iterator
 from itertools import cycle
 
-import numpy as np
-
 from ... import settings
 from ...bounds.lmcut import LmCutBound
 from ...bounds.portfolio import Portfolio
@@ -26,21 +24,25 @@ from .plans import Path, PlanSearch, Request
 
 
 class Aim:
-    """A plan from the start is to be worth ``value``, which is what ``bound`` allows there."""
+    """A plan from the start is to be worth ``value``, which is what ``bound`` allows there. It guides a PlanSearch."""
 
-    def __init__(self, bound: LmCutBound, value: float) -> None:
+    def __init__(self, bound: LmCutBound, start: Witness, value: float) -> None:
         self._bound, self.value = bound, value
         self._operators = {own.action: number for number, own in enumerate(bound.instantiated.instances.operators)}
+        most, unused = bound.with_unused_costs(start.facts)
+        self.too_dear = unused > most - value
+        """The operators that no plan can afford, which relaxed plans are to avoid."""
 
     def affordable(self, witness: Witness, path: Path) -> Callable[[int], bool] | None:
-        """Return None if the aim cannot be met after this path, and else a test for the actions that may still meet it.
-
-        An action loses at least that part of its cost which no landmark has taken.
-        """
+        """An action loses at least that part of its cost which no landmark has taken."""
         most, unused = self._bound.with_unused_costs(witness.facts)
         room = most * math.exp(-path.risk) - path.loss * (1 - settings.LEEWAY_OF_AN_AIM) - self.value
-        is_cheap = np.append(unused <= room, True)  # the last entry is for an action without an operator
-        return (lambda action: bool(is_cheap[self._operators.get(action, -1)])) if room >= 0 else None
+        is_cheap = unused <= room
+        return (lambda action: action in self._operators and is_cheap[self._operators[action]]) if room >= 0 else None
+
+    def is_worth_a_try(self, action: int) -> bool:
+        """One that only stores potential, as refueling does, never looks wrong. So a relaxed plan must ask for it."""
+        return bool(self._bound.costs[self._operators[action]] > 0)
 
 
 def _aim_of(portfolio: Portfolio, start: Witness) -> Aim | None:
@@ -53,7 +55,7 @@ def _aim_of(portfolio: Portfolio, start: Witness) -> Aim | None:
         if isinstance(own := member.bound, LmCutBound) and own.instantiated.landmarks:
             latest = LmCutBound(own.instantiated, own.instantiated.landmarks, own.potentials)
             value = min(bound.with_unused_costs(start.facts)[0] for bound in (own, latest))
-            aims.append(Aim(latest, value - portfolio.visible_difference))
+            aims.append(Aim(latest, start, value - portfolio.visible_difference))
     return min(aims, key=lambda aim: aim.value, default=None)
 
 
@@ -73,7 +75,7 @@ class Aimer:
         focuses, attempts = cycle(settings.FOCUSES_OF_AIMING), 0
         while True:
             builder = self._search.builder
-            if builder and self._search.incumbent.value > 0 and (aim := self._present_aim(builder)):
+            if builder and (aim := self._present_aim(builder)):
                 attempts += 1
                 yield self._attempt(builder, aim, next(focuses)) + attempts * settings.WAIT_AFTER_AIMING
             else:
@@ -91,13 +93,15 @@ class Aimer:
         return builder.guide.inspect([self._search.witnesses[0][1]])[0]
 
     def _attempt(self, builder: RuleBuilder, aim: Aim, focus: int) -> float:
-        """The builder is in the middle of its own work, and may release witnesses. So an attempt is done in one step."""
+        """The builder may release witnesses in its next turn, so a whole attempt is done in one step."""
         start, network, guide = self._start(builder), builder.network, builder.guide
-        budget = settings.WITNESSES_TO_AIM_AT_A_STEP * len(network.planned_actions(network.best_rule(start)))
-        request = Request(_at_the_goal, budget, settings.GREED_OF_AIMING, focus, affordable=aim.affordable)
-        guide.perturb(self._rng)
+        steps = len(network.planned_actions(network.best_rule(start)))
+        budget = settings.WITNESSES_TO_AIM_AT_A_STEP * steps or settings.WITNESSES_FOR_A_FIRST_PLAN
+        request = Request(_at_the_goal, budget, settings.GREED_OF_AIMING, focus, pruning=aim)
+        guide.perturb(self._rng, aim.too_dear)
         search = PlanSearch(guide, request, self._rng)
         witnesses = sum(search.run(start))
+        guide.perturb(self._rng)
         if search.plan:
             witnesses += builder.take(search.plan, self._search.witnesses, self._search.incumbent)
         elif search.is_exhausted:

@@ -6,7 +6,7 @@ import math
 import random
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, Protocol
 
 from ... import settings
 from ...relaxation.plans import GOAL, Guide, Witness
@@ -34,6 +34,14 @@ class Path(Node):
     rule: int | None = None
 
 
+class Pruning(Protocol):
+    def affordable(self, witness: Witness, path: Path) -> Callable[[int], bool] | None:
+        """Return None where a path is to be given up, and else a test for the actions with which it may go on."""
+
+    def is_worth_a_try(self, action: int) -> bool:
+        """Whether an affordable action is tried even where it is not preferred."""
+
+
 class Request(NamedTuple):
     ending: Callable[[Witness, Path], int | None]
     """Returns the rule at which a plan may end, or 0 for a goal, or None if it may not end."""
@@ -45,8 +53,7 @@ class Request(NamedTuple):
     is_eager: bool = False
     known: Sequence[int] = ()
     """The actions of a plan that exists already. No beginning of it counts as a plan."""
-    affordable: Callable[[Witness, Path], Callable[[int], bool] | None] | None = None
-    """Returns None where a path is to be given up, and else a test for the actions with which it may go on."""
+    pruning: Pruning | None = None
 
 
 class PlanSearch:
@@ -95,8 +102,8 @@ class PlanSearch:
 
     def estimate(self, node: Path) -> float:
         is_useless_goal = self._witnesses[node.state].kind == GOAL and not node.is_end
-        if self.request.affordable and not node.is_end:
-            if not (test := self.request.affordable(self._witnesses[node.state], node)):
+        if self.request.pruning and not node.is_end:
+            if not (test := self.request.pruning.affordable(self._witnesses[node.state], node)):
                 return math.inf
             self._may_take[node.state] = test
         return math.inf if is_useless_goal else self._estimate(node.state)[0]
@@ -110,6 +117,8 @@ class PlanSearch:
         actions = self._allowed(
             node, [action for action in self._call("actions", node.state) if action not in preferred]
         )
+        if self.request.pruning:
+            actions = list(filter(self.request.pruning.is_worth_a_try, actions))
         self.rng.shuffle(actions)
         return actions
 
