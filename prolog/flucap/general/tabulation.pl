@@ -34,14 +34,14 @@ tabulated_state(Store, Id, [Numbers, Rows]) :-
     ->  Rows = 0
     ;   findall(Action, Store:listed_action(Db, Action), All),
         sort(All, Actions),
-        maplist(action_row(Store, Parts, Db-Owners), Actions, Rows)
+        maplist(action_row(Store, Id-Parts, Db-Owners), Actions, Rows)
     ).
 
-action_row(Store, Parts, Db-Owners, Action, [Number|Row]) :-
+action_row(Store, State, Db-Owners, Action, [Number|Row]) :-
     term_number(Store, action, Action, Number),
     performed(Store, Db, Action, Events),
     events_move(Store, Owners, Events, Move),
-    move_row(Store, Parts, Move, [_|Row]).
+    move_row(Store, State, Move, [_|Row]).
 
 term_number(Store, Kind, Term, Number) :-
     store_trie(Store, Kind, Trie),

@@ -3,7 +3,7 @@
             read_facts/2, guide/3, plan/3, moves/4, differences/4, hold_in/4
           ]).
 :- use_module(library(apply), [maplist/3]).
-:- use_module(library(lists), [member/2, same_length/2]).
+:- use_module(library(lists), [append/2, member/2, same_length/2]).
 :- use_module(library(ordsets), [ord_symdiff/3]).
 :- use_module('../compiled/databases', [db_fluents/2, state_db/3]).
 :- use_module('../compiled/schemas', [performed/4]).
@@ -66,7 +66,9 @@ parts(Store, Ids, numbers(Rows)) :- findall(Row, ( member(Id, Ids), id_parts(Sto
 
 facts(Store, Lists, numbers([Rows, Single])) :-
     findall(Row, ( member(Parts, Lists), parts_facts(Store, Parts, Facts), packed(Facts, Row) ), Rows),
-    findall([Part, Fact], ( member(Parts, Lists), member(Part, Parts), part_fact(Store, Part, Fact) ), Single).
+    append(Lists, All),
+    sort(All, Different),
+    findall([Part, Fact], ( member(Part, Different), part_fact(Store, Part, Fact) ), Single).
 
 %!  order(+Store, +Ids:list, -Answer) is det.
 %!  read_facts(+Store, -Answer) is det.

@@ -61,7 +61,7 @@ member_move(Store, Fluents, Action, numbers([Id, Expansion, Pending])) :-
     member_move(Store, closed, Fluents, Action, Id, Move),
     (   is_goal(Store, Id) -> Expansion = 0
     ;   Move =:= 0 -> Expansion = []
-    ;   id_parts(Store, Id, Parts), move_row(Store, Parts, Move, Row), Expansion = [Row]
+    ;   id_parts(Store, Id, Parts), move_row(Store, Id-Parts, Move, Row), Expansion = [Row]
     ),
     pending_rows(Store, Pending).
 

@@ -153,8 +153,8 @@ parts_id(Store, Parts, Id) :-
 
 % A clause keeps the parts as a string of bytes, which takes about a quarter of the memory that a list does.
 state_key(Parts, Hash-Bytes) :-
-    term_hash(Parts, Hash),
-    fast_term_serialized(Parts, Bytes).
+    fast_term_serialized(Parts, Bytes),
+    term_hash(Bytes, Hash).
 
 known_id(Store, Hash-Bytes, Id) :- ( Store:state(Hash, Bytes, Id) -> true ; Store:alias(Hash, Bytes, Id) ).
 

@@ -53,7 +53,7 @@ expansion(Store, Id, Expansion) :-
     ;   store_trie(Store, offered_moves, Offered),
         findall(Move, offered_move(Store, Offered, Db-Owners, Move), All),
         sort(All, Different),
-        maplist(move_row(Store, Parts), Different, Expansion)
+        maplist(move_row(Store, Id-Parts), Different, Expansion)
     ).
 
 offered_move(Store, Offered, Db-Owners, Move) :-
@@ -81,21 +81,23 @@ is_goal(Store, Parts, Db) :-
     \+ ( Store:goal_filter(Filter), call(Filter, Parts, Db) ),
     is_goal_db(Store, Db).
 
-%!  move_row(+Store, +Parts:list, +Move:integer, -Row:list) is det.
+%!  move_row(+Store, +Id-Parts, +Move:integer, -Row:list) is det.
 %
-%   Row is that of Move in the expansion of the state with these Parts.
+%   Row is that of Move in the expansion of state Id, which has these Parts.
 
-move_row(Store, Parts, Move, [Move, Reward|Successors]) :-
+move_row(Store, State, Move, [Move, Reward|Successors]) :-
     Store:move(Move, Reward, Outcomes),
     !,
-    successors(Outcomes, Store, Parts, Successors).
+    successors(Outcomes, Store, State, Successors).
 
 successors([], _, _, []).
-successors([outcome(P, Leaving, Coming)|Outcomes], Store, Parts0, [Id, P|Successors]) :-
-    replaced(Leaving, Parts0, Coming, Unsorted),
-    msort(Unsorted, Parts),
-    successor_id(Store, Parts, Id),
-    successors(Outcomes, Store, Parts0, Successors).
+successors([outcome(P, Leaving, Coming)|Outcomes], Store, State, [Id, P|Successors]) :-
+    (   Leaving == [], Coming == []
+    ->  State = Id-_
+    ;   State = _-Parts0, replaced(Leaving, Parts0, Coming, Unsorted), msort(Unsorted, Parts),
+        successor_id(Store, Parts, Id)
+    ),
+    successors(Outcomes, Store, State, Successors).
 
 %!  changed_parts(+Store, +Parts0-Owners, +Change, -Parts:list) is det.
 %

@@ -6,7 +6,7 @@ import contextlib
 from collections.abc import Iterator
 from itertools import islice
 
-from ..core.errors import InputError, LimitError, Stopped
+from ..core.errors import InputError, optional
 from ..core.limits import Limits
 from ..model.task import Task
 from ..planning.interfaces import Acting
@@ -20,7 +20,7 @@ from .writing import header
 def first_policy(task: Task, limits: Limits) -> Iterator[Acting | None]:
     """Yield None after each stage, and at the end the best list, if there is one. A limit ends the learning early."""
     problem, criterion, stages = task.problem, task.criterion, None
-    with contextlib.suppress(Stopped, InputError, LimitError):  # the learner refuses some problems that a search takes
+    with optional("learning a first policy"), contextlib.suppress(InputError):  # it refuses more than a search does
         outline = Outline.of(Task(problem, criterion, abstraction=False), limits)
         stages = Stages([outline], criterion, 0, settings.SHARE_FOR_A_FIRST_POLICY, limits, lambda _: None)
         working = 0

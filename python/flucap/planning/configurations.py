@@ -85,7 +85,10 @@ ALGORITHMS: dict[str, Algorithm] = {
             "aimed plans": Role(aiming_solver, delay=settings.LONG_DELAY),
             "greedy table": Role(table_solver, delay=settings.DELAY, eager_share=settings.EAGER_SHARE_OF_A_TABLE),
             "greedy table beside rules": Role(
-                table_solver_beside_rules, delay=settings.LONG_DELAY, eager_share=settings.EAGER_SHARE_BESIDE_RULES
+                table_solver_beside_rules,
+                delay=settings.LONG_DELAY,
+                eager_share=settings.EAGER_SHARE_BESIDE_RULES,
+                steepness=settings.STEEPNESS_BESIDE_RULES,
             ),
             "learned policy": Role(
                 learned_policy_solver, delay=settings.DELAY_OF_LEARNING, eager_share=settings.EAGER_SHARE_OF_LEARNING

@@ -32,6 +32,8 @@ class Role(NamedTuple):
     eager_share: float | None = None
     """A solver that looks for policies has this share while there is none, and just after it has found a better one.
     When it stops finding any, it loses turns."""
+    steepness: float = 1.0
+    """Its share then falls with this power of its work."""
     may_stall: bool = False
     """Such a solver works on the upper bound, and loses turns while that stays as it is."""
 
@@ -77,7 +79,7 @@ def _share(account: _Account, incumbent: Incumbent, upper_bounds: _UpperBounds) 
     has_just_gained = at_last_gain > 0 and work < at_last_gain + settings.GRACE
     share = role.eager_share if incumbent.value <= 0 or has_just_gained else role.share
     patience = settings.PATIENCE if incumbent.value > 0 else settings.PATIENCE_WITHOUT_A_POLICY
-    slowdown = max(1.0, work / (at_last_gain + patience)) ** settings.STEEPNESS_OF_THE_SLOWDOWN
+    slowdown = max(1.0, work / (at_last_gain + patience)) ** role.steepness
     if work > settings.IDLE_FACTOR * (at_last_gain + settings.GRACE):
         slowdown += settings.YIELDING_TO_THE_PROOF * upper_bounds.advance()
     return share / min(slowdown, settings.MOST_SLOWDOWN)
