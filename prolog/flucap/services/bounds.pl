@@ -17,7 +17,6 @@
 :- use_module('../spaces/closed', [id_parts/3, parts_db/4]).
 :- use_module('../spaces/moves', [events_move/4]).
 :- use_module('../spaces/partial/witnesses', [id_action/3]).
-:- use_module(bridge, [packed/2]).
 
 /** <module> Service: admissible bounds and guidance for closed states
 
@@ -62,13 +61,15 @@ instances(Store, Pairs, numbers(Instances)) :-
 %   The parts of each state. Then `[Facts, Single]`, with the facts of each list of parts, and with `[Part, Fact]` for
 %   each part among them that has no variables.
 
-parts(Store, Ids, numbers(Rows)) :- findall(Row, ( member(Id, Ids), id_parts(Store, Id, Parts), packed(Parts, Row) ), Rows).
+parts(Store, Ids, numbers(Rows)) :- findall(flat(Parts), ( member(Id, Ids), id_parts(Store, Id, Parts) ), Rows).
 
 facts(Store, Lists, numbers([Rows, Single])) :-
-    findall(Row, ( member(Parts, Lists), parts_facts(Store, Parts, Facts), packed(Facts, Row) ), Rows),
+    maplist(flat_facts(Store), Lists, Rows),
     append(Lists, All),
     sort(All, Different),
     findall([Part, Fact], ( member(Part, Different), part_fact(Store, Part, Fact) ), Single).
+
+flat_facts(Store, Parts, flat(Facts)) :- parts_facts(Store, Parts, Facts).
 
 %!  order(+Store, +Ids:list, -Answer) is det.
 %!  read_facts(+Store, -Answer) is det.

@@ -1,4 +1,4 @@
-:- module(flucap_bridge, [serve/2, abandon/1, packed/2]).
+:- module(flucap_bridge, [serve/2, abandon/1]).
 :- use_module(library(apply), [maplist/3]).
 :- if(exists_source(library(json))).        % it has moved in SWI-Prolog 10
 :- use_module(library(json), [json_write_dict/3]).
@@ -6,12 +6,15 @@
 :- use_module(library(http/json), [json_write_dict/3]).
 :- endif.
 
+:- set_prolog_flag(optimise, true).
+
 /** <module> The one entrance for a driver in another language
 
 A request is `Service:Term`, where Service names a file beside this one. Its reply is one string of JSON,
 because text crosses the boundary far faster than a term. A service answers `numbers(Lists)` for
 nested lists of numbers, which take a short cut, or `data(Term)`, in which a dict is an object, an atom
-or a string is a string, and `term(T)` is the list of T's name and arguments.
+or a string is a string, and `term(T)` is the list of T's name and arguments. Among numbers, `flat(List)` stands
+for a List that has no list in it, and is written faster still.
 */
 
 %!  serve(+Text:string, -Reply:string) is det.
@@ -64,16 +67,28 @@ answer(Service:Term, Answer, Inferences) :-
     statistics(inferences, After),
     Inferences is After - Before.
 
-%!  packed(+Integers:list, -List:list) is det.
-%
-%   In an answer of numbers, List stands for Integers, and is written several times as fast.
-
-packed(Integers, [Text]) :- atomic_list_concat(Integers, ',', Text).
-
+% Joining atomic items is several times as fast as writing them to a stream.
 reply(numbers(Lists), Inferences, Reply) :-
-    format(string(Reply), '["ok",~w,~d]', [Lists, Inferences]).
+    tokens(Lists, Tokens, [',', Inferences, ']']),
+    atomics_to_string(['["ok",'|Tokens], Reply).
 reply(data(Term), Inferences, Reply) :-
     json_text([ok, Term, Inferences], Reply).
+
+tokens([], ['[]'|Rest], Rest) :- !.
+tokens([Item|Items], ['['|Tokens], Rest) :- !, tokens(Item, Tokens, Later), later_tokens(Items, Later, Rest).
+tokens(flat(Items), Tokens, Rest) :-
+    !,
+    length(Items, Count),
+    (   Count =< 256                        % atoms are collected by their number, and so must not be large
+    ->  atomic_list_concat(Items, ',', Text), Tokens = ['[', Text, ']'|Rest]
+    ;   tokens(Items, Tokens, Rest)
+    ).
+tokens(Item, [Item|Rest], Rest).
+
+later_tokens([], [']'|Rest], Rest).
+later_tokens([Item|Items], [','|Tokens], Rest) :-
+    (   number(Item) -> Tokens = [Item|Later] ; tokens(Item, Tokens, Later) ),
+    later_tokens(Items, Later, Rest).
 
 failure(flucap_abandoned, [abandoned]) :- !.
 failure(error(resource_error(_), _), [memory]) :- !.

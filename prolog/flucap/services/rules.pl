@@ -23,7 +23,6 @@
                 release_witnesses/1, step_witnesses/4, witness_actions/3, witness_db/3, witness_fluents/3,
                 witness_step/4
               ]).
-:- use_module(bridge, [packed/2]).
 
 /** <module> Service: plans on witnesses, and policies of rules
 
@@ -56,12 +55,11 @@ inspect(Store, Witnesses, numbers(Descriptions)) :-
     pairs_keys_values(Pairs, Witnesses, Lists),
     maplist(described(Store), Pairs, Descriptions).
 
-described(Store, Id-Fluents, [Id, Kind, Rules, Distance, Packed]) :-
+described(Store, Id-Fluents, [Id, Kind, Rules, Distance, flat(Facts)]) :-
     fluents_db(Store, Fluents, Db),
     witness_features(Store, Fluents, Features),
     candidates(Store, Features, Rules),
     fluent_facts(Store, Fluents, Facts),
-    packed(Facts, Packed),
     (   is_goal_db(Store, Db) -> Kind = 1, Distance = 0
     ;   order_distance(Store, Db, Distance) -> Kind = 0
     ;   Kind = 2, Distance = 0

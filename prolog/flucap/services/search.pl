@@ -1,14 +1,13 @@
 :- module(flucap_service_search,
           [ roots/3, locate/4, expand/4, expand_and_tell/3, member_move/4, goals/4, efforts/3, keep/4, decide/5, act/4 ]).
-:- use_module(library(apply), [include/3, maplist/3]).
+:- use_module(library(apply), [foldl/5, include/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module('../heuristics/relaxation/diagnosis', [must_have_values/1]).
 :- use_module('../spaces/closed', [id_parts/3, pending_state/3, state_count/2]).
-:- use_module('../spaces/moves', [expansion/3, is_goal/2, move_effort/3, move_row/4]).
+:- use_module('../spaces/moves', [expansion/5, is_goal/2, move_effort/3, move_row/4]).
 :- use_module('../spaces/open', [is_open_goal/2, open_expansion/3]).
 :- use_module('../spaces/policies',
               [ keep_entries/3, located/5, member_action/5, member_move/6, policy_decision/6, space_roots/3 ]).
-:- use_module(bridge, [packed/2]).
 
 /** <module> Service: the graph of abstract states, by ids
 
@@ -34,23 +33,37 @@ locate(Store, Space, Fluents, numbers(Id)) :-
 %!  expand(+Store, +Space, +Ids:list, -Answer) is det.
 
 expand(Store, closed, Ids, numbers(Expansions)) :-
-    maplist(expansion(Store), Ids, Expansions).
+    foldl(flat_expansion(Store), Ids, Expansions, _, []).
 expand(Store, open, Ids, numbers(Expansions)) :-
     maplist(open_expansion(Store), Ids, Expansions).
 
+flat_expansion(Store, Id, Flat, Successors, Rest) :-
+    expansion(Store, Id, Expansion, Successors, Rest),
+    (   Expansion == 0 -> Flat = 0 ; flat_rows(Expansion, Flat) ).
+
+flat_rows([], []).
+flat_rows([Row|Rows], [flat(Row)|Flat]) :- flat_rows(Rows, Flat).
+
 %!  expand_and_tell(+Store, +Ids:list, -Answer) is det.
 %
-%   `[Expansions, New]` for closed states. New has `[Id|Parts]` for each successor that is new or pending.
+%   `[Expansions, New]` for closed states. New has `[Id|Parts]` for each successor that is new or pending. Call this
+%   only where the core does not reduce states by itself, for these are the parts before any reduction.
 
 expand_and_tell(Store, Ids, numbers([Expansions, New])) :-
     state_count(Store, Known),
-    maplist(expansion(Store), Ids, Expansions),
-    state_count(Store, Last),
-    First is Known + 1,
+    foldl(flat_expansion(Store), Ids, Expansions, Successors, []),
     pending_rows(Store, Pending),
-    findall(Row, ( between(First, Last, Id), id_parts(Store, Id, Parts), packed([Id|Parts], Row) ), New, Pending).
+    new_rows(Successors, Known, New, Pending).
 
-pending_rows(Store, Rows) :- findall(Row, ( pending_state(Store, Id, Parts), packed([Id|Parts], Row) ), Rows).
+% Ids are given in ascending order, so a successor is new where its id is the highest so far.
+new_rows([], _, Rest, Rest).
+new_rows([Id-Parts|Successors], Known, Rows, Rest) :-
+    (   Id > Known
+    ->  Rows = [flat([Id|Parts])|Later], new_rows(Successors, Id, Later, Rest)
+    ;   new_rows(Successors, Known, Rows, Rest)
+    ).
+
+pending_rows(Store, Rows) :- findall(flat([Id|Parts]), pending_state(Store, Id, Parts), Rows).
 
 %!  member_move(+Store, +Fluents:list, +Action, -Answer) is det.
 %

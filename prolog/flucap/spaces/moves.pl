@@ -1,9 +1,9 @@
 :- encoding(utf8).
 :- module(flucap_moves,
-          [ new_moves/1, filter_goals_by/2, filter_moves_by/2, expansion/3, is_goal/2, are_goal_parts/2, move_action/4,
-            action_move/4, events_move/4, move_effort/3, moves_actions/3, move_row/4, changed_parts/4
+          [ new_moves/1, filter_goals_by/2, filter_moves_by/2, expansion/3, expansion/5, is_goal/2, are_goal_parts/2,
+            move_action/4, action_move/4, events_move/4, move_effort/3, moves_actions/3, move_row/4, changed_parts/4
           ]).
-:- use_module(library(apply), [maplist/3]).
+:- use_module(library(apply), [foldl/5, maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(pairs), [pairs_keys/2, pairs_values/2]).
 :- use_module('../calculus/fluents', [fluent_argument/2, map_arguments/3]).
@@ -41,19 +41,22 @@ filter_moves_by(Store, Filter) :-
     assertz(Store:move_filter(Filter)).
 
 %!  expansion(+Store, +Id:integer, -Expansion) is det.
+%!  expansion(+Store, +Id:integer, -Expansion, -Successors:list, ?Rest) is det.
 %
 %   Expansion is 0 for a goal. Otherwise it has `[Move, Reward, Id1, P1, Id2, P2, ...]` for each
-%   different move that an applicable action makes.
+%   different move that an applicable action makes. Successors, up to Rest, has `Id-Parts` for the changed outcomes.
 
-expansion(Store, Id, Expansion) :-
+expansion(Store, Id, Expansion) :- expansion(Store, Id, Expansion, _, []).
+
+expansion(Store, Id, Expansion, Successors, Rest) :-
     id_parts(Store, Id, Parts),
     parts_db(Store, Parts, Db, Owners),
     (   is_goal(Store, Parts, Db)
-    ->  Expansion = 0
+    ->  Expansion = 0, Successors = Rest
     ;   store_trie(Store, offered_moves, Offered),
         findall(Move, offered_move(Store, Offered, Db-Owners, Move), All),
         sort(All, Different),
-        maplist(move_row(Store, Id-Parts), Different, Expansion)
+        foldl(move_row(Store, Id-Parts), Different, Expansion, Successors, Rest)
     ).
 
 offered_move(Store, Offered, Db-Owners, Move) :-
@@ -85,19 +88,21 @@ is_goal(Store, Parts, Db) :-
 %
 %   Row is that of Move in the expansion of state Id, which has these Parts.
 
-move_row(Store, State, Move, [Move, Reward|Successors]) :-
+move_row(Store, State, Move, Row) :- move_row(Store, State, Move, Row, _, []).
+
+move_row(Store, State, Move, [Move, Reward|Row], Successors, Rest) :-
     Store:move(Move, Reward, Outcomes),
     !,
-    successors(Outcomes, Store, State, Successors).
+    successors(Outcomes, Store, State, Row, Successors, Rest).
 
-successors([], _, _, []).
-successors([outcome(P, Leaving, Coming)|Outcomes], Store, State, [Id, P|Successors]) :-
+successors([], _, _, [], Rest, Rest).
+successors([outcome(P, Leaving, Coming)|Outcomes], Store, State, [Id, P|Row], Successors, Rest) :-
     (   Leaving == [], Coming == []
-    ->  State = Id-_
+    ->  State = Id-_, Successors = Later
     ;   State = _-Parts0, replaced(Leaving, Parts0, Coming, Unsorted), msort(Unsorted, Parts),
-        successor_id(Store, Parts, Id)
+        successor_id(Store, Parts, Id), Successors = [Id-Parts|Later]
     ),
-    successors(Outcomes, Store, State, Successors).
+    successors(Outcomes, Store, State, Row, Later, Rest).
 
 %!  changed_parts(+Store, +Parts0-Owners, +Change, -Parts:list) is det.
 %

@@ -36,7 +36,7 @@ WORK_TO_BACK_UP_A_PROJECTED_EDGE = 1 / 80_000
 # --- Schedule ---------------------------------------------------------------------------------------------------------
 # Turns for the proof against turns for a good policy. Measured by the ablation's row "slowing idle solvers".
 
-SHARE_OF_THE_PROOF = 1.5  # of FOLAO*, and of the trials of bounds; a solver for policies has 1
+SHARE_OF_THE_PROOF = 2.0  # of FOLAO*, and of the trials of bounds; a solver for policies has 1
 DELAY = 40.0  # the others' accounts begin at this, so that FOLAO* proves an easy problem alone
 LONG_DELAY = 200.0  # that of a table begins higher where rules are likely to be first
 DELAY_OF_LEARNING = 700.0  # learning takes seconds, so it waits until the others have failed for about as long
@@ -53,8 +53,8 @@ PATIENCE_WITHOUT_A_POLICY = 4000.0  # a first policy for a large problem takes l
 IDLE_FACTOR = 1.5  # a solver is idle once it has worked this many times as long as its last gain took
 YIELDING_TO_THE_PROOF = 40.0  # an idle solver's share is halved by a proof that has just closed 1/40 of the gap
 LEAST_ADVANCE = 0.02  # a proof that has closed less of the gap in the later half of the work has stalled,
-SLOWDOWN_OF_A_STALLED_PROOF = 2.0  # and leaves more turns to the policies, since the bound may be tight already
-MOST_SLOWDOWN = 20.0  # no solver starves, since a late policy may still end the search
+SLOWDOWN_OF_A_STALLED_PROOF = 2.5  # and leaves more turns to the policies, since the bound may be tight already
+MOST_SLOWDOWN = 30.0  # no solver starves, since a late policy may still end the search
 
 # --- FOLAO* and the graph ---------------------------------------------------------------------------------------------
 # Many cheap backups against one dear policy iteration. These are sized from the costs under "Work".

@@ -14,7 +14,8 @@ from ...model.task import Task
 from .. import settings
 from ..arrays import Floats
 from ..graph.rounding import BOUND_ERROR
-from ..kernels.containers import FloatView
+from ..kernels.containers import FloatView, IntView, ints
+from ..kernels.parts import ABSENT, present
 from .groups import Group, ranked_groups
 from .instances import Instances, most_paid
 from .landmarks import LandmarkFinder
@@ -51,24 +52,26 @@ class InstantiatedTask:
 
     def order_costs(self, states: list[int]) -> list[OrderCost]:
         """Many states agree in all the facts that the goal order reads, so the core is asked about one of them."""
-        known, read = self._order_costs, self.read_by_the_order
+        known = self._order_costs
         if len(known) > settings.ORDER_COSTS_KEPT:
             known.clear()
-        keys = [tuple(sorted(read.intersection(facts))) for facts in self.facts_of(states)]
+        keys = present(self.facts_of(states), self._read_by_the_order)
         if new := {key: state for key, state in zip(keys, states, strict=True) if key not in known}:
             costs = self.task.call("bounds", "order", list(new.values()), limits=self.limits)
             known.update(zip(new, map(OrderCost._make, costs), strict=True))
         return [known[key] for key in keys]
 
     @cached_property
-    def read_by_the_order(self) -> frozenset[int]:
-        """The facts that the goal order reads. There are none if it gives no bound."""
-        return frozenset(self.task.call("bounds", "read_facts", limits=self.limits))
+    def _read_by_the_order(self) -> IntView:
+        """A table with an entry for each fact that the goal order reads. There is none if it gives no bound."""
+        table = np.full(self.instances.facts, ABSENT, np.int32)
+        table[self.task.call("bounds", "read_facts", limits=self.limits)] = 0
+        return ints(table)
 
-    @property
+    @cached_property
     def adds_to_the_order(self) -> bool:
         """Whether the goal order gives a cost to which a bound over the instances can add."""
-        return bool(self.read_by_the_order) and not self.potentials
+        return max(self._read_by_the_order, default=ABSENT) > ABSENT and not self.potentials
 
     @cached_property
     def start(self) -> list[int]:

@@ -9,12 +9,13 @@ from __future__ import annotations
 
 import weakref
 from collections.abc import Sequence
-from itertools import filterfalse
 
 from ...core.limits import Limits
 from ...model.task import Task
 from .. import settings
 from ..graph.spaces import Expansion
+from ..kernels.containers import grown, new_ints
+from ..kernels.parts import ABSENT, looked_up
 
 Parts = list[int]
 
@@ -26,7 +27,7 @@ class Members:
         self._task: Task = weakref.proxy(task)  # the task holds on to this, and its store is freed with its last user
         self.part_of: dict[int, int] = {}
         """The part of each fact that has been met as a part of its own."""
-        self._fact_of: dict[int, int] = {}
+        self._fact_of = new_ints(0)
         self._facts_of_others: dict[tuple[int, ...], list[int]] = {}
         self._parts: dict[int, Parts] = {}
         self._facts: dict[int, list[int]] = {}
@@ -35,7 +36,7 @@ class Members:
         """Keep the parts that have come with an expansion, which spares a request when those states are rated."""
         if len(self._parts) > settings.STATES_WITH_KEPT_FACTS:
             self._parts.clear()
-        self._parts.update((row[0], row[1:]) for row in new)
+        self._parts.update({row[0]: row[1:] for row in new})
 
     def keep(self, facts: dict[int, list[int]]) -> None:
         """The facts of the latest states are kept, so that all bounds share them."""
@@ -53,18 +54,19 @@ class Members:
         return list(map(self._facts.__getitem__, states))
 
     def facts_of_parts(self, states: list[Parts]) -> list[list[int]]:
-        is_a_fact, fact_of, of_others = self._fact_of.__contains__, self._fact_of.__getitem__, self._facts_of_others
+        of_others = self._facts_of_others
         if len(of_others) > settings.STATES_WITH_KEPT_FACTS:
             of_others.clear()
-        facts = [list(map(fact_of, filter(is_a_fact, parts))) for parts in states]
-        others = [tuple(filterfalse(is_a_fact, parts)) for parts in states]
-        if unknown := [parts for parts in dict.fromkeys(others) if parts and parts not in of_others]:
+        pairs = looked_up(states, self._fact_of)
+        if unknown := list(dict.fromkeys([others for _, others in pairs if others and others not in of_others])):
             self._ask_about(unknown)
-        return [own + of_others[parts] if parts else own for own, parts in zip(facts, others, strict=True)]
+        return [facts + of_others[others] if others else facts for facts, others in pairs]
 
     def _ask_about(self, lists: list[tuple[int, ...]]) -> None:
         facts, single = self._task.call("bounds", "facts", list(map(list, lists)))
         self._facts_of_others.update(zip(lists, facts, strict=True))
         for part, fact in single:
+            if part >= len(self._fact_of):
+                self._fact_of = grown(self._fact_of, part + 1, ABSENT)
             self.part_of[fact] = part
             self._fact_of[part] = fact
