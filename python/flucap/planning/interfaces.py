@@ -6,7 +6,7 @@ the Prolog core gives it.
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from typing import NamedTuple, Protocol
 
 from ..core.terms import Atom
@@ -17,6 +17,10 @@ class Bound(Protocol):
 
     def upper(self, states: list[int]) -> Sequence[float]:
         """Return, for each state, a value that no policy exceeds from it."""
+
+
+Rating = Callable[[list[int]], Sequence[float]]
+"""A function that is as ``Bound.upper`` is."""
 
 
 class Solver(Protocol):

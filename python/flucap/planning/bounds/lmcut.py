@@ -41,6 +41,19 @@ class LmCutBound(CostBound):
             return self.beside_the_order(states)
         return self.whole(self.instantiated.facts_of(states))
 
+    def afresh(self, states: list[int]) -> Sequence[float]:
+        """Rate each state without the landmarks of the one before. That takes longer, and is often stronger."""
+        values: list[float] = []
+        for state in states:
+            self._kept[self._is_beside_the_order].forget()
+            values += self.upper([state])
+        return values
+
+    def as_member(self, replaces_base: bool) -> Member:
+        has_pairs = self._finder.relaxation.pairs
+        gain = settings.GAIN_REQUIRED_OF_PAIRS if has_pairs else settings.GAIN_REQUIRED_OF_LMCUT
+        return Member(self, gain, replaces_base, self.afresh)
+
     def with_unused_costs(self, facts: list[int]) -> tuple[float, Floats]:
         """Return the bound without the goal order, and what its landmarks have left of each operator's cost."""
         return self.whole([facts])[0], self._finder.unused_costs
@@ -61,10 +74,6 @@ def latest_finder(instantiated: InstantiatedTask | None) -> LandmarkFinder | Non
     return instantiated.landmarks
 
 
-def required_gain(finder: LandmarkFinder) -> float:
-    return settings.GAIN_REQUIRED_OF_PAIRS if finder.relaxation.pairs else settings.GAIN_REQUIRED_OF_LMCUT
-
-
 def try_lmcut(portfolio: Portfolio) -> Iterator[float]:
     instantiated = portfolio.instantiated
     if instantiated and (finder := latest_finder(instantiated)):
@@ -72,7 +81,7 @@ def try_lmcut(portfolio: Portfolio) -> Iterator[float]:
         if instantiated.adds_to_the_order:
             bounds["LM-cut beside the goal order"] = LmCutBound(instantiated, finder, None, is_beside_the_order=True)
         for name, bound in bounds.items():
-            portfolio.offer(name, Member(bound, required_gain(finder), replaces_base=True))
+            portfolio.offer(name, bound.as_member(replaces_base=True))
         yield 0.0
 
 

@@ -10,8 +10,8 @@ from collections.abc import Iterator
 
 from .. import settings
 from ..relaxation.potentials import OperatorCounting
-from .lmcut import LmCutBound, latest_finder, required_gain
-from .portfolio import Member, Portfolio
+from .lmcut import LmCutBound, latest_finder
+from .portfolio import Portfolio
 
 
 def try_operator_counting(portfolio: Portfolio) -> Iterator[float]:
@@ -31,8 +31,9 @@ def try_operator_counting(portfolio: Portfolio) -> Iterator[float]:
         if not potentials or not potentials.most:
             return
         costs = potentials.costs
-        bound = LmCutBound(instantiated, finder, potentials)
-        portfolio.offer("operator counting", Member(bound, required_gain(finder)))
+        portfolio.offer(
+            "operator counting", LmCutBound(instantiated, finder, potentials).as_member(replaces_base=False)
+        )
 
 
 def try_operator_counting_with_pairs(portfolio: Portfolio) -> Iterator[float]:

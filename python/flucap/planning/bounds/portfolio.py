@@ -22,7 +22,7 @@ from ...model.task import Task
 from .. import settings
 from ..arrays import Floats
 from ..graph.rounding import BOUND_ERROR
-from ..interfaces import Bound
+from ..interfaces import Bound, Rating
 from ..relaxation.instantiated import InstantiatedTask
 
 _VISIBLE = 1e-9
@@ -34,6 +34,8 @@ class Member(NamedTuple):
     required_gain: float = 1.0
     replaces_base: bool = False
     """Whether the bound sees what the base does, so that the base need not be computed beside it."""
+    second_look: Rating | None = None
+    """A dearer form of the bound, for a state that is about to be expanded."""
 
 
 Trial = Callable[["Portfolio"], Iterator[float]]
@@ -71,6 +73,19 @@ class Portfolio:
                     values[state] = min(values[state], value and value + BOUND_ERROR * self.ceiling)
         return values
 
+    @property
+    def has_a_second_look(self) -> bool:
+        return any(member.second_look for member in self.members.values())
+
+    def second_look(self, states: list[int]) -> Sequence[float]:
+        """Rate some states by the dearer forms of the bounds too."""
+        values = np.array(self.upper(states))
+        for member in self.members.values():
+            if member.second_look:
+                values = np.minimum(values, np.array(member.second_look(states)) + BOUND_ERROR * self.ceiling)
+        self._known.update(zip(states, values.tolist(), strict=True))
+        return [self._known[state] for state in states]
+
     def _bounds_of(self, members: dict[str, Member]) -> list[Bound]:
         """Return the bounds to compute, cheapest first, since a dead end needs no other."""
         base = [] if any(member.replaces_base for member in members.values()) else [Member(self.base)]
@@ -86,8 +101,8 @@ class Portfolio:
         Return the factor by which the portfolio has become better, which is 1 if it stays as it was.
         """
         offered = self.members | {name: member}
-        bounds = [self.base, member.bound, *(own.bound for own in self.members.values())]
-        losses = {id(bound): self._losses(bound) for bound in bounds}
+        everyone = [Member(self.base), member, *self.members.values()]
+        losses = {id(own.bound): self._losses(own.second_look or own.bound.upper) for own in everyone}
 
         def score(members: dict[str, Member]) -> float:
             strength = np.max([losses[id(bound)] for bound in self._bounds_of(members)], axis=0).sum()
@@ -109,14 +124,14 @@ class Portfolio:
 
     def is_far_weaker(self, bound: Bound, share: float) -> bool:
         """Whether the strength of a bound is below this share of the portfolio's."""
-        strength = np.max([self._losses(own) for own in self._bounds_of(self.members)], axis=0).sum()
-        return bool(self._losses(bound).sum() + self.visible_difference < share * strength)
+        strength = np.max([self._losses(own.upper) for own in self._bounds_of(self.members)], axis=0).sum()
+        return bool(self._losses(bound.upper).sum() + self.visible_difference < share * strength)
 
-    def _losses(self, bound: Bound) -> Floats:
-        """Return how far below the most that it could be worth the bound puts each sample."""
+    def _losses(self, rating: Rating) -> Floats:
+        """Return how far below the most that it could be worth a bound puts each sample."""
         samples = self.samples
         most = np.full(len(samples), self.ceiling)
         if self.instantiated and (potentials := self.instantiated.potentials):
             own = list(map(potentials.of, self.instantiated.facts_of(samples)))
             most = np.minimum(most, self.task.goal_reward + np.array(own))
-        return np.asarray(np.maximum(0.0, most - np.array(bound.upper(samples))))
+        return np.asarray(np.maximum(0.0, most - np.array(rating(samples))))

@@ -27,6 +27,9 @@ class KeptLandmarks:
         self.rows = ints(np.arange(most_landmarks, dtype=np.int32) * np.int32(nodes))
         self.is_near = octets(np.zeros(most_landmarks * nodes, np.uint8))
 
+    def forget(self) -> None:
+        self.count = 0
+
     def charge(self, state: Heap, left: FloatView, costs: FloatView) -> float:
         """Let each landmark of a state take as much as it can of the costs that are ``left``, and forget the others.
 

@@ -28,8 +28,6 @@ class _GraphOutcomes:
     A plan ends in a goal or in a state of the table. If it ``is_careful``, it takes no move that risks a dead end.
     """
 
-    price_of_a_step = 1.0
-
     def __init__(self, table: GreedyTable, is_careful: bool) -> None:
         self.table, self.graph, self.guide, self.is_careful = table, table.search.graph, table.guide, is_careful
         self.outcomes: dict[int, list[tuple[int, Move]]] = {}
@@ -58,21 +56,15 @@ class _GraphOutcomes:
         return list(range(len(self.outcomes[node.state])))
 
     def children(self, node: Node, actions: list[int]) -> list[Node]:
-        """A move costs the steps that it takes to change the state."""
         chosen = [(action, *self.outcomes[node.state][action]) for action in actions]
-        return [
-            Node(target, node, action, node.cost + self.price_of_a_step * move.repeats)
-            for action, target, move in chosen
-            if not (self.is_careful and self._is_risky(move))
-        ]
+        return [Node(target, node, action, node.cost + self._price(move)) for action, target, move in chosen]
 
-    def _is_risky(self, move: Move) -> bool:
-        return len(move.edges) > 1 and self.guide.sees_dead_ends and any(self._is_dead(t) for t, _ in move.edges)
+    def _price(self, move: Move) -> float:
+        """The goal order counts steps so well that it is worth taking only the moves that gain what they cost.
 
-    def _is_dead(self, state: int) -> bool:
-        if state not in self.table.policy and self.guide.distance(state) == math.inf:
-            self.table.dead_ends.add(state)
-        return state in self.table.dead_ends
+        Relaxed plans are rougher, and a search that weighed costs against them would take too long.
+        """
+        return 0.0 if self.guide.has_relaxed_plans else move.repeats
 
     def _expanded(self, state: int) -> list[tuple[int, Move]]:
         self.graph.expand([state])
@@ -89,8 +81,6 @@ class _GraphOutcomes:
 class _TowardAnOutcome(_GraphOutcomes):
     """The same, guided by how much a state differs from the outcome that a plan had intended."""
 
-    price_of_a_step = 0.0
-
     def __init__(self, table: GreedyTable, intended: int) -> None:
         super().__init__(table, is_careful=True)
         self._intended = intended
@@ -98,6 +88,9 @@ class _TowardAnOutcome(_GraphOutcomes):
 
     def estimate(self, node: Node) -> float:
         return -math.inf if node.is_end else self._differences.get(node.state, 0)
+
+    def _price(self, move: Move) -> float:
+        return 0.0
 
     def _promising(self, state: int) -> list[int]:
         targets = [target for target, _ in self.outcomes[state]]

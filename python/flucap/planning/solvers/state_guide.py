@@ -12,7 +12,7 @@ from .search import Search
 class StateGuide:
     def __init__(self, search: Search, planner: RelaxedPlanner | None) -> None:
         self._task, self._graph, self._planner = search.task, search.graph, planner
-        self.sees_dead_ends = planner is not None
+        self.has_relaxed_plans = planner is not None
         self._known: dict[int, tuple[float, list[int]]] = {}
 
     def distance(self, state: int) -> float:

@@ -4,23 +4,44 @@ A bound is often tight long before FOLAO* has found a policy that meets it, sinc
 look equally good. This search follows relaxed plans, which keep to one order, and leaves out whatever LM-cut says is
 too dear. That is a bounded-cost search (Stern, Puzis and Felner, 2011). It starts again after a short while, because
 LM-cut may miss a wrong step until the end. Nothing in it is trusted: its plans only become rules.
+
+One plan is a whole policy only if each of its actions either has the intended outcome or changes nothing. So no other
+action, or *gamble*, is taken.
 """
 
 from __future__ import annotations
 
-import math
 import random
 from collections.abc import Callable, Iterator
 from itertools import cycle
 
+import numpy as np
+
 from ... import settings
+from ...arrays import Flags
 from ...bounds.lmcut import LmCutBound
 from ...bounds.portfolio import Portfolio
 from ...interfaces import Solver, Stepwise
+from ...relaxation.instantiated import InstantiatedTask
 from ...relaxation.plans import GOAL, Witness
 from ..search import Search
 from .builder import RuleBuilder
 from .plans import Path, PlanSearch, Request
+
+_SURE = 1 - 1e-9
+
+
+def _gambles(instantiated: InstantiatedTask) -> Flags:
+    """Return, for each operator, whether it has several outcomes that change the state."""
+    achievers, gambles = instantiated.relaxation.achievers, np.zeros(len(instantiated.instances.operators), bool)
+    gambles[achievers.operators[(achievers.operators >= 0) & (achievers.probabilities < _SURE)]] = True
+    return gambles
+
+
+def _needs_a_gamble(instantiated: InstantiatedTask) -> bool:
+    relaxation = instantiated.relaxation
+    is_a_gamble = np.append(_gambles(instantiated), False)[relaxation.achievers.operators]
+    return relaxation.hmax(instantiated.start, relaxation.as_costs(is_a_gamble.astype(float))) > 0
 
 
 class Aim:
@@ -30,14 +51,15 @@ class Aim:
         self._bound, self.value = bound, value
         self._operators = {own.action: number for number, own in enumerate(bound.instantiated.instances.operators)}
         most, unused = bound.with_unused_costs(start.facts)
-        self.too_dear = unused > most - value
+        self._is_a_gamble = _gambles(bound.instantiated)
+        self.too_dear = (unused > most - value) | self._is_a_gamble
         """The operators that no plan can afford, which relaxed plans are to avoid."""
 
     def affordable(self, witness: Witness, path: Path) -> Callable[[int], bool] | None:
         """An action loses at least that part of its cost which no landmark has taken."""
         most, unused = self._bound.with_unused_costs(witness.facts)
-        room = most * math.exp(-path.risk) - path.loss * (1 - settings.LEEWAY_OF_AN_AIM) - self.value
-        is_cheap = unused <= room
+        room = most - path.loss * (1 - settings.LEEWAY_OF_AN_AIM) - self.value
+        is_cheap = (unused <= room) & ~self._is_a_gamble
         return (lambda action: action in self._operators and is_cheap[self._operators[action]]) if room >= 0 else None
 
     def is_worth_a_try(self, action: int) -> bool:
@@ -46,17 +68,19 @@ class Aim:
 
 
 def _aim_of(portfolio: Portfolio, start: Witness) -> Aim | None:
-    """Take the portfolio's strongest form of LM-cut, with pairs of facts once those have been tried.
+    """Aim at the portfolio's value of the start, with its strongest form of LM-cut, if it has any.
 
-    Even where pairs do not lower the value of the start, they show a wrong step sooner.
+    That is taken with pairs of facts once those have been tried. Even where they do not lower the value of the start,
+    they show a wrong step sooner.
     """
-    aims = []
-    for member in portfolio.members.values():
-        if isinstance(own := member.bound, LmCutBound) and own.instantiated.landmarks:
-            latest = LmCutBound(own.instantiated, own.instantiated.landmarks, own.potentials)
-            value = min(bound.with_unused_costs(start.facts)[0] for bound in (own, latest))
-            aims.append(Aim(latest, start, value - portfolio.visible_difference))
-    return min(aims, key=lambda aim: aim.value, default=None)
+    bounds = [member.bound for member in portfolio.members.values() if isinstance(member.bound, LmCutBound)]
+    instantiated = portfolio.instantiated
+    if not bounds or not instantiated or not (finder := instantiated.landmarks):
+        return None
+    latest = [LmCutBound(instantiated, finder, own.potentials) for own in bounds]
+    strongest = min(latest, key=lambda bound: bound.with_unused_costs(start.facts)[0])
+    (value,) = portfolio.second_look(portfolio.samples[:1])
+    return Aim(strongest, start, value - portfolio.visible_difference)
 
 
 def _at_the_goal(witness: Witness, path: Path) -> int | None:
@@ -82,7 +106,7 @@ class Aimer:
                 yield settings.WAIT_FOR_AN_AIM
 
     def _present_aim(self, builder: RuleBuilder) -> Aim | None:
-        """There is none once a search has proven that LM-cut is not tight."""
+        """There is none once a search has proven that the portfolio is not tight."""
         portfolio = self._portfolio
         state = portfolio.revision, portfolio.instantiated and portfolio.instantiated.landmarks
         if state != self._made_for:
@@ -104,8 +128,6 @@ class Aimer:
         guide.perturb(self._rng)
         if search.plan:
             witnesses += builder.take(search.plan, self._search.witnesses, self._search.incumbent)
-        elif search.is_exhausted:
-            self._aim = None
         return witnesses * settings.WORK_OF_A_WITNESS
 
 
@@ -113,4 +135,4 @@ def aiming_solver(search: Search) -> Solver | None:
     portfolio = search.heuristic.portfolio
     if not portfolio or not portfolio.instantiated or not search.suits_rules or len(search.starts) > 1:
         return None
-    return Stepwise(Aimer(search, portfolio).steps())
+    return None if _needs_a_gamble(portfolio.instantiated) else Stepwise(Aimer(search, portfolio).steps())
