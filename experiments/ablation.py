@@ -12,11 +12,13 @@ def switch_off(part: str) -> None:
     from flucap.planning import configurations, settings
     from flucap.planning.bounds import automatic
     from flucap.planning.bounds.lifted import LiftedBound
+    from flucap.planning.bounds.portfolio import Portfolio
     from flucap.planning.solvers.rules.improving import Improver
 
     built_on = {
         "LM-cut": ["LM-cut with pairs", "operator counting", "operator counting with pairs"],
         "operator counting": ["operator counting with pairs"],
+        "rules": ["aimed plans"],
     }
     tables: list[dict[str, Any]] = [configurations.ANALYSES, configurations.TRIALS]
     tables.append(configurations.ALGORITHMS["folao"].roles)
@@ -30,6 +32,8 @@ def switch_off(part: str) -> None:
         mock.patch.object(Improver, "attempt", lambda *_: iter([settings.WITNESSES_FOR_A_FIRST_PLAN])).start()
     elif part == "kept landmarks":
         settings.MOST_KEPT_LANDMARKS = 0
+    elif part == "second look":
+        mock.patch.object(Portfolio, "has_a_second_look", False).start()
     elif part == "slowing idle solvers":
         settings.MOST_SLOWDOWN = settings.SLOWDOWN_OF_A_STALLED_PROOF = 1.0
     elif not is_listed and part != "nothing":

@@ -38,7 +38,7 @@ These add, delete, are conditional, are a lottery, and pay. States and policies 
 */
 
 most_operators(100000).
-most_inferences(40000000).
+most_inferences(16000000).          % the instances take up to 25 bytes for each, in Prolog and Python together
 
 %!  instantiate(+Store, +Schemas:list, -Instances) is semidet.
 %

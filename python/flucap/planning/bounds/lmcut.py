@@ -32,7 +32,7 @@ class LmCutBound(CostBound):
         costs = potentials.costs if potentials else instantiated.operator_costs
         super().__init__(instantiated, potentials, len(costs))
         self._finder, self._is_beside_the_order = finder, is_beside_the_order
-        self.costs = costs
+        self.costs, self.has_pairs = costs, bool(finder.relaxation.pairs)
         self._costs = {False: floats(costs), True: floats(costs * instantiated.is_outside_the_order)}
         self._kept = {False: finder.new_kept(), True: finder.new_kept()}
 
@@ -50,8 +50,7 @@ class LmCutBound(CostBound):
         return values
 
     def as_member(self, replaces_base: bool) -> Member:
-        has_pairs = self._finder.relaxation.pairs
-        gain = settings.GAIN_REQUIRED_OF_PAIRS if has_pairs else settings.GAIN_REQUIRED_OF_LMCUT
+        gain = settings.GAIN_REQUIRED_OF_PAIRS if self.has_pairs else settings.GAIN_REQUIRED_OF_LMCUT
         return Member(self, gain, replaces_base, self.afresh)
 
     def with_unused_costs(self, facts: list[int]) -> tuple[float, Floats]:

@@ -13,6 +13,8 @@ from ..relaxation.potentials import OperatorCounting
 from .lmcut import LmCutBound, latest_finder
 from .portfolio import Portfolio
 
+_NAME = "operator counting"
+
 
 def try_operator_counting(portfolio: Portfolio) -> Iterator[float]:
     """The landmarks that are found under the costs of one round are further constraints in the next."""
@@ -31,12 +33,12 @@ def try_operator_counting(portfolio: Portfolio) -> Iterator[float]:
         if not potentials or not potentials.most:
             return
         costs = potentials.costs
-        portfolio.offer(
-            "operator counting", LmCutBound(instantiated, finder, potentials).as_member(replaces_base=False)
-        )
+        portfolio.offer(_NAME, LmCutBound(instantiated, finder, potentials).as_member(replaces_base=False))
 
 
 def try_operator_counting_with_pairs(portfolio: Portfolio) -> Iterator[float]:
-    """The same again with the landmarks of pairs, which may gain here even where LM-cut alone gains nothing by them."""
-    if (finder := latest_finder(portfolio.instantiated)) and finder.relaxation.pairs:
+    """The same again with the landmarks of pairs, if either operator counting or pairs have gained anything alone."""
+    finder, members = latest_finder(portfolio.instantiated), portfolio.members
+    has_pairs = any(isinstance(member.bound, LmCutBound) and member.bound.has_pairs for member in members.values())
+    if finder and finder.relaxation.pairs and (has_pairs or _NAME in members):
         yield from try_operator_counting(portfolio)

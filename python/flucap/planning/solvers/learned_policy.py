@@ -1,4 +1,4 @@
-"""Where no solver has found a policy for a while, one is learned from smaller versions of the problem, and followed.
+"""Where no solver has found a plan for a while, a policy is learned from smaller versions of the problem, and followed.
 
 Relaxed plans are blind to what is used up and to goals that must be undone, and they are slow on long plans. The exact
 solutions of small problems show all of that. Nothing here is trusted: the policy is followed as a user's would be.
@@ -8,6 +8,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator
 
+from ...core.errors import optional
 from .. import settings
 from ..interfaces import Solver, Stepwise
 from .given_policy import GivenPolicy
@@ -20,14 +21,15 @@ def learned_policy_solver(search: Search) -> Solver | None:
 
 
 def _steps(search: Search, learner: Learner) -> Iterator[float]:
-    """Learning ends as soon as another solver has found a policy."""
-    limits = search.graph.limits
-    if search.incumbent.value > 0 or limits.remaining() < settings.LEAST_SECONDS_TO_LEARN:
+    """Where the rules have a plan, they or a table are likelier to succeed. Any policy ends the learning."""
+    limits, has_a_plan = search.graph.limits, search.builder and len(search.builder.network) > 1
+    if has_a_plan or search.incumbent.value > 0 or limits.remaining() < settings.LEAST_SECONDS_TO_LEARN:
         return
-    for policy in learner(search.task, limits.part(limits.remaining() * settings.SHARE_OF_TIME_TO_LEARN)):
-        if policy:
-            yield from GivenPolicy(search, policy).steps()
-            return
-        yield settings.WORK_OF_A_STAGE_OF_LEARNING
-        if search.incumbent.value > 0:
-            return
+    with optional("following a learned policy"):
+        for policy in learner(search.task, limits.part(limits.remaining() * settings.SHARE_OF_TIME_TO_LEARN)):
+            if policy:
+                yield from GivenPolicy(search, policy).steps()
+                return
+            yield settings.WORK_OF_A_STAGE_OF_LEARNING
+            if search.incumbent.value > 0:
+                return
