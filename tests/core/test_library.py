@@ -13,6 +13,8 @@ import pytest
 
 import flucap
 from flucap.core import engine
+from flucap.core.errors import Stopped
+from flucap.core.limits import Limits
 from flucap.core.memory import resident_megabytes
 from ground import from_text
 from project import command, holds
@@ -91,3 +93,37 @@ def test_prolog_out_of_stack_gives_bounds():
     finally:
         prolog(f"set_prolog_flag(stack_limit, {usual}), Reply = 0")
     assert (solution.status, solution.stopped, solution.upper) == ("bounded", "memory", 1)
+
+
+def test_code_of_a_users_runs_in_the_users_thread(blocks):
+    threads = set()
+
+    def note(*_):
+        threads.add(threading.current_thread())
+        return 500.0
+
+    for option in ("progress", "heuristic", "trace"):
+        threads.clear()
+        flucap.solve(blocks, **{option: note})
+        assert threads == {threading.current_thread()}
+
+
+def test_a_limit_ends_a_query_of_hosted_work_which_may_then_go_on():
+    holds("flucap_service_tasks:assertz((endless(_) :- repeat, fail))")
+
+    def work():
+        with pytest.raises(Stopped):
+            engine.call("tasks", "endless", limits=Limits(0.05))
+        return flucap.logic.is_member("on(a, b)", "on(X, b)")
+
+    assert engine.hosted(work)
+
+
+@pytest.mark.parametrize("count", [0, 3, 1000])
+def test_a_flat_list_crosses_as_any_other_does(count):
+    numbers = list(range(1, count + 1))
+    assert prolog(f"findall(N, between(1, {count}, N), L), Reply = [flat([0.1|L]), flat(L), [L, 2.5]]") == [
+        [0.1, *numbers],
+        numbers,
+        [numbers, 2.5],
+    ]

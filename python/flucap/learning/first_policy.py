@@ -6,7 +6,7 @@ import contextlib
 from collections.abc import Iterator
 from itertools import islice
 
-from ..core.errors import InputError, optional
+from ..core.errors import InputError, Stopped
 from ..core.limits import Limits
 from ..model.task import Task
 from ..planning.interfaces import Acting
@@ -18,16 +18,20 @@ from .writing import header
 
 
 def first_policy(task: Task, limits: Limits) -> Iterator[Acting | None]:
-    """Yield None after each stage, and at the end the best list, if there is one. A limit ends the learning early."""
-    problem, criterion, stages = task.problem, task.criterion, None
-    with optional("learning a first policy"), contextlib.suppress(InputError):  # it refuses more than a search does
+    """Yield None after each stage, and at the end the last list that has passed its trials or a run on the problem.
+
+    A limit ends the learning early, and so does a problem that the learner refuses.
+    """
+    problem, criterion, tried, working = task.problem, task.criterion, None, None
+    with contextlib.suppress(Stopped, InputError):
         outline = Outline.of(Task(problem, criterion, abstraction=False), limits)
         stages = Stages([outline], criterion, 0, settings.SHARE_FOR_A_FIRST_POLICY, limits, lambda _: None)
-        working = 0
+        descents_left = settings.DESCENTS_AFTER_A_FIRST_POLICY
         for _ in islice(stages.steps(), settings.STEPS_FOR_A_FIRST_POLICY):
-            working += bool(stages.race and stages.race.is_satisfied)
-            if working > settings.DESCENTS_AFTER_A_FIRST_POLICY:
+            if (best := stages.best) and best is not tried:
+                tried, working = best, working if best.failures and stages.fails(best, outline) else best
+            if working and (descents_left := descents_left - 1) < 0:
                 break
             yield None
-    if stages and stages.best:
-        yield AppliedPolicy(GeneralPolicy(f"{header([problem], criterion)}\n{stages.best.text}"), problem)
+    if working:
+        yield AppliedPolicy(GeneralPolicy(f"{header([problem], criterion)}\n{working.text}"), problem)

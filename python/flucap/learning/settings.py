@@ -26,7 +26,7 @@ def share_of_the_work(limit: float) -> float:
 
 SHARE_FOR_A_FIRST_POLICY = 1 / 8
 """Of the usual table and pool of features."""
-STEPS_FOR_A_FIRST_POLICY, DESCENTS_AFTER_A_FIRST_POLICY = 14, 2
+STEPS_FOR_A_FIRST_POLICY, DESCENTS_AFTER_A_FIRST_POLICY = 14, 1
 """It takes at most so many steps, and so many more descents once a list works."""
 
 # The table. More states show more of what a large problem will do, and slow the search down in proportion.

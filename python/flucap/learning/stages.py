@@ -8,6 +8,7 @@ from __future__ import annotations
 import math
 import random
 from collections.abc import Callable, Generator, Iterator, Sequence
+from functools import partial
 
 from ..core.errors import Stopped
 from ..core.limits import Limits
@@ -80,6 +81,11 @@ class Stages:
                 selection = self._selection(race)
         yield from self._select(selection, race, new_trials, math.inf)
 
+    def fails(self, candidate: Candidate, outline: Outline) -> bool:
+        """Whether a list misses the goal in one run on a problem."""
+        assert self.race
+        return self.race.run(candidate, self._problems.trial(outline)).has_failed
+
     def _solve_examples(self) -> None:
         self._tell("solving small problems")
         try:
@@ -122,8 +128,6 @@ class Stages:
         best = race.best
         assert best
 
-        def fails(outline: Outline) -> bool:
-            return race.run(best, self._problems.trial(outline)).has_failed
-
         failures = [trial for trial in best.failures if trial.is_given] or best.failures
-        return self._curriculum.solve_counterexamples([trial.outline for trial in failures], fails, self._limits)
+        outlines = [trial.outline for trial in failures]
+        return self._curriculum.solve_counterexamples(outlines, partial(self.fails, best), self._limits)

@@ -56,7 +56,7 @@ class Task:
         """What is given each batch of closed expansions, with the number and the parts of each new successor. Where the
         core has been told to leave those successors pending, this drops their spent fluents."""
         self.work = 0.0
-        """What the core has done for this task so far, in about the cost of an expansion, and by no clock."""
+        """What the core has done for this task so far, in the unit of the scheduler, and by no clock."""
 
     def __reduce__(self) -> NoReturn:
         raise TypeError("a compiled task cannot be pickled or copied; its problem and its results can")

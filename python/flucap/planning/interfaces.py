@@ -29,7 +29,7 @@ class Solver(Protocol):
     def step(self) -> float | None:
         """Do a little work and return how much, or None when there is no more to do.
 
-        The unit is about the time of one expansion. The scheduler adds what the Prolog core has done in the step.
+        The unit is about half a millisecond. The scheduler adds what the Prolog core has done in the step.
         """
 
 

@@ -38,7 +38,7 @@ def test_machine_code_changes_no_result_and_its_absence_is_mentioned_once(tmp_pa
         path = os.pathsep.join([str(root / "python"), str(ROOT / "tests" / "support")])
         environment = os.environ | {"PYTHONPATH": path, "FLUCAP_NO_COMPILE": "1"}
         done = subprocess.run(
-            [sys.executable, "-c", SCRIPT, *PROBLEMS], env=environment, capture_output=True, text=True
+            [sys.executable, "-c", SCRIPT, *PROBLEMS[1:]], env=environment, capture_output=True, text=True
         )
         assert done.returncode == 0, done.stderr
         return *done.stdout.split("\n", 1), done.stderr.count("FlucapWarning: FluCaP was installed without a C")

@@ -10,7 +10,7 @@ from flucap.planning.configurations import Algorithm
 from flucap.planning.schedule import Role
 from flucap.planning.solvers.greedy import GreedySearch, Node, Style
 from flucap.planning.solvers.greedy_table import table_solver, table_solver_beside_rules
-from ground import World
+from ground import World, from_text
 from project import PROBLEMS
 
 RIGHT, UP, LEFT, DOWN = 1, 10, -1, -10
@@ -77,3 +77,15 @@ def test_a_table_alone_reaches_the_goal_and_avoids_the_dead_ends(path, horizon, 
         assert solution.sure and World(problem, objective="probability").execute(solution.action) == pytest.approx(1)
     else:
         assert solution.value > 0.9
+
+
+def test_a_table_does_not_take_a_long_shot_for_progress(monkeypatch):
+    """Throwing a block onto its place does at once what a pick-up and a put-down do, but only one time in twenty."""
+    throw = """(:action throw :parameters (?a ?b - block)
+      :precondition (and (not (= ?a ?b)) (on ?a table) (forall (?c - block)
+        (and (not (holding ?c)) (not (on ?c ?a)) (not (on ?c ?b)))))
+      :effect (probabilistic 0.05 (and (on ?a ?b) (not (on ?a table)))))"""
+    problem = from_text(flucap.generate(6, 0, seed=2).replace("(:action", f"{throw} (:action", 1))
+    monkeypatch.setitem(configurations.ALGORITHMS, "table", Algorithm({"table": Role(table_solver, is_needed=True)}))
+    best, table = (flucap.solve(problem, algorithm=name, objective="steps").value for name in ("folao", "table"))
+    assert table < best + 5

@@ -80,6 +80,7 @@ def never_giving_up(problem: Problem, criterion: Criterion, options: Options, li
         working = max(dearest, settings.WORKING_COST_OVER_A_SURE_POLICY * max(costs.values()))
     else:
         working = settings.FIRST_WORKING_COST * dearest
+    limits.hold("the sure policy", settings.SHARE_TO_COPY_A_SURE_POLICY * limits.elapsed())
     outcome = raising_the_working_cost(problem, criterion, options, limits, working)
     outcome.runs.insert(0, first.run)
     if costs and not outcome.is_proven(options.epsilon) and costs[ROOT] < outcome.value:

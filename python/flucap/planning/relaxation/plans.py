@@ -150,7 +150,7 @@ class InstancePlanner:
     def _plan(self, facts: list[int], focus: int, is_perturbed: bool) -> RelaxedPlan:
         if self._relaxation.goal is None:
             return NO_PLAN
-        self._instantiated.task.work += len(self._relaxation) * settings.WORK_OF_A_KERNEL_STEP
+        self._instantiated.task.work += len(self._relaxation) * settings.WORK_TO_PLAN_WITH_AN_ACHIEVER
         costs, biases = self._perturbed if is_perturbed else self._plain
         price, left_out, operators = self._relaxation.exploration.relaxed_plan(
             facts, costs, biases, focus or len(biases)

@@ -122,7 +122,7 @@ class GreedyTable:
             if state in self.policy or state in self.dead_ends:
                 continue
             for source, move, aim in (yield from self._plan(state, intended)):
-                self.policy[source] = move
+                self.policy[source], self.search.table_has_a_plan = move, True
                 for target, weight in move.edges:
                     if target != aim:
                         heapq.heappush(pending, (negated_probability * weight, next(order), target, aim))

@@ -42,6 +42,8 @@ class HeuristicSearch:
             ceiling = max(h.upper([state for state, _ in graph.starts]))
         self.folao = Folao(graph, h, ceiling, incumbent.epsilon)
         self._portfolio, self._revision = portfolio, 0
+        if portfolio:
+            self._take_note_of(portfolio)
         self.after_a_round: Callable[[Round], None] | None = None
         self._is_evaluated = self._has_merged = False
         self._backups_since_growth = self._jumps_since_growth = 0
@@ -50,6 +52,7 @@ class HeuristicSearch:
         self.graph.limits.check()
         if self._portfolio and self._portfolio.revision != self._revision:
             self._take_note_of(self._portfolio)
+            self.folao.values.outdate(self.folao.h)
         E, F, _, is_stable = last = self.folao.round()
         if self.after_a_round:
             self.after_a_round(last)
@@ -76,7 +79,6 @@ class HeuristicSearch:
         """With a horizon or open states, h only rests on the portfolio, whose states have other numbers."""
         self._revision, table, h = portfolio.revision, self.folao.values, self.folao.h
         table.second_look = portfolio.second_look if h is portfolio and portfolio.has_a_second_look else None
-        table.outdate(h)
 
     def _is_slow(self, E: Ints, has_grown: bool) -> bool:
         """Whether the backups since the last expansion have taken longer than solving the graph would."""

@@ -21,9 +21,9 @@ def learned_policy_solver(search: Search) -> Solver | None:
 
 
 def _steps(search: Search, learner: Learner) -> Iterator[float]:
-    """Where the rules have a plan, they or a table are likelier to succeed. Any policy ends the learning."""
-    limits, has_a_plan = search.graph.limits, search.builder and len(search.builder.network) > 1
-    if has_a_plan or search.incumbent.value > 0 or limits.remaining() < settings.LEAST_SECONDS_TO_LEARN:
+    """Where another solver has a plan, that one is likelier to succeed. Any policy ends the learning."""
+    limits = search.graph.limits
+    if search.has_a_plan or search.incumbent.value > 0 or limits.remaining() < settings.LEAST_SECONDS_TO_LEARN:
         return
     with optional("following a learned policy"):
         for policy in learner(search.task, limits.part(limits.remaining() * settings.SHARE_OF_TIME_TO_LEARN)):

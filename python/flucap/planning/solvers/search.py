@@ -47,6 +47,12 @@ class Search:
     """A policy of the user's to start from."""
     watcher: Watcher | None = None
     learner: Learner | None = None
+    table_has_a_plan: bool = False
+
+    @property
+    def has_a_plan(self) -> bool:
+        """Whether the rules or the greedy table have found one way to the goal, which is not yet a policy."""
+        return self.table_has_a_plan or bool(self.builder and len(self.builder.network) > 1)
 
     @property
     def starts(self) -> list[tuple[float, State]]:

@@ -93,13 +93,14 @@ class Aimer:
         self._search, self._portfolio, self._rng = search, portfolio, random.Random(0)
         self._aim: Aim | None = None
         self._made_for: object = None
+        self._is_too_slow = False
 
     def steps(self) -> Iterator[float]:
         """Make one attempt in a step, or wait. Each attempt is followed by a longer wait than the last."""
         focuses, attempts = cycle(settings.FOCUSES_OF_AIMING), 0
-        while True:
+        while not self._is_too_slow:
             builder = self._search.builder
-            if builder and (aim := self._present_aim(builder)):
+            if builder and self._search.incumbent.value > 0 and (aim := self._present_aim(builder)):
                 attempts += 1
                 yield self._attempt(builder, aim, next(focuses)) + attempts * settings.WAIT_AFTER_AIMING
             else:
@@ -120,11 +121,16 @@ class Aimer:
         """The builder may release witnesses in its next turn, so a whole attempt is done in one step."""
         start, network, guide = self._start(builder), builder.network, builder.guide
         steps = len(network.planned_actions(network.best_rule(start)))
-        budget = settings.WITNESSES_TO_AIM_AT_A_STEP * steps or settings.WITNESSES_FOR_A_FIRST_PLAN
+        budget = settings.WITNESSES_TO_AIM_AT_A_STEP * steps
         request = Request(_at_the_goal, budget, settings.GREED_OF_AIMING, focus, pruning=aim)
         guide.perturb(self._rng, aim.too_dear)
         search = PlanSearch(guide, request, self._rng)
-        witnesses = sum(search.run(start))
+        witnesses, most_work = 0.0, guide.task.work + settings.MOST_WORK_OF_AN_ATTEMPT
+        for generated in search.run(start):
+            witnesses += generated
+            if guide.task.work > most_work:
+                self._is_too_slow = True
+                break
         guide.perturb(self._rng)
         if search.plan:
             witnesses += builder.take(search.plan, self._search.witnesses, self._search.incumbent)
