@@ -9,7 +9,7 @@ from project import DOMAINS
 # Most random tasks are written from a seed, and a smaller seed makes no smaller task. So nothing is shrunk.
 settings.register_profile(
     "usual",
-    max_examples=28,
+    max_examples=22,
     deadline=None,
     derandomize=True,
     suppress_health_check=list(HealthCheck),

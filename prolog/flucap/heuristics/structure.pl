@@ -92,12 +92,15 @@ rating(Store, Samples, Bound, Rating) :-
     task_part(Store, goal_reward, Reward),
     Rating is round(Sum / max(Reward, 1.0e-9) * 1.0e9).
 
-% A walk may well run into a dead end, which shows nothing and does not count as a sample.
+% A walk may well run into a dead end, which shows nothing and does not count as a sample. Where few
+% samples can be afforded, there are more walks to find them on.
 drops_spent(Store) :-
     sample_count(Store, Count),
     Most is 2 * Count,
     Stride is max(1, min(2, 16 // Count)),
-    tried(samples, ( limit(Most, ( sample_db(Store, 30, Stride, Db), has_spent_fluent(Store, Db, Has) )), Has == true )),
+    Walks is max(10, 60 // Count),
+    tried(samples,
+          ( limit(Most, ( sample_db(Store, Walks, Stride, Db), has_spent_fluent(Store, Db, Has) )), Has == true )),
     Has == true,
     drop_spent_fluents(Store).
 
