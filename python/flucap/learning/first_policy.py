@@ -25,6 +25,8 @@ def first_policy(task: Task, limits: Limits) -> Iterator[Acting | None]:
     problem, criterion, tried, working = task.problem, task.criterion, None, None
     with contextlib.suppress(Stopped, InputError):
         outline = Outline.of(Task(problem, criterion, abstraction=False), limits)
+        if outline.size < settings.LEAST_OBJECTS_FOR_A_FIRST_POLICY:
+            return
         stages = Stages([outline], criterion, 0, settings.SHARE_FOR_A_FIRST_POLICY, limits, lambda _: None)
         descents_left = settings.DESCENTS_AFTER_A_FIRST_POLICY
         for _ in islice(stages.steps(), settings.STEPS_FOR_A_FIRST_POLICY):

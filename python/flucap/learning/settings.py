@@ -24,6 +24,8 @@ def share_of_the_work(limit: float) -> float:
 
 # A first policy for a search. Sooner leaves more time to follow it, and later gives a better one.
 
+LEAST_OBJECTS_FOR_A_FIRST_POLICY = 20
+"""The smaller versions of a problem with fewer are hardly easier than the problem itself."""
 SHARE_FOR_A_FIRST_POLICY = 1 / 8
 """Of the usual table and pool of features."""
 STEPS_FOR_A_FIRST_POLICY, DESCENTS_AFTER_A_FIRST_POLICY = 14, 1
