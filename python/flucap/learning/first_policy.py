@@ -25,14 +25,15 @@ def first_policy(task: Task, limits: Limits) -> Iterator[Acting | None]:
     problem, criterion, tried, working = task.problem, task.criterion, None, None
     with contextlib.suppress(Stopped, InputError):
         outline = Outline.of(Task(problem, criterion, abstraction=False), limits)
-        if outline.size < settings.LEAST_OBJECTS_FOR_A_FIRST_POLICY:
+        if outline.size not in settings.OBJECTS_FOR_A_FIRST_POLICY:
             return
         stages = Stages([outline], criterion, 0, settings.SHARE_FOR_A_FIRST_POLICY, limits, lambda _: None)
-        descents_left = settings.DESCENTS_AFTER_A_FIRST_POLICY
+        descents = 0
         for _ in islice(stages.steps(), settings.STEPS_FOR_A_FIRST_POLICY):
             if (best := stages.best) and best is not tried:
                 tried, working = best, working if best.failures and stages.fails(best, outline) else best
-            if working and (descents_left := descents_left - 1) < 0:
+            descents += working is not None
+            if working and descents > settings.DESCENTS_AFTER_A_FIRST_POLICY[bool(working.failures)]:
                 break
             yield None
     if working:

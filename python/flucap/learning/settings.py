@@ -24,12 +24,13 @@ def share_of_the_work(limit: float) -> float:
 
 # A first policy for a search. Sooner leaves more time to follow it, and later gives a better one.
 
-LEAST_OBJECTS_FOR_A_FIRST_POLICY = 20
-"""The smaller versions of a problem with fewer are hardly easier than the problem itself."""
+OBJECTS_FOR_A_FIRST_POLICY = range(20, 2000)
+"""With fewer, the smaller versions are hardly easier. With more, making each of them takes seconds."""
 SHARE_FOR_A_FIRST_POLICY = 1 / 8
 """Of the usual table and pool of features."""
-STEPS_FOR_A_FIRST_POLICY, DESCENTS_AFTER_A_FIRST_POLICY = 14, 1
-"""It takes at most so many steps, and so many more descents once a list works."""
+STEPS_FOR_A_FIRST_POLICY = 14
+DESCENTS_AFTER_A_FIRST_POLICY = (1, 5)
+"""So many more follow a list that works: if it passes all its trials, and if it does not and so may work by luck."""
 
 # The table. More states show more of what a large problem will do, and slow the search down in proportion.
 
