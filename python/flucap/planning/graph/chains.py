@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Callable
 from functools import cached_property
+from typing import Any
 
 import numpy as np
 
 from .. import settings
-from ..arrays import Floats, Indices
+from ..arrays import Floats, Indices, Ints
 from ..kernels.chains import BlockSystem
 from .matrices import Matrix
 
@@ -16,6 +17,9 @@ _LONGEST_RUN = 1e13
 """The expected number of steps beyond which a solution in double precision is not trusted."""
 _MARGIN = 1.1
 """The errors are themselves computed with an error, which _LONGEST_RUN keeps below a hundredth."""
+
+Elimination = Callable[[Floats], Floats]
+"""It solves one linear system, for any right-hand side."""
 
 
 class Unstable(ArithmeticError):
@@ -71,38 +75,51 @@ class Chain:
         return Chain(self.weights.transposed(), self.discounted)
 
     @cached_property
-    def _solver(self) -> Callable[[Floats], Floats]:
+    def _solver(self) -> Elimination:
         """In the order of its components the system is block triangular, so only cycles cause fill-in."""
-        return self._by_elimination() if self._sizes.max() <= settings.LARGEST_DENSE_COMPONENT else self._by_scipy()
+        if self._sizes.max() <= settings.LARGEST_DENSE_COMPONENT:
+            return _by_elimination(self.weights, self._labels)
+        return _by_scipy(self.weights, self._labels, self._sizes.max() > settings.LARGEST_UNORDERED_COMPONENT)
 
-    def _by_elimination(self) -> Callable[[Floats], Floats]:
-        system = BlockSystem(self.weights.ends, self.weights.targets, self.weights.weights, self._labels)
 
-        def solved(gains: Floats) -> Floats:
-            if (found := system.solve(gains)) is None:
-                raise Unstable
-            return np.asarray(found)
+def _by_elimination(weights: Matrix, labels: Ints) -> Elimination:
+    system = BlockSystem(weights.ends, weights.targets, weights.weights, labels)
 
-        return solved
+    def solved(gains: Floats) -> Floats:
+        if (found := system.solve(gains)) is None:
+            raise Unstable
+        return np.asarray(found)
 
-    def _by_scipy(self) -> Callable[[Floats], Floats]:
-        weights, order = self.weights.for_scipy, np.argsort(self._labels, kind="stable")
-        from scipy import sparse
-        from scipy.sparse.linalg import splu
+    return solved
 
-        system = (sparse.identity(len(order), format="csr") - weights[order][:, order]).T
-        needs_reordering = self._sizes.max() > settings.LARGEST_UNORDERED_COMPONENT
-        try:
-            factors = splu(system, permc_spec="COLAMD" if needs_reordering else "NATURAL")
-        except RuntimeError as error:
-            raise Unstable from error
 
-        def solved(gains: Floats) -> Floats:
-            found = np.empty(len(order))
-            found[order] = factors.solve(gains[order], "T")
-            return found
+def _by_scipy(weights: Matrix, labels: Ints, needs_reordering: bool) -> Elimination:
+    """Only the two triangular factors are kept, as arrays.
 
-        return solved
+    scipy's own object belongs to the thread that made it. No other thread can free its memory, and if it is still
+    there at the end of the program, Python exits with an error.
+    """
+    matrix, order = weights.for_scipy, np.argsort(labels, kind="stable")
+    from scipy import sparse
+    from scipy.sparse.linalg import splu
+
+    transposed = (sparse.identity(len(order), format="csr") - matrix[order][:, order]).T
+    try:
+        factors = splu(transposed, permc_spec="COLAMD" if needs_reordering else "NATURAL")
+    except RuntimeError as error:
+        raise Unstable from error
+    downward = np.arange(len(order), dtype=np.int32)
+    forward, backward = _by_substitution(factors.U.T, downward), _by_substitution(factors.L.T, downward[::-1])
+    equations, unknowns = order[np.argsort(factors.perm_c)], factors.perm_r[np.argsort(order)]
+    return lambda gains: backward(forward(gains[equations]))[unknowns]
+
+
+def _by_substitution(triangle: Any, turns: Ints) -> Elimination:
+    """Solve a triangular system in scipy's compressed rows. ``turns`` says when each unknown is found."""
+    diagonal, rows = triangle.diagonal(), Matrix(triangle.data, triangle.indices, triangle.indptr)
+    weights = -rows.weights / diagonal[rows.sources] * (rows.sources != rows.targets)
+    solved = _by_elimination(Matrix(weights, rows.targets, rows.ends), turns)
+    return lambda gains: solved(gains / diagonal)
 
 
 def round_trip(rows: Matrix, trap: Indices, rewards: Floats, noise: float = 0.0) -> tuple[float, float]:
