@@ -27,6 +27,7 @@ cdef class Enumeration:
     cdef bint goes_on
     cdef int64_t[::1] codes
     cdef int[::1] slots
+    cdef int64_t stride
     cdef readonly int found, expanded
     @cython.locals(fact=int, code=int64_t)
     cpdef int locate(self, list facts)

@@ -88,6 +88,7 @@ class Enumeration:
         self.encoding, self.operators, self.rows = encoding, operators, rows
         self.discount, self.goal_reward, self.goes_on = discount, goal_reward, goes_on
         self.codes, self.slots = longs(np.zeros(len(self.rows.firsts), np.int64)), new_ints(slots)
+        self.stride = int(0.618 * slots)  # Fibonacci hashing: codes come in long runs, which would clog the table
         self.found = self.expanded = 1
 
     def locate(self, facts: list[int]) -> int:
@@ -165,7 +166,7 @@ class Enumeration:
         """Return the number of a code, which may be new, or -1 if there is no room."""
         if code < 0:
             return 0
-        slot = code % len(self.slots)
+        slot = code % len(self.slots) * self.stride % len(self.slots)
         while self.slots[slot] != 0 and self.codes[self.slots[slot]] != code:
             slot = slot + 1 if slot + 1 < len(self.slots) else 0
         if self.slots[slot] == 0:
