@@ -29,6 +29,7 @@ For the last two a value V stands for `D - V`. A task is the model's dict with i
 | `step_reward` | what a step pays whatever its action |
 | `changing`, `changing_arities` | the fluents that can change, as `Name/Arity` and as a dict from names to arities |
 | `most_paid`, `pays` | a bound on the expected reward of a step, and whether that is above 0 |
+| `has_amounts` | whether some action pays or costs anything |
 | `ceiling` | a bound on every value, or `none` |
 | `dearest` | a bound on the expected cost of a step, or 1 if that is 0 |
 */
@@ -58,10 +59,11 @@ model_task(Model, Options, Task) :-
     changing_predicates(Model, Schemas, Changing),
     most_paid_by_a_step(Model, Schemas, Paid),
     (   Paid > 0 -> Pays = true ; Pays = false ),
+    (   has_amounts(Schemas) -> HasAmounts = true ; HasAmounts = false ),
     ceiling(Criterion, Paid, Ceiling),
     arities_by_name(Changing, Arities),
     Found = _{schemas: Schemas, changing: Changing, changing_arities: Arities,
-              most_paid: Paid, pays: Pays, ceiling: Ceiling},
+              most_paid: Paid, pays: Pays, has_amounts: HasAmounts, ceiling: Ceiling},
     foldl(put_dict, [Criterion, Found], Model, Task).
 
 criterion(Model, Options, _{objective: Objective, discount: Discount, step_reward: Step, goal_reward: Goal,
@@ -108,6 +110,10 @@ arities_by_name(Predicates, Arities) :-
     findall(Name-Arity, member(Name/Arity, Predicates), Pairs),
     group_pairs_by_key(Pairs, Groups),
     dict_pairs(Arities, arities, Groups).
+
+has_amounts(Schemas) :-
+    member(schema(_, _, _, Effect), Schemas),
+    effect_part(Effect, reward(Amount)), Amount \== 0.
 
 most_paid_by_a_step(Model, Schemas, Paid) :-
     findall(Most, ( member(schema(_, _, _, Effect), Schemas), most_paid(Model, Effect, Most) ), Mosts),

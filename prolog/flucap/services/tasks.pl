@@ -75,7 +75,7 @@ dynamics(Sources, [Formulas, Objects, Rigid, Tables]) :-
 %!  new_task(+Sources:list, +Options:list, -Answer) is det.
 %!  free_task(+Store, -Answer) is det.
 %
-%   Options are those of sources_store/3. `has_amounts` says whether some action pays or costs anything.
+%   Options are those of sources_store/3.
 
 new_task(Sources, Options, data(Answer)) :-
     sources_store(Sources, Options, Store),
@@ -93,10 +93,7 @@ new_task(Sources, Options, data(Answer)) :-
 
 has(has_goal, Store) :- \+ task_part(Store, goal, or([])).
 has(has_functions, Store) :- \+ task_part(Store, functions, []).
-has(has_amounts, Store) :-
-    task_part(Store, schemas, Schemas),
-    member(schema(_, _, _, Effect), Schemas),
-    effect_part(Effect, reward(Amount)), Amount \== 0.
+has(has_amounts, Store) :- task_part(Store, has_amounts, true).
 
 free_task(Store, numbers([])) :-
     free_store(Store).

@@ -75,11 +75,11 @@ cost_goals(Store, Orderings, InSteps, Goals, Counted) :-
     ;   Goals = [], Counted = []
     ).
 
-% Potentials bound a plain sum of costs that are not negative. Under `probability` they are all 0.
+% Potentials bound a plain sum of costs that are not negative. Where every action is free, they are all 0.
 costs_add_up(Store) :-
     task_part(Store, discount, 1),
     task_part(Store, pays, false),
-    \+ task_part(Store, objective, probability).
+    task_part(Store, has_amounts, true).
 
 estimate_goal(Store, Use, Estimator, flucap_estimates:estimate(Store, Estimator, Use)).
 
