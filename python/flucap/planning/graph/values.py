@@ -117,14 +117,7 @@ class ValueTable:
 
     def merge(self, trap: Ints) -> None:
         """Merge states that reach each other for free into one class, whose value is that of its best way out."""
-        leaders, successors, members = self.leaders, self._values.members, []
-        for state in trap.tolist():
-            while state:
-                members.append(state)
-                state = successors[state]
-        self.V[trap[0]] = self.V[trap].min()
-        leaders[members], self.policy[members] = trap[0], NO_ROW
-        np.asarray(successors)[members] = [*members[1:], 0]
+        self._values.merge(trap)
         self.back_up(trap[:1])
 
     def jump_to_fixed_point(self) -> None:

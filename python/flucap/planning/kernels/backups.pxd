@@ -14,6 +14,8 @@ cdef class Values:
     cpdef rate(self, list states, values)
     @cython.locals(order='int[::1]', changes=int)
     cpdef tuple back_up(self, states)
+    @cython.locals(order='int[::1]', last=int)
+    cpdef merge(self, leaders)
     cdef double _q(self, int leader, int row) noexcept
     cdef int _back_up(self, int leader) noexcept
     cdef bint _wins_tie(self, int leader, int row, int chosen) noexcept

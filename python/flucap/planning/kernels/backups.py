@@ -77,6 +77,20 @@ class Values:
                 changes += self.policy[state] != row
         return residual, changes
 
+    def merge(self, leaders: Any) -> None:
+        """Make one class of several, under the first leader and with the lowest value. It has no action yet."""
+        order, last = ints(leaders), 0
+        for i in range(len(order)):
+            state = order[i]
+            self._require_state(state)
+            self.V[order[0]] = min(self.V[order[0]], self.V[state])
+            if last:
+                self.members[last] = state
+            while state:
+                self.leaders[state], self.policy[state] = order[0], -1
+                last = state
+                state = self.members[state]
+
     def _q(self, leader: int, row: int) -> float:
         """Return the value of repeating a move until it leaves the leader's class."""
         q, leaving, stays = self.rows.rewards[row], self.leak, False
