@@ -45,6 +45,11 @@ To wait while the search goes on, it yields work that it has not done.
 """
 
 
+def _strength(losses: list[Floats]) -> float:
+    """Return the strength of some bounds together, from the losses that each sees in the samples."""
+    return float(np.max(losses, axis=0).sum())
+
+
 class Portfolio:
     def __init__(self, task: Task, base: Bound, instantiated: InstantiatedTask | None, trials: Iterable[Trial]) -> None:
         self.task, self.base, self.instantiated = task, base, instantiated
@@ -70,8 +75,12 @@ class Portfolio:
         for bound in self._bounds_of(self.members):
             if alive := [state for state in values if values[state] > 0]:
                 for state, value in zip(alive, bound.upper(alive), strict=True):
-                    values[state] = min(values[state], value and value + BOUND_ERROR * self.ceiling)
+                    values[state] = min(values[state], self._rounded_up(value))
         return values
+
+    def _rounded_up(self, value: float) -> float:
+        """The 0 of a dead end is exact."""
+        return value and value + BOUND_ERROR * self.ceiling
 
     @property
     def has_a_second_look(self) -> bool:
@@ -79,12 +88,12 @@ class Portfolio:
 
     def second_look(self, states: list[int]) -> Sequence[float]:
         """Rate some states by the dearer forms of the bounds too."""
-        values = np.array(self.upper(states))
+        values = self.upper(states)
         for member in self.members.values():
             if member.second_look:
-                values = np.minimum(values, np.array(member.second_look(states)) + BOUND_ERROR * self.ceiling)
-        self._known.update(zip(states, values.tolist(), strict=True))
-        return [self._known[state] for state in states]
+                values = list(map(min, values, map(self._rounded_up, member.second_look(states))))
+        self._known.update(zip(states, values, strict=True))
+        return values
 
     def _bounds_of(self, members: dict[str, Member]) -> list[Bound]:
         """Return the bounds to compute, cheapest first, since a dead end needs no other."""
@@ -105,8 +114,8 @@ class Portfolio:
         losses = {id(own.bound): self._losses(own.second_look or own.bound.upper) for own in everyone}
 
         def score(members: dict[str, Member]) -> float:
-            strength = np.max([losses[id(bound)] for bound in self._bounds_of(members)], axis=0).sum()
-            return float(strength / math.prod(own.required_gain for own in members.values()))
+            strength = _strength([losses[id(bound)] for bound in self._bounds_of(members)])
+            return strength / math.prod(own.required_gain for own in members.values())
 
         for other in sorted(offered.keys() - {name}, key=lambda other: (-offered[other].required_gain, other)):
             fewer = {key: own for key, own in offered.items() if key != other}
@@ -124,8 +133,8 @@ class Portfolio:
 
     def is_far_weaker(self, bound: Bound, share: float) -> bool:
         """Whether the strength of a bound is below this share of the portfolio's."""
-        strength = np.max([self._losses(own.upper) for own in self._bounds_of(self.members)], axis=0).sum()
-        return bool(self._losses(bound.upper).sum() + self.visible_difference < share * strength)
+        strength = _strength([self._losses(own.upper) for own in self._bounds_of(self.members)])
+        return _strength([self._losses(bound.upper)]) + self.visible_difference < share * strength
 
     def _losses(self, rating: Rating) -> Floats:
         """Return how far below the most that it could be worth a bound puts each sample."""
