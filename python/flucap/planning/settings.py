@@ -148,6 +148,7 @@ PRICE_NOISE = 0.1  # more noise makes attempts differ more, and their plans wors
 SUBGOAL_NOISE = (0.05, 0.3, 0.6)  # the same for which part of the goal seems nearest; each attempt draws one
 EXPANSIONS_FOR_A_REPAIR = 40  # a table looks so long for a way back to the intended outcome, which keeps it small
 EXPANSIONS_FOR_A_SAFE_PLAN = 2000  # and so long for a plan without a known risk, before it takes one
+WORK_BEFORE_A_PARTIAL_TABLE = 100.0  # an unfinished table is offered then, and whenever its work has doubled
 
 # --- Policies of rules ------------------------------------------------------------------------------------------------
 # Their work is counted in witnesses. Closing makes a policy complete, and improving makes it good. Measured by the
@@ -200,14 +201,13 @@ SECONDS_TO_FOLLOW_RULES = 2.0  # this time, the policy's expected steps are repo
 # A plan that meets a tight bound, against time for FOLAO* where the bound is not tight. Measured by the ablation's row
 # "aimed plans".
 
-PRICE_OF_AN_AVOIDED_OPERATOR = 10.0  # in mean prices, for one that the bound rules out; relaxed plans go around it
-FOCUSES_OF_AIMING = (0, 1)  # the attempts take these in turn, since neither suits every problem
+FOCUSES_OF_AIMING = (0, 1, 2)  # the attempts take these in turn, since no one suits every problem
 GREED_OF_AIMING = 20.0  # the bound already keeps the cost down
-WITNESSES_TO_AIM_AT_A_STEP = 6  # for each step of the best plan so far; a wrong early step is mended only by a restart
-LEEWAY_OF_AN_AIM = 1e-4  # a path may lose so much more, which covers the price that breaks ties
-MOST_WORK_OF_AN_ATTEMPT = 2500.0  # aiming ends with one that takes more, since it needs many and holds up the others
+PATIENCE_OF_AN_AIM = 200  # so many witnesses without progress end an attempt, for only a restart mends an early step
+LEEWAY_OF_AN_AIM = 1e-4  # a plan may lose this share more than its aim allows, which covers the price that breaks ties
+MOST_WORK_OF_AN_ATTEMPT = 4000.0  # aiming ends with one that takes more, since it needs many and holds up the others
 WAIT_FOR_AN_AIM = 50.0  # between two looks for one
-WAIT_AFTER_AIMING = 5.0  # for each attempt that has been made, so that FOLAO* gets ever more of the turns
+WAIT_AFTER_AIMING = 25.0  # for each attempt that has been made, so that FOLAO* gets ever more of the turns
 
 # --- Breaking ties ----------------------------------------------------------------------------------------------------
 # A shorter policy against time after the proof. The tests hold the lengths on problems whose shortest policy is known.

@@ -28,12 +28,13 @@ class CostBound(ABC):
 
     def whole(self, members: list[list[int]]) -> list[float]:
         """Return the bound for some states, given by their facts, with all costs counted here."""
-        reward, potentials, limits = self.task.goal_reward, self.potentials, self.instantiated.limits
-        costs = [self.cost(facts, False) for facts in limits.checking(members)]
+        return [self._value(facts, self.cost(facts, False)) for facts in self.instantiated.limits.checking(members)]
+
+    def _value(self, facts: list[int], cost: float) -> float:
+        reward, potentials = self.task.goal_reward, self.potentials
         if not potentials:
-            return [max(0.0, reward - self._rounded_down * cost) for cost in costs]
-        gains = (max(0.0, reward - self._rounded_down * (cost + potentials.at_goal)) for cost in costs)
-        return [gain + potentials.of(facts) for gain, facts in zip(gains, members, strict=True)]
+            return max(0.0, reward - self._rounded_down * cost)
+        return max(0.0, reward - self._rounded_down * (cost + potentials.at_goal)) + potentials.of(facts)
 
     def beside_the_order(self, states: list[int]) -> list[float]:
         """Return the bound that the goal order gives together with the costs that it does not count."""

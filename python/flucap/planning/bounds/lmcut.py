@@ -8,9 +8,11 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+import numpy as np
+
 from .. import settings
-from ..arrays import Floats
-from ..kernels.containers import floats
+from ..arrays import Flags, Floats
+from ..kernels.containers import FloatView, floats
 from ..relaxation.instantiated import InstantiatedTask
 from ..relaxation.landmarks import LandmarkFinder
 from ..relaxation.potentials import Potentials
@@ -32,9 +34,8 @@ class LmCutBound(CostBound):
         costs = potentials.costs if potentials else instantiated.operator_costs
         super().__init__(instantiated, potentials, len(costs))
         self._finder, self._is_beside_the_order = finder, is_beside_the_order
-        self.costs, self.has_pairs = costs, bool(finder.relaxation.pairs)
+        self.has_pairs, self._kept = bool(finder.relaxation.pairs), finder.new_kept()
         self._costs = {False: floats(costs), True: floats(costs * instantiated.is_outside_the_order)}
-        self._kept = {False: finder.new_kept(), True: finder.new_kept()}
 
     def upper(self, states: list[int]) -> Sequence[float]:
         if self._is_beside_the_order:
@@ -44,8 +45,9 @@ class LmCutBound(CostBound):
     def afresh(self, states: list[int]) -> Sequence[float]:
         """Rate each state without the landmarks of the one before. That takes longer, and is often stronger."""
         values: list[float] = []
+        self.instantiated.facts_of(states)  # in one request
         for state in states:
-            self._kept[self._is_beside_the_order].forget()
+            self._kept.forget()
             values += self.upper([state])
         return values
 
@@ -53,12 +55,21 @@ class LmCutBound(CostBound):
         gain = settings.GAIN_REQUIRED_OF_PAIRS if self.has_pairs else settings.GAIN_REQUIRED_OF_LMCUT
         return Member(self, gain, replaces_base, self.afresh)
 
-    def with_unused_costs(self, facts: list[int]) -> tuple[float, Floats]:
-        """Return the bound without the goal order, and what its landmarks have left of each operator's cost."""
-        return self.whole([facts])[0], self._finder.unused_costs
+    def with_only(self, allowed: Flags, facts: list[int], afresh: bool) -> tuple[float, Floats]:
+        """Bound the policies that take only some operators, without the goal order.
+
+        Also return what the landmarks have left of each operator's cost.
+        """
+        if afresh:
+            self._kept.forget()
+        costs = np.where(allowed, self._costs[False], self.task.goal_reward)  # the others are not worth their cost
+        return self._value(facts, self._cost(facts, floats(costs))), self._finder.unused_costs
 
     def cost(self, facts: list[int], is_beside_the_order: bool) -> float:
-        cost, steps = self._finder.cost(facts, self._costs[is_beside_the_order], self._kept[is_beside_the_order])
+        return self._cost(facts, self._costs[is_beside_the_order])
+
+    def _cost(self, facts: list[int], costs: FloatView) -> float:
+        cost, steps = self._finder.cost(facts, costs, self._kept)
         self.task.work += steps * settings.WORK_OF_A_KERNEL_STEP
         return cost
 

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 import random
+from functools import cached_property
 from typing import NamedTuple, Protocol
 
 import numpy as np
@@ -16,7 +17,7 @@ from ...core.limits import Limits
 from ...model.task import Task
 from .. import settings
 from ..arrays import Flags
-from ..kernels.containers import floats
+from ..kernels.containers import FloatView, floats
 from .instantiated import InstantiatedTask
 from .relaxation import Relaxation
 
@@ -89,8 +90,8 @@ class RelaxedPlanner(Protocol):
     def for_witness(self, witness: Witness, focus: int = 0) -> RelaxedPlan:
         """Make one from a witness. With a ``focus`` it may be for only so many parts of the goal, the nearest."""
 
-    def perturb(self, rng: random.Random, avoided: Flags | None) -> None:
-        """Change the prices for witnesses a little, so that the next plans differ. Some operators may be avoided."""
+    def perturb(self, rng: random.Random) -> None:
+        """Change the prices for witnesses a little, so that the next plans differ."""
 
 
 class LiftedPlanner:
@@ -107,7 +108,7 @@ class LiftedPlanner:
     def for_witness(self, witness: Witness, focus: int = 0) -> RelaxedPlan:
         return self._asked("rules", witness.number)
 
-    def perturb(self, rng: random.Random, avoided: Flags | None) -> None:
+    def perturb(self, rng: random.Random) -> None:
         """There are no prices to change."""
 
     def _asked(self, service: str, number: int) -> RelaxedPlan:
@@ -130,28 +131,36 @@ class InstancePlanner:
         self.mean_price, self.can_focus = float(real.mean()) if len(real) else 1.0, bool(self._relaxation.goal)
 
     def for_state(self, state: int) -> RelaxedPlan:
-        return self._plan(self._instantiated.facts_of([state])[0], 0, is_perturbed=False)
+        return self._plan(self._instantiated.facts_of([state])[0], 0, *self._plain)
 
     def for_witness(self, witness: Witness, focus: int = 0) -> RelaxedPlan:
-        return self._plan(witness.facts, focus, is_perturbed=True)
+        return self._plan(witness.facts, focus, *self._perturbed)
 
-    def perturb(self, rng: random.Random, avoided: Flags | None) -> None:
+    def with_only(self, allowed: Flags, witness: Witness, focus: int) -> RelaxedPlan:
+        """Make a relaxed plan from a witness, of only some operators."""
+        costs, biases = self._perturbed
+        is_allowed = np.append(allowed, True)[self._relaxation.achievers.operators]
+        return self._plan(witness.facts, focus, floats(np.where(is_allowed, costs, math.inf)), biases)
+
+    def is_among(self, action: int, allowed: Flags) -> bool:
+        return action in self._operators and bool(allowed[self._operators[action]])
+
+    @cached_property
+    def _operators(self) -> dict[int, int]:
+        return {action: operator for operator, action in enumerate(self._actions)}
+
+    def perturb(self, rng: random.Random) -> None:
         noise, (costs, biases) = np.random.default_rng(rng.getrandbits(32)), self._plain
         factors = noise.uniform(1 - settings.PRICE_NOISE, 1 + settings.PRICE_NOISE, len(self._actions) + 1)
-        operators = self._relaxation.achievers.operators
-        penalty = (
-            0.0 if avoided is None else np.append(avoided, False)[operators] * settings.PRICE_OF_AN_AVOIDED_OPERATOR
-        )
         self._perturbed = (
-            floats(np.asarray(costs) * factors[operators] + penalty * self.mean_price),
+            floats(np.asarray(costs) * factors[self._relaxation.achievers.operators]),
             floats(noise.lognormal(0.0, rng.choice(settings.SUBGOAL_NOISE), len(biases))),
         )
 
-    def _plan(self, facts: list[int], focus: int, is_perturbed: bool) -> RelaxedPlan:
+    def _plan(self, facts: list[int], focus: int, costs: FloatView, biases: FloatView) -> RelaxedPlan:
         if self._relaxation.goal is None:
             return NO_PLAN
         self._instantiated.task.work += len(self._relaxation) * settings.WORK_TO_PLAN_WITH_AN_ACHIEVER
-        costs, biases = self._perturbed if is_perturbed else self._plain
         price, left_out, operators = self._relaxation.exploration.relaxed_plan(
             facts, costs, biases, focus or len(biases)
         )
@@ -186,6 +195,6 @@ class Guide:
         nearest, whole = self.planner.for_witness(witness, 1), self.planner.for_witness(witness)
         return settings.SUBGOAL_GENEROSITY * max(nearest.price, whole.price / (nearest.goals_left_out + 1))
 
-    def perturb(self, rng: random.Random, avoided: Flags | None = None) -> None:
+    def perturb(self, rng: random.Random) -> None:
         self.price_of_risk = min(self.prices.risk, rng.choice(settings.TRIED_PRICES_OF_RISK))
-        self.planner.perturb(rng, avoided)
+        self.planner.perturb(rng)

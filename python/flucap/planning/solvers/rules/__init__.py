@@ -9,6 +9,7 @@ plans.py        the search for one plan
 closing.py      giving every outcome a link
 improving.py    looking for better plans from rules that exist
 builder.py      the loop over those two, which offers its policies to the incumbent
+aiming.py       attempts at one plan that meets the upper bound, each by the search of bounded_cost.py
 solver.py       the builder as a solver
 walk.py         following the finished policy on ground states
 ==============  =======================================================================================================

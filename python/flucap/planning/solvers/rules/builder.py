@@ -64,14 +64,10 @@ class RuleBuilder:
                 self._offer(starts, incumbent)
             self._release_witnesses()
 
-    def take(self, plan: Plan, starts: Starts, incumbent: Incumbent) -> float:
-        """Make rules of a plan that was found elsewhere, between two steps. Return the work."""
-        before = self.work
+    def take(self, plan: Plan, starts: Starts, incumbent: Incumbent) -> None:
+        """Make rules of a plan that was found elsewhere, between two steps."""
         self.network.add_plan(plan)
         self._offer(starts, incumbent)
-        work = self.work - before
-        self._searched -= work  # it is not the builder's own
-        return work
 
     def _share_for_improving(self, unlinked: float, closing_succeeds: bool, incumbent: Incumbent) -> float:
         """``unlinked`` is how often a run meets an outcome without a link, which bounds what closing can still gain."""

@@ -6,7 +6,7 @@ import math
 import random
 from collections.abc import Callable, Generator, Sequence
 from dataclasses import dataclass
-from typing import Any, NamedTuple, Protocol
+from typing import Any, NamedTuple
 
 from ... import settings
 from ...relaxation.plans import GOAL, Guide, Witness
@@ -34,14 +34,6 @@ class Path(Node):
     rule: int | None = None
 
 
-class Pruning(Protocol):
-    def affordable(self, witness: Witness, path: Path) -> Callable[[int], bool] | None:
-        """Return None where a path is to be given up, and else a test for the actions with which it may go on."""
-
-    def is_worth_a_try(self, action: int) -> bool:
-        """Whether an affordable action is tried even where it is not preferred."""
-
-
 class Request(NamedTuple):
     ending: Callable[[Witness, Path], int | None]
     """Returns the rule at which a plan may end, or 0 for a goal, or None if it may not end."""
@@ -53,7 +45,6 @@ class Request(NamedTuple):
     is_eager: bool = False
     known: Sequence[int] = ()
     """The actions of a plan that exists already. No beginning of it counts as a plan."""
-    pruning: Pruning | None = None
 
 
 class PlanSearch:
@@ -62,10 +53,8 @@ class PlanSearch:
     def __init__(self, guide: Guide, request: Request, rng: random.Random) -> None:
         self.guide, self.request, self.rng = guide, request, rng
         self.generated, self.is_exhausted = 0, False
-        self.plan: Plan | None = None
         self._budget, self._subgoal_price = request.budget, 0.0
         self._witnesses: dict[int, Witness] = {}
-        self._may_take: dict[int, Callable[[int], bool]] = {}
         self._estimates: dict[int, tuple[float, list[int]]] = {}
 
     def run(self, start: Witness) -> Generator[float, None, Plan | None]:
@@ -85,10 +74,10 @@ class PlanSearch:
                 self._budget = max(self._budget, self.generated + settings.WITNESSES_AFTER_PROGRESS)
             yield self.generated - before
         self.is_exhausted = search.is_exhausted
-        if end := search.plan():
-            steps = [(parent.state, node.action) for parent, node in end.steps_back()]
-            self.plan = Plan(steps[::-1], end.state, end.rule or 0)
-        return self.plan
+        if not (end := search.plan()):
+            return None
+        steps = [(parent.state, node.action) for parent, node in end.steps_back()]
+        return Plan(steps[::-1], end.state, end.rule or 0)
 
     def ends_a_plan(self, node: Path) -> bool:
         if node.known_steps >= 0:
@@ -102,28 +91,17 @@ class PlanSearch:
 
     def estimate(self, node: Path) -> float:
         is_useless_goal = self._witnesses[node.state].kind == GOAL and not node.is_end
-        if self.request.pruning and not node.is_end:
-            if not (test := self.request.pruning.affordable(self._witnesses[node.state], node)):
-                return math.inf
-            self._may_take[node.state] = test
         return math.inf if is_useless_goal else self._estimate(node.state)[0]
 
     def preferred(self, node: Path) -> list[int]:
-        actions = self._allowed(node, self._estimate(node.state)[1])
+        actions = self._estimate(node.state)[1]
         return self.rng.sample(actions, len(actions))
 
     def others(self, node: Path) -> list[int]:
         preferred = set(self._estimate(node.state)[1])
-        actions = self._allowed(
-            node, [action for action in self._call("actions", node.state) if action not in preferred]
-        )
-        if self.request.pruning:
-            actions = list(filter(self.request.pruning.is_worth_a_try, actions))
+        actions = [action for action in self._call("actions", node.state) if action not in preferred]
         self.rng.shuffle(actions)
         return actions
-
-    def _allowed(self, node: Path, actions: list[int]) -> list[int]:
-        return list(filter(self._may_take[node.state], actions)) if node.state in self._may_take else actions
 
     def children(self, node: Path, actions: list[int]) -> list[Path]:
         rows = self._call("apply", node.state, actions)
