@@ -70,7 +70,8 @@ def turns(search: Search, roles: Iterable[Role]) -> Iterator[None]:
 def _share(account: _Account, incumbent: Incumbent, upper_bounds: _UpperBounds) -> float:
     """A search for the proof gets fewer turns while the upper bound stalls.
 
-    One that has stopped finding better policies gets fewer too, and far fewer while the upper bound advances.
+    One that has stopped finding better policies gets fewer too. It gets far fewer while the upper bound advances, but
+    only once there is a policy.
     """
     role, work, at_last_gain = account.role, account.work, account.work_at_last_gain
     if role.eager_share is None:
@@ -80,7 +81,7 @@ def _share(account: _Account, incumbent: Incumbent, upper_bounds: _UpperBounds) 
     share = role.eager_share if incumbent.value <= 0 or has_just_gained else role.share
     patience = settings.PATIENCE if incumbent.value > 0 else settings.PATIENCE_WITHOUT_A_POLICY
     slowdown = max(1.0, work / (at_last_gain + patience)) ** role.steepness
-    if work > settings.IDLE_FACTOR * (at_last_gain + settings.GRACE):
+    if incumbent.value > 0 and work > settings.IDLE_FACTOR * (at_last_gain + settings.GRACE):
         slowdown += settings.YIELDING_TO_THE_PROOF * upper_bounds.advance()
     return share / min(slowdown, settings.MOST_SLOWDOWN)
 
