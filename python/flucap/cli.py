@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import faulthandler
 import gc
 import importlib
 import io
@@ -78,6 +79,8 @@ def run(arguments: Sequence[str] | None = None) -> int:
 def main() -> None:
     # The matrices are sparse: threads in the linear algebra library would only add to start-up time.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # numpy would set and unset this while it loads, and the engine's thread reads the environment at that time.
+    os.environ.setdefault("OPENBLAS_MAIN_FREE", "1")
     stop_signals.install()
     if sys.argv[1:2] == ["solve"]:
         gc.set_threshold(200_000)  # next to nothing that it makes is in a cycle
@@ -89,6 +92,7 @@ def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="backslashreplace")
+    faulthandler.enable()  # a crash in machine code then says where it was
     status = run()
     for stream in (sys.stdout, sys.stderr):
         with contextlib.suppress(BrokenPipeError):

@@ -194,6 +194,8 @@ def require_room() -> None:
 def start() -> _Engine:
     """Begin to load SWI-Prolog, without waiting for it."""
     global _engine
+    if engine := _engine:  # without the lock, which a fork holds while it waits for hosted work to end
+        return engine
     with _lock:
         if _engine is None:
             _engine = _Engine(_inherited)

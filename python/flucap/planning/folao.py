@@ -12,7 +12,7 @@ from __future__ import annotations
 from typing import NamedTuple
 
 from .arrays import Ints
-from .graph.graph import Graph
+from .graph.graph import Graph, batches
 from .graph.values import ValueTable
 from .interfaces import Bound
 
@@ -40,11 +40,12 @@ class Folao:
     def policy_expansion(self) -> tuple[Ints, list[int]]:
         """Follow π from the start, and expand its fringe with succ. New states get their values from h."""
         E, F = self.values.visited_by_policy()
-        # Where h has improved since it rated a fringe state, π may turn away from that state without expanding it.
-        if fringe := self.values.confirmed(F, self.h):
-            self.graph.expand(fringe)
-            new = self.values.add_to_G(fringe)
-            self.values.rate(new, self.h)
+        for batch in batches(F):
+            # Where h has improved since it rated a fringe state, π may turn away from it without expanding it.
+            if fringe := self.values.confirmed(batch, self.h):
+                self.graph.expand(fringe)
+                new = self.values.add_to_G(fringe)
+                self.values.rate(new, self.h)
         return E, F
 
     def fovi(self, E: Ints) -> tuple[float, bool]:

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -45,6 +45,12 @@ def endless_reward() -> InputError:
     )
 
 
+def batches(states: list[int]) -> Iterator[list[int]]:
+    """Split a list of states, so that what the core tells about some of them at a time takes little memory."""
+    size = settings.STATES_IN_A_REQUEST
+    return (states[first : first + size] for first in range(0, len(states), size))
+
+
 class Graph:
     """Its length is one more than the highest state that it has met. ``rows`` has its moves as arrays."""
 
@@ -85,11 +91,9 @@ class Graph:
 
     def expand(self, states: Iterable[int]) -> None:
         """Ask the space for the moves of those states that are not expanded yet."""
-        new = [state for state in states if not self.rows.is_expanded(state)]
-        for first in range(0, len(new), settings.STATES_IN_A_REQUEST):
+        for batch in batches([state for state in states if not self.rows.is_expanded(state)]):
             self.limits.hold("graph", self.rows.edge_count() * settings.SECONDS_TO_SOLVE_AN_EDGE)
             self.limits.check()
-            batch = new[first : first + settings.STATES_IN_A_REQUEST]
             for state, actions in zip(batch, self.space.expand(batch, self.limits), strict=True):
                 if isinstance(actions, int):
                     self._add_goal(state)
