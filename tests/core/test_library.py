@@ -127,3 +127,27 @@ def test_a_flat_list_crosses_as_any_other_does(count):
         numbers,
         [numbers, 2.5],
     ]
+
+
+def test_a_fork_waits_for_hosted_work_that_goes_on_asking():
+    program = """
+import os, threading, time
+import flucap
+from flucap.core import engine
+
+def work():
+    inside.set()
+    time.sleep(0.2)
+    return flucap.logic.is_member("on(a, b)", "on(X, b)")
+
+inside = threading.Event()
+thread = threading.Thread(target=lambda: print(engine.hosted(work)))
+thread.start()
+inside.wait()
+if not os.fork():
+    os._exit(0)
+os.wait()
+thread.join()
+"""
+    done = subprocess.run([sys.executable, "-W", "ignore", "-c", program], capture_output=True, text=True, timeout=60)
+    assert done.stdout == "True\n", done.stderr
