@@ -1,5 +1,7 @@
 """The default planner without one of its parts. ablation.toml runs this."""
 
+import math
+import sys
 from typing import Any
 
 import flucap
@@ -32,6 +34,10 @@ def switch_off(part: str) -> None:
         mock.patch.object(Improver, "attempt", lambda *_: iter([settings.WITNESSES_FOR_A_FIRST_PLAN])).start()
     elif part == "kept landmarks":
         settings.MOST_KEPT_LANDMARKS = 0
+    elif part == "likeliest first":
+        settings.STATES_BEFORE_LIKELIEST_FIRST = sys.maxsize
+    elif part == "partial tables":
+        settings.WORK_BEFORE_A_PARTIAL_TABLE = math.inf
     elif part == "second look":
         mock.patch.object(Portfolio, "has_a_second_look", False).start()
     elif part == "slowing idle solvers":

@@ -20,7 +20,10 @@ from flucap.planning.relaxation.potentials import OperatorCounting
 
 @contextlib.contextmanager
 def every_bound():
-    """Each portfolio runs all its trials at once, and keeps every bound that is offered."""
+    """Each portfolio runs all its trials at once, and keeps every bound that is offered.
+
+    FOLAO* runs as it does in a large search.
+    """
     usual = Portfolio.__init__
 
     def eager(portfolio, *arguments, **keywords):
@@ -34,6 +37,7 @@ def every_bound():
         return math.inf
 
     with (
+        mock.patch.multiple(settings, STATES_BEFORE_LIKELIEST_FIRST=0, LEAST_EXPANSIONS_IN_A_ROUND=1),
         mock.patch.multiple(Portfolio, __init__=eager, offer=keeping),
         mock.patch.object(settings, "PATTERN_DATABASE_SIZES", {2_000: 4}),
     ):

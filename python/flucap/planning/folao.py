@@ -3,6 +3,9 @@
 The names are the paper's: V is the value function, π the best partial policy, G the states that have been expanded, E
 those that π visits from the start, and F the fringe of E.
 
+The figure expands all of F in each round. The caller may have F cut down to its likeliest states. Those are often
+enough to refute an action, whose other outcomes are then never expanded.
+
 The figure stops when F is empty and the residual is small. Without a discount a small residual proves nothing, so here
 the caller decides: solvers/heuristic_search.py evaluates π exactly, and stops when that value meets V.
 """
@@ -31,6 +34,7 @@ class Folao:
     def __init__(self, graph: Graph, h: Bound, ceiling: float, epsilon: float) -> None:
         self.graph, self.h = graph, h
         self.values = ValueTable(graph, ceiling, epsilon)  # V, π and G
+        self.expands_likeliest_first = False
 
     def round(self) -> Round:
         E, F = self.policy_expansion()
@@ -40,6 +44,8 @@ class Folao:
     def policy_expansion(self) -> tuple[Ints, list[int]]:
         """Follow π from the start, and expand its fringe with succ. New states get their values from h."""
         E, F = self.values.visited_by_policy()
+        if self.expands_likeliest_first:
+            F = self.values.likeliest(F, len(E))
         for batch in batches(F):
             # Where h has improved since it rated a fringe state, π may turn away from it without expanding it.
             if fringe := self.values.confirmed(batch, self.h):

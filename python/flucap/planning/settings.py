@@ -60,6 +60,10 @@ MOST_SLOWDOWN = 30.0  # no solver starves, since a late policy may still end the
 # --- FOLAO* and the graph ---------------------------------------------------------------------------------------------
 # Many cheap backups against one dear policy iteration. These are sized from the costs under "Work".
 
+STATES_BEFORE_LIKELIEST_FIRST = 1000  # a smaller search has little to gain; the ablation's row is "likeliest first"
+LEAST_EXPANSIONS_IN_A_ROUND = 4  # from then on; fewer spare expansions, and take more rounds
+VISITS_FOR_AN_EXPANSION = 150  # a round expands one more for so many states of the policy, which it has to walk
+NEARLY_AS_LIKELY = 0.5  # and all fringe states that have this share of the likeliest one's probability
 BACKUPS_BEFORE_A_JUMP = 1000  # V jumps to its fixed point after so many backups without an expansion, and more:
 SWEEPS_OF_THE_GRAPH = 2  # so many for each state of the graph, or
 SWEEPS_OF_THE_POLICY = 40  # so many for each state of the policy, whichever is more

@@ -8,6 +8,7 @@ import flucap
 from flucap.planning import configurations, settings
 from flucap.planning.configurations import Algorithm
 from flucap.planning.interfaces import Stepwise
+from flucap.planning.run import Run
 from flucap.planning.schedule import Role
 from flucap.planning.solvers.rules.improving import Improver
 from ground import World, from_text
@@ -67,7 +68,25 @@ def test_a_learned_policy_earns_what_the_result_says(monkeypatch):
 
 
 def test_nothing_is_learned_where_time_is_short(monkeypatch):
-    monkeypatch.setattr(flucap.solving, "_first_policy", lambda *_: pytest.fail("the learner was called"))
+    monkeypatch.setattr("flucap.solving._first_policy", lambda *_: pytest.fail("the learner was called"))
     monkeypatch.setattr(settings, "LEAST_SECONDS_TO_LEARN", 1000.0)
     monkeypatch.setitem(ROLES, "learned policy", ROLES["learned policy"]._replace(delay=-1.0))
     assert flucap.solve(errands(1), objective="steps", time_limit=100).value == pytest.approx(11)
+
+
+def test_a_table_is_offered_before_it_is_finished(monkeypatch):
+    """Each of 14 tosses may leave a mark that the last action reads, so a whole table has 2^14 entries."""
+    names = [f"s{i}" for i in range(15)]
+    actions = [
+        ("?a ?b", "(at ?a) (next ?a ?b)", "(not (at ?a)) (at ?b) (probabilistic 1/50 (marked ?a))"),
+        ("?a", "(at ?a) (last ?a)", "(over)"),
+        ("?a", "(over) (marked ?a)", "(not (marked ?a))"),
+    ]
+    path = " ".join(f"(next {a} {b})" for a, b in itertools.pairwise(names))
+    goal = "(over) " + " ".join(f"(not (marked {name}))" for name in names)
+    predicates = "(at ?a) (next ?a ?b) (last ?a) (marked ?a) (over)"
+    problem = from_text(task(predicates, actions, " ".join(names), f"(at s0) (last s14) {path}", goal))
+    policies = []
+    monkeypatch.setattr(Run, "_solve_the_graph", lambda run: policies.append(run.incumbent.value))
+    solved_by(monkeypatch, problem, ["greedy table", "greedy table beside rules"], 600)
+    assert policies[0] > 400

@@ -22,7 +22,10 @@ from .portfolio import Member, Portfolio
 
 
 class LmCutBound(CostBound):
-    """With ``potentials``, an operator costs what it wastes of them. Without, the bound may add to the goal order."""
+    """With ``potentials``, an operator costs what it wastes of them, which is its reduced cost.
+
+    If the bound ``is_beside_the_order``, the operators that the goal order counts are free, and that cost is added.
+    """
 
     def __init__(
         self,
@@ -35,7 +38,7 @@ class LmCutBound(CostBound):
         super().__init__(instantiated, potentials, len(costs))
         self._finder, self._is_beside_the_order = finder, is_beside_the_order
         self.has_pairs, self._kept = bool(finder.relaxation.pairs), finder.new_kept()
-        self._costs = {False: floats(costs), True: floats(costs * instantiated.is_outside_the_order)}
+        self._all_costs, self._uncounted_costs = floats(costs), floats(costs * instantiated.is_outside_the_order)
 
     def upper(self, states: list[int]) -> Sequence[float]:
         if self._is_beside_the_order:
@@ -58,15 +61,16 @@ class LmCutBound(CostBound):
     def with_only(self, allowed: Flags, facts: list[int], afresh: bool) -> tuple[float, Floats]:
         """Bound the policies that take only some operators, without the goal order.
 
-        Also return what the landmarks have left of each operator's cost.
+        The others cost the whole goal reward, so that no plan gains by them. Also return what the landmarks have left
+        of each operator's cost, in an array that the next rating overwrites.
         """
         if afresh:
             self._kept.forget()
-        costs = np.where(allowed, self._costs[False], self.task.goal_reward)  # the others are not worth their cost
+        costs = np.where(allowed, self._all_costs, self.task.goal_reward)
         return self._value(facts, self._cost(facts, floats(costs))), self._finder.unused_costs
 
     def cost(self, facts: list[int], is_beside_the_order: bool) -> float:
-        return self._cost(facts, self._costs[is_beside_the_order])
+        return self._cost(facts, self._uncounted_costs if is_beside_the_order else self._all_costs)
 
     def _cost(self, facts: list[int], costs: FloatView) -> float:
         cost, steps = self._finder.cost(facts, costs, self._kept)
@@ -75,7 +79,10 @@ class LmCutBound(CostBound):
 
 
 def latest_finder(instantiated: InstantiatedTask | None) -> LandmarkFinder | None:
-    """It has pairs of facts once those have been tried. Return None for a task in which landmarks can show no cost."""
+    """Return the newest finder, which uses pairs of facts once those have been tried.
+
+    Return None for a task in which landmarks can show no cost.
+    """
     if not instantiated or instantiated.task.criterion.discount < 1 or not instantiated.relaxation.goal:
         return None
     if not instantiated.operator_costs.any():

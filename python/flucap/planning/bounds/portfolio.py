@@ -33,7 +33,7 @@ class Member(NamedTuple):
     bound: Bound
     required_gain: float = 1.0
     replaces_base: bool = False
-    """Whether the bound sees what the base does, so that the base need not be computed beside it."""
+    """Whether the base is left out beside this bound, which sees the same dead ends and is nearly always stronger."""
     second_look: Rating | None = None
     """A dearer form of the bound, for a state that is about to be expanded."""
 

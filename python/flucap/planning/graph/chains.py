@@ -18,7 +18,7 @@ _LONGEST_RUN = 1e13
 _MARGIN = 1.1
 """The errors are themselves computed with an error, which _LONGEST_RUN keeps below a hundredth."""
 
-Elimination = Callable[[Floats], Floats]
+LinearSolver = Callable[[Floats], Floats]
 """It solves one linear system, for any right-hand side."""
 
 
@@ -75,14 +75,14 @@ class Chain:
         return Chain(self.weights.transposed(), self.discounted)
 
     @cached_property
-    def _solver(self) -> Elimination:
+    def _solver(self) -> LinearSolver:
         """In the order of its components the system is block triangular, so only cycles cause fill-in."""
         if self._sizes.max() <= settings.LARGEST_DENSE_COMPONENT:
             return _by_elimination(self.weights, self._labels)
         return _by_scipy(self.weights, self._labels, self._sizes.max() > settings.LARGEST_UNORDERED_COMPONENT)
 
 
-def _by_elimination(weights: Matrix, labels: Ints) -> Elimination:
+def _by_elimination(weights: Matrix, labels: Ints) -> LinearSolver:
     system = BlockSystem(weights.ends, weights.targets, weights.weights, labels)
 
     def solved(gains: Floats) -> Floats:
@@ -93,7 +93,7 @@ def _by_elimination(weights: Matrix, labels: Ints) -> Elimination:
     return solved
 
 
-def _by_scipy(weights: Matrix, labels: Ints, needs_reordering: bool) -> Elimination:
+def _by_scipy(weights: Matrix, labels: Ints, needs_reordering: bool) -> LinearSolver:
     """Only the two triangular factors are kept, as arrays.
 
     scipy's own object belongs to the thread that made it. No other thread can free its memory, and if it is still
@@ -108,17 +108,18 @@ def _by_scipy(weights: Matrix, labels: Ints, needs_reordering: bool) -> Eliminat
         factors = splu(transposed, permc_spec="COLAMD" if needs_reordering else "NATURAL")
     except RuntimeError as error:
         raise Unstable from error
-    downward = np.arange(len(order), dtype=np.int32)
-    forward, backward = _by_substitution(factors.U.T, downward), _by_substitution(factors.L.T, downward[::-1])
+    # Since the transpose is factored, Uᵀ is solved first, from its first row on, and then Lᵀ, from its last.
+    ranks = np.arange(len(order), dtype=np.int32)
+    forward, backward = _by_substitution(factors.U.T, ranks), _by_substitution(factors.L.T, ranks[::-1])
     equations, unknowns = order[np.argsort(factors.perm_c)], factors.perm_r[np.argsort(order)]
     return lambda gains: backward(forward(gains[equations]))[unknowns]
 
 
-def _by_substitution(triangle: Any, turns: Ints) -> Elimination:
-    """Solve a triangular system in scipy's compressed rows. ``turns`` says when each unknown is found."""
+def _by_substitution(triangle: Any, ranks: Ints) -> LinearSolver:
+    """Solve a triangular system in scipy's compressed rows. The unknowns are found in the order of their ``ranks``."""
     diagonal, rows = triangle.diagonal(), Matrix(triangle.data, triangle.indices, triangle.indptr)
     weights = -rows.weights / diagonal[rows.sources] * (rows.sources != rows.targets)
-    solved = _by_elimination(Matrix(weights, rows.targets, rows.ends), turns)
+    solved = _by_elimination(Matrix(weights, rows.targets, rows.ends), ranks)
     return lambda gains: solved(gains / diagonal)
 
 

@@ -8,10 +8,12 @@ the run, so its rounding error is added to the start's bound once and not at eve
 
 from __future__ import annotations
 
+import itertools
 import math
 
 import numpy as np
 
+from .. import settings
 from ..arrays import Floats, Ints, spans
 from ..interfaces import Bound, Rating
 from ..kernels.backups import NO_ROW, PolicyWalk, Values
@@ -65,6 +67,15 @@ class ValueTable:
     def visited_by_policy(self) -> tuple[Ints, list[int]]:
         """Return the states that π visits, successors first, and those of them that are not in G."""
         return self._walk.visit()
+
+    def likeliest(self, fringe: list[int], visited: int) -> list[int]:
+        """Return the likeliest states of the latest fringe. The more states π has ``visited``, the more are kept."""
+        count = settings.LEAST_EXPANSIONS_IN_A_ROUND + visited // settings.VISITS_FOR_AN_EXPANSION
+        if len(fringe) <= count:
+            return fringe
+        chances = self._walk.chances()[fringe]
+        least = min(np.partition(chances, -count)[-count], settings.NEARLY_AS_LIKELY * chances.max())
+        return list(itertools.compress(fringe, (chances >= least).tolist()))
 
     def add_to_G(self, states: list[int]) -> list[int]:
         """Add states that the graph has expanded, and return those of their successors that have no value yet."""

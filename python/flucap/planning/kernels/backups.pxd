@@ -24,6 +24,8 @@ cdef class Values:
 
 @cython.final
 cdef class PolicyWalk:
+    cdef int count
+    cdef double[::1] flows
     cdef Values values
     cdef int mark
     cdef int[::1] marks, path, cursors, order

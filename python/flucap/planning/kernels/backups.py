@@ -144,7 +144,7 @@ class PolicyWalk:
     """A depth-first walk from state 0 along a policy, which can be repeated without clearing its arrays."""
 
     def __init__(self, values: Values) -> None:
-        self.values, self.mark = values, 0
+        self.values, self.mark, self.count, self.flows = values, 0, 0, new_floats(0)
         self.marks, self.path, self.cursors, self.order = new_ints(0), new_ints(0), new_ints(0), new_ints(0)
 
     def visit(self) -> tuple[Any, list[int]]:
@@ -152,7 +152,7 @@ class PolicyWalk:
         values, rows, size = self.values, self.values.rows, len(self.values.V)
         if size > len(self.marks):
             self.path, self.cursors, self.order = new_ints(size), new_ints(size), new_ints(size)
-            self.marks = new_ints(size)
+            self.flows, self.marks = new_floats(size), new_ints(size)
         self.mark += 1
         self.path[0], self.cursors[0], self.marks[0] = 0, 0, self.mark
         count, depth, fringe = 0, 1, []
@@ -170,7 +170,22 @@ class PolicyWalk:
             if self.marks[target] != self.mark:
                 self.path[depth], self.cursors[depth], self.marks[target] = target, 0, self.mark
                 depth += 1
+        self.count = count
         return np.asarray(self.order)[:count].copy(), fringe
+
+    def chances(self) -> Any:
+        """Return about how likely the policy is to come to each state of the last walk. Cycles are followed once."""
+        values, rows = self.values, self.values.rows
+        for i in range(self.count):
+            self.flows[self.order[i]] = 0.0
+        self.flows[0] = 1.0
+        for i in range(self.count - 1, -1, -1):
+            state = self.order[i]
+            row = values.policy[state]
+            if row >= 0:
+                for edge in range(rows.ends[row], rows.ends[row + 1]):
+                    self.flows[values.leaders[rows.targets[edge]]] += self.flows[state] * rows.weights[edge]
+        return np.asarray(self.flows)
 
 
 class TopologicalIteration:

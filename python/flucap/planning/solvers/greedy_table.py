@@ -60,9 +60,9 @@ class _GraphOutcomes:
         return [Node(target, node, action, node.cost + self._price(move)) for action, target, move in chosen]
 
     def _price(self, move: Move) -> float:
-        """The goal order counts steps so well that it is worth taking only the moves that gain what they cost.
+        """Under the goal order, which counts steps well, a move costs its expected number of tries.
 
-        Relaxed plans are rougher, and a search that weighed costs against them would take too long.
+        Under relaxed plans it costs 0, and the search is purely greedy. Weighing costs against those takes too long.
         """
         return 0.0 if self.guide.has_relaxed_plans else move.repeats
 
@@ -107,7 +107,7 @@ class GreedyTable:
     def steps(self) -> Iterator[float]:
         """Build tables until one meets no new dead end. Each avoids those that the earlier ones have met.
 
-        Where outcomes are many, no table is ever finished. So the best policy so far is also offered on the way.
+        Where outcomes are many, a table may never be finished. So the best policy so far is also offered on the way.
         """
         known, spent, due = -1, 0.0, settings.WORK_BEFORE_A_PARTIAL_TABLE
         while known < len(self.dead_ends):
@@ -134,16 +134,17 @@ class GreedyTable:
             negated_probability, _, state, intended = heapq.heappop(pending)
             if state in self.policy or state in self.dead_ends:
                 continue
-            for source, move, aim in (yield from self._plan(state, intended)):
+            for source, move, outcome in (yield from self._plan(state, intended)):
                 self.policy[source], self.search.table_has_a_plan = move, True
                 for target, weight in move.edges:
-                    if target != aim:
-                        heapq.heappush(pending, (negated_probability * weight, next(order), target, aim))
+                    if target != outcome:
+                        heapq.heappush(pending, (negated_probability * weight, next(order), target, outcome))
 
     def _plan(self, state: int, intended: int) -> Generator[float, None, list[tuple[int, Move, int]]]:
         """Return each state of a plan with its move and the outcome that it aims at. The plan is empty in a dead end.
 
-        The search first looks for a short way to the ``intended`` outcome, and then for a plan that risks no dead end.
+        The search first looks for a short way to the ``intended`` outcome, then for a plan that risks no dead end, and
+        last for any plan.
         """
         attempts: list[tuple[_GraphOutcomes, Style, float]] = []
         if intended != ROOT:

@@ -6,6 +6,9 @@ gives a lower bound. Two things keep the bounds from stalling:
 - Without a discount, a greedy policy may circle for ever among states that cost nothing. Such a *trap* is merged into
   one state. This is the trap elimination of FRET (see Steinmetz, Hoffmann and Buffet, 2016).
 - Where backups converge slowly, V jumps to their fixed point, which policy iteration finds.
+
+A large search under the default heuristic expands the likeliest states of the fringe first. Any other keeps to the
+paper's rounds.
 """
 
 from __future__ import annotations
@@ -53,6 +56,8 @@ class HeuristicSearch:
         if self._portfolio and self._portfolio.revision != self._revision:
             self._take_note_of(self._portfolio)
             self.folao.values.outdate(self.folao.h)
+        if self._portfolio and self.graph.expanded > settings.STATES_BEFORE_LIKELIEST_FIRST:
+            self.folao.expands_likeliest_first = True
         E, F, _, is_stable = last = self.folao.round()
         if self.after_a_round:
             self.after_a_round(last)

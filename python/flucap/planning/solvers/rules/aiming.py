@@ -1,8 +1,9 @@
 """Looking for a plan that is as good as the upper bound allows.
 
 A bound is often tight long before FOLAO* has found a policy that meets it, since very many orders of the same actions
-look equally good. The search of bounded_cost.py keeps to one order. It is started again and again under prices with
-noise, because LM-cut may miss a wrong step until the end.
+look equally good. The search of bounded_cost.py keeps to one order. It begins once there is a policy and the portfolio
+has LM-cut. It is started again and again under prices with noise, because LM-cut may show an early step to be wrong
+only near the goal.
 
 One plan is a whole policy only if each of its actions either has the intended outcome or changes nothing. So no other
 action, or *gamble*, is taken.
@@ -30,7 +31,7 @@ _SURE = 1 - 1e-9
 
 
 def _gambles(relaxation: Relaxation) -> Flags:
-    """Return, for each operator, whether it has several outcomes that change the state."""
+    """Return, for each operator, whether some effect is uncertain even given that the state changes."""
     achievers, gambles = relaxation.achievers, np.zeros(len(relaxation.instances.operators), bool)
     gambles[achievers.operators[(achievers.operators >= 0) & (achievers.probabilities < _SURE)]] = True
     return gambles
@@ -71,7 +72,7 @@ class Aimer:
         return self._bounds
 
     def _attempt(self, builder: RuleBuilder, aim: Aim) -> float:
-        """The builder may release witnesses in its next turn, so a whole attempt is done in one step."""
+        """The builder may free the numbers of witnesses in its next turn, so an attempt must not yield."""
         guide, starts = builder.guide, self._search.witnesses
         guide.perturb(self._rng)
         search = BoundedCostSearch(guide, aim, self._rng)
@@ -89,7 +90,7 @@ def aiming_solver(search: Search) -> Solver | None:
         return None
     relaxation = portfolio.instantiated.relaxation
     gambles = _gambles(relaxation)
-    counts = relaxation.as_costs(np.append(gambles, False)[relaxation.achievers.operators].astype(float))
-    if relaxation.hmax(portfolio.instantiated.start, counts) > 0:
+    gamble_costs = relaxation.as_costs(np.append(gambles, False)[relaxation.achievers.operators].astype(float))
+    if relaxation.hmax(portfolio.instantiated.start, gamble_costs) > 0:  # h-max is 0 only if no gamble is needed
         return None
     return Stepwise(Aimer(search, portfolio, ~gambles).steps())

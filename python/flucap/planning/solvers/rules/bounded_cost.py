@@ -2,11 +2,12 @@
 
 Relaxed plans guide it, and two things prune it:
 
-- An action costs at least that part of its cost which no landmark of LM-cut has taken. Where a path cannot afford that,
-  the action is ruled out for the rest of the path, and LM-cut does without it. This is the reduced-cost fixing of
-  integer programming.
-- Where an action enables just one other, that one is taken next, as in a tunnel macro (Coles and Coles, 2010). So the
-  search does not try all the ways to interleave activities that have begun.
+- A plan that uses an action costs at least LM-cut's value plus the part of the action's cost that no landmark has
+  taken. Where a path cannot afford that, the action is ruled out for the rest of the path. This is the reduced-cost
+  fixing of integer programming.
+- Where an action enables just one other, that one is taken next if the relaxed plan prefers it, or if the first was not
+  preferred. This is like a tunnel macro (Coles and Coles, 2010). So the search does not try all the ways to interleave
+  activities that have begun.
 
 The second may lose a plan. Nothing here is trusted: the plans only become rules.
 """
@@ -31,7 +32,7 @@ class Aim(NamedTuple):
 
     value: float
     bounds: list[LmCutBound]
-    """Each of them prunes."""
+    """A path is dropped if any of these shows that it cannot be worth ``value``."""
     allowed: Flags
     focus: int
     """How many parts of the goal the relaxed plans work on at a time, or 0 for all."""
@@ -75,7 +76,7 @@ class BoundedCostSearch:
         return Plan([(parent.state, path.action) for parent, path in end.steps_back()][::-1], end.state, 0)
 
     def ends_a_plan(self, path: _Path) -> bool:
-        return path.witness.kind == GOAL and self._room(path, self._guide.task.goal_reward) >= 0
+        return path.witness.kind == GOAL and self._slack(path, self._guide.task.goal_reward) >= 0
 
     def estimate(self, path: _Path) -> float:
         """This also finds the path's choices. Inside a tunnel, LM-cut is not computed."""
@@ -86,6 +87,7 @@ class BoundedCostSearch:
         path.applicable = self._call("actions", path.state)
         tunnel = self._tunnel(path)
         path.is_in_a_tunnel = bool(tunnel)
+        # The relaxed plan is made again, without the operators that LM-cut has just ruled out.
         if not tunnel and not (self._is_affordable(path) and self._has_a_relaxed_plan(path)):
             return math.inf
         path.choices = [action for action in tunnel or path.applicable if self._planner.is_among(action, path.allowed)]
@@ -106,33 +108,34 @@ class BoundedCostSearch:
         for action, reward, *outcomes in self._call("apply", path.state, actions):
             if outcomes:
                 change, witness = sum(outcomes[::2]), Witness._make(outcomes[1])
-                loss = path.cost + self._guide.prices.of_outcome(reward, change, change)[1]
-                children.append(_Path(witness.number, path, action, loss, witness=witness, allowed=path.allowed))
+                _, expected_loss = self._guide.prices.of_outcome(reward, change, change)
+                cost = path.cost + expected_loss
+                children.append(_Path(witness.number, path, action, cost, witness=witness, allowed=path.allowed))
         return children
 
-    def _room(self, path: _Path, most: float) -> float:
-        """Return how much more a path may lose, if its end is worth at ``most`` so much."""
-        return most - path.cost - self._aim.value + self._leeway
+    def _slack(self, path: _Path, upper_bound: float) -> float:
+        """Return how much more a path may lose, given a bound on the value of its last state."""
+        return upper_bound - path.cost - self._aim.value + self._leeway
 
     def _has_a_relaxed_plan(self, path: _Path) -> bool:
         path.relaxed_plan = self._planner.with_only(path.allowed, path.witness, self._aim.focus)
         return path.relaxed_plan.price < math.inf
 
     def _tunnel(self, path: _Path) -> list[int]:
-        """Return the one action that the last has enabled, if it is preferred or the last was taken on a guess."""
+        """Return the one action that the last has enabled, if it is preferred or the last was not."""
         if not (parent := path.parent):
             return []
         new = list(set(path.applicable).difference(parent.applicable))
-        was_a_guess = path.action not in self.preferred(parent)
-        return new if len(new) == 1 and (was_a_guess or new[0] in path.relaxed_plan.preferred) else []
+        was_preferred = path.action in self.preferred(parent)
+        return new if len(new) == 1 and (new[0] in path.relaxed_plan.preferred or not was_preferred) else []
 
     def _is_affordable(self, path: _Path) -> bool:
         """This also rules out the operators that the path can no longer afford."""
         for bound in self._aim.bounds:
-            most, unused = bound.with_only(path.allowed, path.witness.facts, afresh=not path.parent)
-            if (room := self._room(path, most)) < 0:
+            upper_bound, unused = bound.with_only(path.allowed, path.witness.facts, afresh=not path.parent)
+            if (slack := self._slack(path, upper_bound)) < 0:
                 return False
-            path.allowed = path.allowed & (unused <= room)
+            path.allowed = path.allowed & (unused <= slack)
         return True
 
     def _call(self, name: str, *arguments: object) -> Any:
