@@ -27,7 +27,7 @@ BUILD := pyproject.toml setup.py $(wildcard python/flucap/planning/kernels/*.py 
 
 define install
 	$(PYTHON) -m venv $(VENV)
-	$(BIN)/pip install --quiet --editable "$(1)"
+	$(BIN)/pip install --quiet --no-compile --editable "$(1)"
 	$(BIN)/python -m compileall -q python
 	$(BIN)/python -m flucap.core.swipl
 	@touch $(VENV)/planner

@@ -39,6 +39,7 @@ class BuildAllOrNone(build_ext):
     """A kernel that runs as Python cannot call into a compiled one, so if one fails to build, none is kept."""
 
     def build_extensions(self) -> None:
+        self.parallel = os.cpu_count()  # as an option of setup(), an editable install would lose this
         super().build_extensions()
         built = [Path(self.get_ext_fullpath(extension.name)) for extension in self.extensions]
         if not all(path.exists() for path in built):
@@ -60,5 +61,4 @@ def kernels() -> list[Extension]:
 setup(
     ext_modules=kernels(),
     cmdclass={"build_py": BuildWithData, "build_ext": BuildAllOrNone},
-    options={"build_ext": {"parallel": os.cpu_count()}},
 )
