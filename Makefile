@@ -25,10 +25,11 @@ system:
 # Installing compiles the kernels, so it is done again when one of them changes.
 BUILD := pyproject.toml setup.py $(wildcard python/flucap/planning/kernels/*.py python/flucap/planning/kernels/*.pxd)
 
+# Bytecode is compiled on all cores, which pip does not do. A package may have files that are not meant to compile.
 define install
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --no-compile --editable "$(1)"
-	$(BIN)/python -m compileall -q python
+	$(BIN)/python -m compileall -qq -j 0 python $(VENV)/lib || true
 	$(BIN)/python -m flucap.core.swipl
 	@touch $(VENV)/planner
 endef

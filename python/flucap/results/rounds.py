@@ -146,7 +146,7 @@ class RoundWatcher:
     def _step(self, last: Round) -> FolaoStep:
         values, named, in_units = self._values, self._states, self._task.criterion.in_units
         leaders = values.leaders[: len(self._graph)]
-        # A fringe state that an improved heuristic has just lowered is not expanded, and stays outside.
+        # A fringe state stays outside if it was not expanded, because it is unlikely or its bound has just fallen.
         visited = np.flatnonzero(np.isin(leaders, last.E) & (values.in_G[: len(leaders)] != 0)).tolist()
         E = {state for state in visited if state != ROOT}
         F = E - self._G

@@ -6,7 +6,7 @@ Relaxed plans guide it, and two things prune it:
   taken. Where a path cannot afford that, the action is ruled out for the rest of the path. This is the reduced-cost
   fixing of integer programming.
 - Where an action enables just one other, that one is taken next if the relaxed plan prefers it, or if the first was not
-  preferred. This is like a tunnel macro (Coles and Coles, 2010). So the search does not try all the ways to interleave
+  preferred. This is like a tunnel macro in Sokoban. So the search does not try all the ways to interleave
   activities that have begun.
 
 The second may lose a plan. Nothing here is trusted: the plans only become rules.
