@@ -205,7 +205,7 @@ SECONDS_TO_FOLLOW_RULES = 2.0  # this time, the policy's expected steps are repo
 # A plan that meets a tight bound, against time for FOLAO* where the bound is not tight. Measured by the ablation's row
 # "aimed plans".
 
-FOCUSES_OF_AIMING = (0, 1, 2)  # the attempts take these in turn, since no one suits every problem
+FOCUSES_OF_AIMING = (0, 1, 2)  # the attempts take these in turn, since none suits every problem
 GREED_OF_AIMING = 20.0  # the bound already keeps the cost down
 PATIENCE_OF_AN_AIM = 200  # so many witnesses without progress end an attempt, for only a restart mends an early step
 LEEWAY_OF_AN_AIM = 1e-4  # a plan may lose this share more than its aim allows, which covers the price that breaks ties

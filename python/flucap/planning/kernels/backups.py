@@ -174,7 +174,7 @@ class PolicyWalk:
         return np.asarray(self.order)[:count].copy(), fringe
 
     def chances(self) -> Any:
-        """Return about how likely the policy is to come to each state of the last walk. Cycles are followed once."""
+        """Return about how likely the policy is to come to each state of the last walk. Cycles are not followed."""
         values, rows = self.values, self.values.rows
         for i in range(self.count):
             self.flows[self.order[i]] = 0.0
