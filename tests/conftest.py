@@ -1,4 +1,3 @@
-import gc
 import os
 
 import pytest
@@ -7,9 +6,8 @@ from hypothesis import HealthCheck, Phase, settings
 import flucap
 from project import DOMAINS
 
-# The tests run side by side, so threads for linear algebra would only compete. Both settings are those of the command.
+# The tests run side by side, so threads for linear algebra would only compete.
 os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-gc.set_threshold(200_000)
 
 # Most random tasks are written from a seed, and a smaller seed makes no smaller task. So nothing is shrunk.
 settings.register_profile(
