@@ -24,7 +24,7 @@ from ...arrays import Flags
 from ...bounds.lmcut import LmCutBound
 from ...relaxation.plans import DEAD_END, GOAL, NO_PLAN, Guide, InstancePlanner, RelaxedPlan, Witness
 from ..greedy import GreedySearch, Node, Style
-from .plans import Plan
+from .plans import Plan, boost_for, plan_to
 
 
 class Aim(NamedTuple):
@@ -65,15 +65,14 @@ class BoundedCostSearch:
         """Give up once the estimate has not fallen for a while, or when the task's work has reached ``most_work``."""
         self._subgoal_price = self._guide.subgoal_price(start) if self._aim.focus else 0.0
         root = _Path(start.number, witness=start, allowed=self._aim.allowed)
-        boost = settings.BOOST if self._aim.focus else settings.BOOST_WITHOUT_FOCUS
-        search = GreedySearch(self, root, Style(settings.GREED_OF_AIMING * self._guide.prices.unit, boost=boost))
+        style = Style(settings.GREED_OF_AIMING * self._guide.prices.unit, boost=boost_for(self._aim.focus))
+        search = GreedySearch(self, root, style)
         best, budget = math.inf, math.inf
         while self.generated < budget and self._guide.task.work < most_work and search.step():
             if search.best_estimate < best:
                 best, budget = search.best_estimate, self.generated + settings.PATIENCE_OF_AN_AIM
-        if not (end := search.plan()):
-            return None
-        return Plan([(parent.state, path.action) for parent, path in end.steps_back()][::-1], end.state, 0)
+        end = search.plan()
+        return plan_to(end, 0) if end else None
 
     def ends_a_plan(self, path: _Path) -> bool:
         return path.witness.kind == GOAL and self._slack(path, self._guide.task.goal_reward) >= 0
@@ -126,8 +125,9 @@ class BoundedCostSearch:
         if not (parent := path.parent):
             return []
         new = list(set(path.applicable).difference(parent.applicable))
-        was_preferred = path.action in self.preferred(parent)
-        return new if len(new) == 1 and (new[0] in path.relaxed_plan.preferred or not was_preferred) else []
+        if len(new) != 1:
+            return []
+        return new if new[0] in path.relaxed_plan.preferred or path.action not in self.preferred(parent) else []
 
     def _is_affordable(self, path: _Path) -> bool:
         """This also rules out the operators that the path can no longer afford."""

@@ -21,6 +21,17 @@ class Plan(NamedTuple):
     """The rule that covers the witness ``end``, or 0 for a goal."""
 
 
+def plan_to(end: Node, rule: int) -> Plan:
+    """Return the plan by which a search over witnesses has come to a node."""
+    steps = [(parent.state, node.action) for parent, node in end.steps_back()]
+    return Plan(steps[::-1], end.state, rule)
+
+
+def boost_for(focus: int) -> int:
+    """Return the boost of the preferred queue, for relaxed plans with this focus."""
+    return settings.BOOST if focus else settings.BOOST_WITHOUT_FOCUS
+
+
 @dataclass(slots=True)
 class Path(Node):
     """A node whose state is a witness."""
@@ -62,9 +73,7 @@ class PlanSearch:
         request = self.request
         self._subgoal_price = self.guide.subgoal_price(start) if request.focus else 0.0
         self._witnesses[start.number] = start
-        style = Style(
-            request.greed, request.is_eager, settings.BOOST if request.focus else settings.BOOST_WITHOUT_FOCUS
-        )
+        style = Style(request.greed, request.is_eager, boost_for(request.focus))
         search = GreedySearch(self, Path(start.number), style)
         while self.generated < self._budget:
             before, best = self.generated, search.best_estimate
@@ -74,10 +83,8 @@ class PlanSearch:
                 self._budget = max(self._budget, self.generated + settings.WITNESSES_AFTER_PROGRESS)
             yield self.generated - before
         self.is_exhausted = search.is_exhausted
-        if not (end := search.plan()):
-            return None
-        steps = [(parent.state, node.action) for parent, node in end.steps_back()]
-        return Plan(steps[::-1], end.state, end.rule or 0)
+        end = search.plan()
+        return plan_to(end, end.rule or 0) if end else None
 
     def ends_a_plan(self, node: Path) -> bool:
         if node.known_steps >= 0:
