@@ -29,7 +29,8 @@ BUILD := pyproject.toml setup.py $(wildcard python/flucap/planning/kernels/*.py 
 define install
 	$(PYTHON) -m venv $(VENV)
 	$(BIN)/pip install --quiet --no-compile --editable "$(1)"
-	$(BIN)/python -m compileall -qq -j 0 python $(VENV)/lib || true
+	$(BIN)/python -m compileall -qq -j 0 $(VENV)/lib || true
+	$(BIN)/python -m compileall -q python
 	$(BIN)/python -m flucap.core.swipl
 	@touch $(VENV)/planner
 endef
