@@ -13,6 +13,7 @@ def switch_off(part: str) -> None:
     from flucap.planning import configurations, settings
     from flucap.planning.bounds import automatic
     from flucap.planning.bounds.lifted import LiftedBound
+    from flucap.planning.bounds.portfolio import Portfolio
     from flucap.planning.rules.improving import Improver
 
     built_on = {
@@ -30,6 +31,9 @@ def switch_off(part: str) -> None:
         mock.patch.object(automatic, "hmax", lambda own: LiftedBound(own.task, own.limits, "goal_order")).start()
     elif part == "improving rules":
         mock.patch.object(Improver, "attempt", lambda *_: iter([settings.WITNESSES_FOR_A_FIRST_PLAN])).start()
+    elif part == "incremental LM-cut":
+        settings.MOST_KEPT_LANDMARKS = 0
+        mock.patch.object(Portfolio, "has_a_second_look", False).start()
     elif part == "likeliest first":
         settings.STATES_BEFORE_LIKELIEST_FIRST = sys.maxsize
     elif not is_listed and part != "nothing":

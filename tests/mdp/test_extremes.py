@@ -1,15 +1,27 @@
 """Every bound and every verdict against rational arithmetic, where runs are very long and chances very slim."""
 
 import json
+import random
 import warnings
 from fractions import Fraction
 
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import example, given, strategies as st
 
 import flucap
 from admissibility import every_bound
-from extreme_tasks import GOAL, GOAL_REWARD, LOST, Move, extreme_tasks, moves_taken, optimum, policy_values, text_of
+from extreme_tasks import (
+    GOAL,
+    GOAL_REWARD,
+    LOST,
+    Move,
+    extreme_moves,
+    extreme_tasks,
+    moves_taken,
+    optimum,
+    policy_values,
+    text_of,
+)
 from flucap.cli import run
 from ground import from_text
 
@@ -40,6 +52,7 @@ def assert_bounds_hold(solution, moves, goal_reward, discount=1):
 
 
 @given(extreme_tasks, st.sampled_from(MODES))
+@example(extreme_moves(random.Random(54339010)), {"heuristic": "trivial"})  # a leak of 1e-30 ties with the fringe
 def test_probabilities(moves, options):
     solution, messages = solved(moves, objective="probability", **options)
     best, earned = assert_bounds_hold(solution, paying(moves, 0), 1)

@@ -77,6 +77,8 @@ def assert_admissible(problem, world, criterion, name="auto"):
     # Half of the states are asked about one at a time, as a search does, so that the databases grow piece by piece.
     half = len(states) // 2
     columns = [[bound.upper([state])[0] for state in states[:half]] + [*bound.upper(states[half:])] for bound in bounds]
+    if portfolio:
+        columns.append(portfolio.second_look(states))
     for (state, value), *own in zip(optimum.items(), *columns, strict=True):
         assert min(own) >= value - 1e-6, (own, sorted(state))
     return sum(bound < task.ceiling for bound in columns[0])

@@ -14,7 +14,7 @@ from flucap.ppddl.definitions import choose, read_definitions
 from flucap.ppddl.numeric.terms import number_name, updates_in
 from flucap.ppddl.reader import read_task
 from flucap.ppddl.tree import Arithmetic, Call, Comparison, Junction, Not, Probabilistic, Quantified, Update, When
-from ground import EMPTY, NOTHING, OPERATORS, World
+from ground import EMPTY, NOTHING, OPERATORS, TooLarge, World
 
 RELATIONS = {"<": operator.lt, "<=": operator.le, "=": operator.eq, ">=": operator.ge, ">": operator.gt}
 
@@ -99,6 +99,8 @@ class NumericWorld(World):
                 after = before * math.prod(value if name == "scale-up" else 1 / value for name, value in own)
             else:
                 raise Missing
+            if max(abs(after.numerator), after.denominator) > 10**100:  # as when a number is squared again and again
+                raise TooLarge
             state = state - old | {(*term, number_name(after))}
         return state
 

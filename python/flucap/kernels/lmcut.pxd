@@ -1,6 +1,7 @@
 cimport cython
 from .containers cimport Heap, Lists
 from .exploration cimport RelaxedTask
+from .kept_landmarks cimport KeptLandmarks
 
 cdef double inf, USED_UP
 
@@ -31,6 +32,7 @@ cdef class GoalZone:
     cdef void clear(self) noexcept
     cdef void grow_from(self, int goal) noexcept
     cdef bint is_entrance(self, int trigger) noexcept
+    cdef bint is_near(self, int node) noexcept
     cdef bint _may_lie_before_an_entrance(self) noexcept
     cdef void _explore_around(self) noexcept
 
@@ -40,7 +42,8 @@ cdef class LmCut:
     cdef readonly Justification hmax
     cdef int[::1] goal, cut
     cdef double[::1] changes, shares
-    cpdef double cost(self, list facts, double[::1] costs, list landmarks)
+    cpdef double cost(self, list facts, double[::1] costs, KeptLandmarks kept, list landmarks)
+    cdef void _keep_cut(self, int count, KeptLandmarks kept) noexcept
     cdef int _dearest_goal(self) noexcept
     cdef int _find_cut(self) noexcept
     cdef double _charge_cut(self, int count, double[::1] costs) noexcept

@@ -12,6 +12,7 @@ from typing import Any
 
 from .containers import FloatView, Heap, Lists, floats, ints, new_floats, new_ints
 from .exploration import USED_UP, RelaxedTask
+from .kept_landmarks import KeptLandmarks
 
 Landmark = list[tuple[int, float]]
 """The operators of a cut, each with its share."""
@@ -141,6 +142,12 @@ class GoalZone:
                 return False
         return True
 
+    def is_near(self, node: int) -> bool:
+        """Whether a node may be reached without entering the zone."""
+        if self.is_explored:
+            return self.marks[node] == -self.mark
+        return self.marks[node] != self.mark and self.hmax.values[node] < inf
+
     def _may_lie_before_an_entrance(self) -> bool:
         """Whether some entrance is as far away as the zone, so that the only way to it may lead through the zone."""
         for k in range(self.size):
@@ -183,10 +190,16 @@ class LmCut:
         self.zone, self.hmax, self.goal, self.changes = zone, zone.hmax, ints(goal), floats(changes)
         self.cut, self.shares = new_ints(len(changes)), new_floats(len(changes))
 
-    def cost(self, facts: list[int], costs: FloatView, landmarks: list[Landmark] | None) -> float:
-        """Return the sum of the weights of the cuts. Each cut is added to ``landmarks``, if that list is given."""
+    def cost(self, facts: list[int], costs: FloatView, kept: KeptLandmarks, landmarks: list[Landmark] | None) -> float:
+        """Return the sum of the weights of the cuts, beginning with those of ``kept`` that hold in the state.
+
+        Each new cut is added to ``kept``, and to ``landmarks`` if those are given.
+        """
+        if len(kept.is_near) != len(kept.rows) * self.hmax.task.node_count:
+            raise ValueError("the kept landmarks are those of another task")
         self.hmax.start_from(facts, costs)
-        total = 0.0
+        total = kept.charge(self.hmax.heap, self.hmax.left, costs)
+        self.hmax.steps += kept.starts[kept.count] + kept.count * self.hmax.heap.size // 8
         self.hmax.propagate(True)
         self.zone.clear()
         for operator in range(len(self.shares)):  # Ctrl-C may have cut an earlier call short
@@ -201,8 +214,16 @@ class LmCut:
                 break
             if landmarks is not None:
                 landmarks.append([(self.cut[i], self.shares[self.cut[i]]) for i in range(count)])
+            if kept.has_room(count):
+                self._keep_cut(count, kept)
             total += self._charge_cut(count, costs)
         return total
+
+    def _keep_cut(self, count: int, kept: KeptLandmarks) -> None:
+        row = kept.rows[kept.count]
+        for node in range(self.hmax.task.node_count):
+            kept.is_near[row + node] = self.zone.is_near(node)
+        kept.add(self.cut, count, self.shares)
 
     def _dearest_goal(self) -> int:
         goal = self.goal[0]

@@ -51,13 +51,16 @@ class Folao:
         E, F = self.values.visited_by_policy()
         if self.expands_likeliest_first:
             F = self.values.likeliest(F, len(E))
+        self.expand(F)
+        return E, F
+
+    def expand(self, F: list[int]) -> None:
         for batch in batches(F):
             # Where h has improved since it rated a fringe state, π may turn away from it without expanding it.
             if fringe := self.values.confirmed(batch, self.h):
                 self.graph.expand(fringe)
                 new = self.values.add_to_G(fringe)
                 self.values.rate(new, self.h)
-        return E, F
 
     def fovi(self, E: Ints) -> tuple[float, bool]:
         """Back up each state of E once, successors first, and make π greedy there.

@@ -6,7 +6,7 @@ the Prolog core gives it.
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import Protocol
 
 
@@ -16,6 +16,9 @@ class Bound(Protocol):
     def upper(self, states: list[int]) -> Sequence[float]:
         """Return, for each state, a value that no policy exceeds from it."""
 
+
+Rating = Callable[[list[int]], Sequence[float]]
+"""A function with the arguments and the meaning of ``Bound.upper``."""
 
 Solver = Iterator[float]
 """A generator that raises the lower bound of a search or lowers its upper bound.

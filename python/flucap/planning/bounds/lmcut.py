@@ -37,7 +37,7 @@ class LmCutBound(CostBound):
         costs = potentials.costs if potentials else instantiated.operator_costs
         super().__init__(instantiated, potentials, len(costs))
         self._finder, self._is_beside_the_order = finder, is_beside_the_order
-        self.has_pairs = bool(finder.relaxation.pairs)
+        self.has_pairs, self._kept = bool(finder.relaxation.pairs), finder.new_kept()
         self._with_pairs: LmCutBound | None = None
         self._all_costs, self._uncounted_costs = floats(costs), floats(costs * instantiated.is_outside_the_order)
 
@@ -46,9 +46,18 @@ class LmCutBound(CostBound):
             return self.beside_the_order(states)
         return self.whole(self.instantiated.facts_of(states))
 
+    def afresh(self, states: list[int]) -> Sequence[float]:
+        """Rate each state without the landmarks of the one before. That takes longer, and is often stronger."""
+        values: list[float] = []
+        self.instantiated.facts_of(states)  # in one request
+        for state in states:
+            self._kept.forget()
+            values += self.upper([state])
+        return values
+
     def as_member(self, replaces_base: bool) -> Member:
         gain = settings.GAIN_REQUIRED_OF_PAIRS if self.has_pairs else settings.GAIN_REQUIRED_OF_LMCUT
-        return Member(self, gain, replaces_base, self.prunings)
+        return Member(self, gain, replaces_base, self.afresh, self.prunings)
 
     def prunings(self) -> list[Pruning]:
         """Once pairs of facts have been tried, a form of the bound with pairs follows this one.
@@ -61,11 +70,13 @@ class LmCutBound(CostBound):
         self._with_pairs = self._with_pairs or LmCutBound(self.instantiated, finder, self.potentials)
         return [self, self._with_pairs]
 
-    def with_only(self, allowed: Flags, facts: list[int]) -> tuple[float, Floats]:
+    def with_only(self, allowed: Flags, facts: list[int], afresh: bool) -> tuple[float, Floats]:
         """See Pruning. An operator that is not allowed costs the whole goal reward, so that no plan gains by it.
 
         The goal order is left out. What an operator adds to a plan is the part of its cost that no landmark has taken.
         """
+        if afresh:
+            self._kept.forget()
         costs = np.where(allowed, self._all_costs, self.task.goal_reward)
         return self._value(facts, self._cost(facts, floats(costs))), self._finder.unused_costs
 
@@ -73,7 +84,7 @@ class LmCutBound(CostBound):
         return self._cost(facts, self._uncounted_costs if is_beside_the_order else self._all_costs)
 
     def _cost(self, facts: list[int], costs: FloatView) -> float:
-        cost, steps = self._finder.cost(facts, costs)
+        cost, steps = self._finder.cost(facts, costs, self._kept)
         self.task.work += steps * settings.WORK_OF_A_KERNEL_STEP
         return cost
 

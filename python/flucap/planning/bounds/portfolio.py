@@ -22,7 +22,7 @@ from ...kernels.arrays import Flags, Floats
 from ...mdp.rounding import BOUND_ERROR
 from ...model.task import Task
 from .. import settings
-from ..interfaces import Bound
+from ..interfaces import Bound, Rating
 from ..relaxation.instantiated import InstantiatedTask
 
 _VISIBLE = 1e-9
@@ -32,11 +32,11 @@ _VISIBLE = 1e-9
 class Pruning(Protocol):
     """A bound that can also tell which operators a plan cannot afford, as reduced-cost fixing does."""
 
-    def with_only(self, allowed: Flags, facts: list[int]) -> tuple[float, Floats]:
+    def with_only(self, allowed: Flags, facts: list[int], afresh: bool) -> tuple[float, Floats]:
         """Bound the value of a state under the policies that take only the ``allowed`` operators.
 
         Also return, for each operator, how much lower that bound is for a plan that takes the operator. The next call
-        may overwrite that array.
+        may overwrite that array. With ``afresh``, nothing is reused from the state of the last call.
         """
 
 
@@ -45,6 +45,8 @@ class Member(NamedTuple):
     required_gain: float = 1.0
     replaces_base: bool = False
     """Whether the base is left out beside this bound, which sees the same dead ends and is nearly always stronger."""
+    second_look: Rating | None = None
+    """A dearer form of the bound, for a state that is about to be expanded."""
     prunings: Callable[[], list[Pruning]] | None = None
     """Return the forms of the bound that can prune the search for one plan, if it has such forms."""
 
@@ -93,6 +95,19 @@ class Portfolio:
         """The 0 of a dead end is exact."""
         return value and value + BOUND_ERROR * self.ceiling
 
+    @property
+    def has_a_second_look(self) -> bool:
+        return any(member.second_look for member in self.members.values())
+
+    def second_look(self, states: list[int]) -> Sequence[float]:
+        """Rate some states by the dearer forms of the bounds too."""
+        values = self.upper(states)
+        for member in self.members.values():
+            if member.second_look:
+                values = list(map(min, values, map(self._rounded_up, member.second_look(states))))
+        self._known.update(zip(states, values, strict=True))
+        return values
+
     def _bounds_of(self, members: dict[str, Member]) -> list[Bound]:
         """Return the bounds to compute, cheapest first, since a dead end needs no other."""
         base = [] if any(member.replaces_base for member in members.values()) else [Member(self.base)]
@@ -106,7 +121,7 @@ class Portfolio:
         """Return the prunings of the member that rates the start lowest, among the members that have any."""
         able = [member for member in self.members.values() if member.prunings]
         if len(able) > 1:
-            able.sort(key=lambda member: member.bound.upper(self._starts[:1])[0])
+            able.sort(key=lambda member: (member.second_look or member.bound.upper)(self._starts[:1])[0])
         return able[0].prunings() if able and able[0].prunings else []
 
     def offer(self, name: str, member: Member) -> float:
@@ -116,7 +131,7 @@ class Portfolio:
         """
         offered = self.members | {name: member}
         everyone = [Member(self.base), member, *self.members.values()]
-        losses = {id(own.bound): self._losses(own.bound) for own in everyone}
+        losses = {id(own.bound): self._losses(own.second_look or own.bound.upper) for own in everyone}
 
         def score(members: dict[str, Member]) -> float:
             strength = _strength([losses[id(bound)] for bound in self._bounds_of(members)])
@@ -134,14 +149,14 @@ class Portfolio:
 
     def is_far_weaker(self, bound: Bound, share: float) -> bool:
         """Whether the strength of a bound is below this share of the portfolio's."""
-        strength = _strength([self._losses(own) for own in self._bounds_of(self.members)])
-        return _strength([self._losses(bound)]) + _VISIBLE * self.ceiling < share * strength
+        strength = _strength([self._losses(own.upper) for own in self._bounds_of(self.members)])
+        return _strength([self._losses(bound.upper)]) + _VISIBLE * self.ceiling < share * strength
 
-    def _losses(self, bound: Bound) -> Floats:
+    def _losses(self, rating: Rating) -> Floats:
         """Return how far below the most that it could be worth a bound puts each sample."""
         samples = self.samples
         most = np.full(len(samples), self.ceiling)
         if self.instantiated and (potentials := self.instantiated.potentials):
             own = list(map(potentials.of, self.instantiated.facts_of(samples)))
             most = np.minimum(most, self.task.goal_reward + np.array(own))
-        return np.asarray(np.maximum(0.0, most - np.array(bound.upper(samples))))
+        return np.asarray(np.maximum(0.0, most - np.array(rating(samples))))

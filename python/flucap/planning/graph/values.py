@@ -18,7 +18,7 @@ from ...mdp.chains import Chain, Unstable
 from ...mdp.exact import Optimum
 from ...mdp.matrices import Matrix
 from .. import settings
-from ..interfaces import Bound
+from ..interfaces import Bound, Rating
 from .graph import ROOT, Graph
 
 _TIE = 1e-12
@@ -34,6 +34,8 @@ class ValueTable:
         self._values.V[ROOT] = ceiling
         self._walk = PolicyWalk(self._values)
         self._outdated: set[int] = set()
+        self.second_look: Rating | None = None
+        """A dearer form of h. While there is one, a state counts as outdated until that has rated it."""
 
     @property
     def V(self) -> Floats:
@@ -84,6 +86,8 @@ class ValueTable:
             values = h.upper(states)
             self._values.rate(states, values)
             self._highest = max(self._highest, *values)
+            if self.second_look:
+                self._outdated.update(states)
 
     def back_up(self, states: Ints) -> tuple[float, int]:
         """Back up those states that are in G. Return the residual, and how many of them change their action."""
@@ -95,17 +99,17 @@ class ValueTable:
     def outdate(self, h: Bound) -> None:
         """Take note that h has improved. The starts are rated again now, and a fringe state when π comes to it."""
         self._outdated = set(np.flatnonzero((self.V > 0) & (self.in_G == 0)).tolist())
-        self._rate_again([state for state, _ in self._graph.starts if self.V[state] > 0], h)
+        self._rate_again([state for state, _ in self._graph.starts if self.V[state] > 0], self.second_look or h.upper)
 
     def confirmed(self, fringe: list[int], h: Bound) -> list[int]:
         """Rate the outdated states of the fringe again, and return the fringe without those whose value falls."""
         outdated = [state for state in fringe if state in self._outdated]
-        fallen = self._rate_again(outdated, h) if outdated else ()
+        fallen = self._rate_again(outdated, self.second_look or h.upper) if outdated else ()
         return [state for state in fringe if state not in fallen]
 
-    def _rate_again(self, states: list[int], h: Bound) -> set[int]:
+    def _rate_again(self, states: list[int], rating: Rating) -> set[int]:
         self._outdated.difference_update(states)
-        leaders, values = self.leaders[states], np.array(h.upper(states))
+        leaders, values = self.leaders[states], np.array(rating(states))
         falls = values < self.V[leaders] - self.tie
         np.minimum.at(self.V, leaders, values)
         return {state for state, fell in zip(states, falls.tolist(), strict=True) if fell}
@@ -126,8 +130,11 @@ class ValueTable:
         self._values.merge(trap)
         self.back_up(trap[:1])
 
-    def jump_to_fixed_point(self) -> None:
-        """Lower V to a checked bound on the limit of its backups, which is the optimum on G with the fringe at V."""
+    def jump_to_fixed_point(self) -> list[int]:
+        """Lower V to a checked bound on the limit of its backups, which is the optimum on G with the fringe at V.
+
+        Return the fringe of the policy that has this optimum.
+        """
         size, limits = len(self._graph), self._graph.limits
         self._values.make_room(size)
         V, leaders = self.V, self.leaders
@@ -136,7 +143,7 @@ class ValueTable:
         try:
             optimum = Optimum(mdp, limits)
         except Unstable:
-            return
+            return []
         bounds = optimum.upper_bounds()
         limits.check()
         if bounds is not None:
@@ -147,3 +154,5 @@ class ValueTable:
             is_alone = is_leader & (np.asarray(self._values.members)[states] == 0)
             self.policy[states] = np.where(is_alone, policy[states], NO_ROW)
             self.back_up(states[is_leader & (self.policy[states] == NO_ROW)])
+        reached = mdp.weights.rows(optimum.best.policy).reachable([ROOT])
+        return [state for state in reached if not self.in_G[state] and V[state] > 0]

@@ -6,7 +6,9 @@ import numpy as np
 
 from ...kernels.arrays import Floats, Ints, grouped, spans, starts
 from ...kernels.containers import FloatView, floats
+from ...kernels.kept_landmarks import KeptLandmarks
 from ...kernels.lmcut import GoalZone, Justification, Landmark, LmCut
+from .. import settings
 from .relaxation import Relaxation
 
 
@@ -21,9 +23,14 @@ class LandmarkFinder:
         zone = GoalZone(self._hmax, grouped(numbers, np.asarray(task.gives), task.node_count), _common(relaxation))
         self._lmcut = LmCut(zone, np.array(relaxation.goal, dtype=np.int32), relaxation.operator_changes)
 
-    def cost(self, facts: list[int], costs: FloatView) -> tuple[float, int]:
+    def new_kept(self) -> KeptLandmarks:
+        nodes, operators = self.relaxation.task.node_count, len(self.relaxation.operator_changes)
+        most = min(settings.MOST_KEPT_LANDMARKS, settings.BYTES_FOR_KEPT_LANDMARKS // nodes)
+        return KeptLandmarks(nodes, most, settings.KEPT_LANDMARKS_FOR_AN_OPERATOR * operators + most)
+
+    def cost(self, facts: list[int], costs: FloatView, kept: KeptLandmarks) -> tuple[float, int]:
         """Return the value of LM-cut in a state, and how many steps the kernel took."""
-        return self._lmcut.cost(self.relaxation.with_pairs(facts), costs, None), self._hmax.steps
+        return self._lmcut.cost(self.relaxation.with_pairs(facts), costs, kept, None), self._hmax.steps
 
     @property
     def unused_costs(self) -> Floats:
@@ -32,7 +39,7 @@ class LandmarkFinder:
 
     def landmarks(self, facts: list[int], costs: Floats) -> list[Landmark]:
         found: list[Landmark] = []
-        self._lmcut.cost(self.relaxation.with_pairs(facts), floats(costs), found)
+        self._lmcut.cost(self.relaxation.with_pairs(facts), floats(costs), KeptLandmarks(0, 0, 0), found)
         return found
 
 

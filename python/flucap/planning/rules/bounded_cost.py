@@ -132,7 +132,7 @@ class BoundedCostSearch:
     def _is_affordable(self, path: _Path) -> bool:
         """This also rules out the operators that the path can no longer afford."""
         for bound in self._aim.bounds:
-            upper_bound, unused = bound.with_only(path.allowed, path.witness.facts)
+            upper_bound, unused = bound.with_only(path.allowed, path.witness.facts, afresh=not path.parent)
             if (slack := self._slack(path, upper_bound)) < 0:
                 return False
             path.allowed = path.allowed & (unused <= slack)

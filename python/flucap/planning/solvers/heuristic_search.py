@@ -43,7 +43,9 @@ class HeuristicSearch:
         if math.isinf(ceiling):
             ceiling = max(h.upper([state for state, _ in graph.starts]))
         self.folao = Folao(graph, h, ceiling, incumbent.epsilon)
-        self._portfolio, self._revision = portfolio, portfolio.revision if portfolio else 0
+        self._portfolio, self._revision = portfolio, 0
+        if portfolio:
+            self._take_note_of(portfolio)
         self.after_a_round: Callable[[Round], None] | None = None
         self._is_evaluated = self._has_merged = False
         self._backups_since_growth = self._jumps_since_growth = 0
@@ -82,17 +84,25 @@ class HeuristicSearch:
     def _prepare_a_round(self) -> None:
         self.graph.limits.check()
         if self._portfolio and self._portfolio.revision != self._revision:
-            self._revision = self._portfolio.revision
+            self._take_note_of(self._portfolio)
             self.folao.values.outdate(self.folao.h)
         if self._portfolio and self.graph.expanded > settings.STATES_BEFORE_LIKELIEST_FIRST:
             self.folao.expands_likeliest_first = True
 
     def _jump(self) -> bool:
         """Set V to the fixed point of the backups. Return False if so many jumps in a row cannot help any more."""
-        self.folao.values.jump_to_fixed_point()
+        fringe = self.folao.values.jump_to_fixed_point()
         self._is_evaluated, self._backups_since_growth = False, 0
         self._jumps_since_growth += 1
+        if fringe and self._jumps_since_growth == settings.JUMPS_WITHOUT_GROWTH:
+            self.folao.expand(fringe)  # a move that ties only by rounding has kept π away from these states
+            self._jumps_since_growth = 0
         return self._jumps_since_growth < settings.JUMPS_WITHOUT_GROWTH
+
+    def _take_note_of(self, portfolio: Portfolio) -> None:
+        """With a horizon or open states, h only rests on the portfolio, whose states have other numbers."""
+        self._revision, table, h = portfolio.revision, self.folao.values, self.folao.h
+        table.second_look = portfolio.second_look if h is portfolio and portfolio.has_a_second_look else None
 
     def _is_slow(self, E: Ints, has_grown: bool) -> bool:
         """Whether the backups since the last expansion have taken longer than solving the graph would."""
