@@ -1,5 +1,6 @@
 """The default planner without one of its parts. ablation.toml runs this."""
 
+import math
 import sys
 from typing import Any
 
@@ -34,6 +35,8 @@ def switch_off(part: str) -> None:
     elif part == "incremental LM-cut":
         settings.MOST_KEPT_LANDMARKS = 0
         mock.patch.object(Portfolio, "has_a_second_look", False).start()
+    elif part == "slowing idle solvers":
+        settings.PATIENCE = math.inf
     elif part == "likeliest first":
         settings.STATES_BEFORE_LIKELIEST_FIRST = sys.maxsize
     elif not is_listed and part != "nothing":

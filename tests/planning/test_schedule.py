@@ -6,6 +6,7 @@ from types import SimpleNamespace
 
 import pytest
 
+from flucap.planning import settings
 from flucap.planning.graph.incumbent import Incumbent
 from flucap.planning.schedule import SolverRole, turns
 
@@ -41,3 +42,10 @@ def test_a_solver_for_policies_is_eager_only_while_there_is_none():
         roles = {"proof": ([1.0] * 100, {"is_needed": True}), "policy": (endless(), {"eager_share": 5})}
         assert steps_taken(roles, incumbent)["policy"] == pytest.approx(expected, abs=5)
         incumbent.offer(1.0, 0.0, list)
+
+
+def test_a_solver_that_finds_no_better_policy_loses_its_turns():
+    incumbent, count = Incumbent(10, 1e-4), int(10 * settings.PATIENCE)
+    incumbent.offer(1.0, 0.0, list)
+    roles = {"proof": ([1.0] * count, {"is_needed": True}), "idle": (endless(), {"eager_share": 1})}
+    assert settings.PATIENCE < steps_taken(roles, incumbent)["idle"] < count / 3

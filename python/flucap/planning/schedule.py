@@ -69,6 +69,11 @@ def turns(search: Search, roles: Iterable[SolverRole]) -> Iterator[float]:
 
 
 def _share(account: _Account, incumbent: Incumbent) -> float:
+    """A solver for policies that has stopped finding better ones leaves more and more of its turns to the proof."""
     role, at_last_gain = account.role, account.work_at_last_gain
     has_just_gained = at_last_gain > 0 and account.work < at_last_gain + settings.GRACE
-    return role.eager_share if role.eager_share and (incumbent.value <= 0 or has_just_gained) else role.share
+    if role.eager_share is None:
+        return role.share
+    if incumbent.value <= 0 or has_just_gained:
+        return role.eager_share
+    return role.share / max(1.0, account.work / (at_last_gain + settings.PATIENCE)) ** 2

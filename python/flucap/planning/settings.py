@@ -45,6 +45,7 @@ EAGER_SHARE_OF_A_TABLE = 20.0  # the same; a table is worth nothing until it is 
 EAGER_SHARE_BESIDE_RULES = 1.0  # a table is not hurried beside rules
 LEAST_GAIN = 0.01  # a better policy counts as a gain if it adds this share of the gap, or of its own value
 GRACE = 300.0  # the work for which a solver stays eager after a gain
+PATIENCE = 1400.0  # the work without a gain after which a solver's share falls
 
 # --- FOLAO* and the graph ---------------------------------------------------------------------------------------------
 # Many cheap backups against one dear policy iteration. These are sized from the costs under "Work".
