@@ -121,7 +121,7 @@ def test_a_mistake_has_its_line_and_column(text, message, culprit):
     "header, message",
     [
         ("", "begins with general_policy"),
-        ("general_policy(version(2)).", "newer than this FluCaP reads"),
+        ("general_policy(version(3)).", "newer than this FluCaP reads"),
         ("general_policy(domain(ferry)).", "must have version"),
         ("general_policy(version(1), objective(speed)).", "objective"),
         ("general_policy(version(1), domain(barge)).", "for the domain 'barge'"),

@@ -7,8 +7,8 @@
 :- use_module('../reader/pfc', [data_syntax/2]).
 :- use_module(sizes, [must_be_small/1]).
 :- use_module(syntax,
-              [ alternatives/2, expected/3, must_be_atom/3, policy_operators/1, read_clause/2, read_state/3, refuse_at/4,
-                text_places/6
+              [ alternatives/2, expected/3, must_be_atom/3, must_compare_rightly/2, policy_operators/1, read_clause/2,
+                read_state/3, refuse_at/4, text_places/6
               ]).
 
 /** <module> Reading the assumptions of a family of problems
@@ -36,6 +36,7 @@ text_assumptions(File, Text, policy(Settings, [], Definitions), Statements) :-
     maplist(read_clause, Defining, Written),
     foldl(assumption, Others, Statements, Made, 1, _),
     append([Written|Made], Definitions),
+    maplist(must_compare_rightly(Settings), Definitions),
     must_be_small(policy(Settings, [], Definitions)).
 
 is_definition(Place) :- arg(3, Place, define(_)).

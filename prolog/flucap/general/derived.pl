@@ -16,10 +16,11 @@
 :- use_module(cases, [derived_condition/4, state_case/4]).
 :- use_module(goal_atoms, [goal_literal/2]).
 :- use_module(names, [goal_fluent/2]).
+:- use_module(numbers, [function_fact/2, is_comparison_fluent/1]).
 :- use_module(strata, [definition_groups/2]).
 :- use_module(tables, [add_table_clause/4, declare_tables/1, forget_tables/2]).
 
-/** <module> The fluents that a general policy adds to a state: the goal's atoms, and those that it defines
+/** <module> The fluents that a general policy adds to a state: the goal's atoms, numbers, and those that it defines
 
 A fluent that does not depend on itself is compiled into the goal that asks about it. A recursive one and a path are
 looked up in tables.pl, for which this module compiles the clauses. A derived predicate of the domain is compiled like a
@@ -31,7 +32,7 @@ fluent that the policy defines by one case.
 %   Definitions, with the task's names, replace those that Store has. It must have a situation.
 
 use_definitions(Store, Definitions) :-
-    holds_once(Store, goal_atoms, store_goal_atoms(Store)),
+    holds_once(Store, fixed_atoms, store_fixed_atoms(Store)),
     declare_once(Store, [defined/2, table_reads/2]),
     retractall(Store:defined(_, _)),
     retractall(Store:table_reads(_, _)),
@@ -66,17 +67,20 @@ true_instance(Store, Atom) :-
 
 numbered_variable('$VAR'(N), N, Next) :- Next is N + 1.
 
-store_goal_atoms(Store) :-
-    declare(Store, [goal_predicate/1]),
+% The atoms of the goal and the entries of the functions are the same in every state.
+store_fixed_atoms(Store) :-
+    declare(Store, [fixed_predicate/1]),
     findall(Predicate-Fluent,
-            ( goal_literal(Store, Literal), goal_fluent(Literal, Fluent), fluent_predicate(Fluent, Predicate) ),
+            ( ( goal_literal(Store, Literal), goal_fluent(Literal, Fluent) ; function_fact(Store, Fluent) ),
+              fluent_predicate(Fluent, Predicate)
+            ),
             All),
     sort(All, Pairs),
     group_pairs_by_key(Pairs, Groups),
     forall(member(Predicate-Fluents, Groups),
            ( declare(Store, [Predicate]),
              forall(member(Fluent, Fluents), assertz(Store:Fluent)),
-             assertz(Store:goal_predicate(Predicate))
+             assertz(Store:fixed_predicate(Predicate))
            )).
 
 meaning(Store, Definitions, Predicate, Cycle, Meaning) :-
@@ -165,7 +169,7 @@ terms_mask(Terms, Mask) :- Fluent =.. [terms|Terms], free_mask(holds(Fluent), Ma
 %!  policy_source(+Store, +Request, -Answer) is det.
 %
 %   The context of conditions.pl for the states of a policy, and its source of fluents. A path or a count binds
-%   variables only where nothing else can.
+%   variables only where nothing else can, and a comparison binds none.
 
 policy_context(Store, context(Store, from(flucap_policy_derived:policy_source(Store)))).
 
@@ -185,8 +189,9 @@ policy_source(Store, Request, Answer) :-
     once(situation_source(Store, Request, Answer)).
 
 % A stored fluent ranks between 1 and 3, by its number of answers.
-kind_rank(goal, some_known, 2).
-kind_rank(goal, none_known, 2.99).
+kind_rank(fixed, some_known, 2).
+kind_rank(fixed, none_known, 2.99).
+kind_rank(comparison, _, 9).
 kind_rank(path, _, 7).
 kind_rank(fewer, _, 7).
 kind_rank(_, some_known, 2.9).
@@ -201,11 +206,13 @@ is_cheap_to_list(Rank) :- Rank < 3.
 own_meaning(Store, Fluent, Meaning) :-
     fluent_predicate(Fluent, Predicate),
     (   Store:defined(Predicate, Own) -> Meaning = Own
-    ;   Store:goal_predicate(Predicate) -> Meaning = goal
+    ;   Store:fixed_predicate(Predicate) -> Meaning = fixed
+    ;   is_comparison_fluent(Fluent) -> Meaning = comparison
     ;   domain_meaning(Store, Predicate, Meaning)
     ).
 
-meaning_goal(goal, Store, Fluent, _, _, Store:Fluent).
+meaning_goal(fixed, Store, Fluent, _, _, Store:Fluent).
+meaning_goal(comparison, _, _, [_, Relation, X, Y], _, flucap_policy_numbers:compared(Relation, X, Y)).
 meaning_goal(cases(Cases), Store, Fluent, Terms, Bound, Goal) :-
     foldl(branch(Store, Terms, Bound), Cases, Branches, []),
     goals_disjunction(Branches, Any),

@@ -1,6 +1,6 @@
 :- encoding(utf8).
 :- module(flucap_policy_names, [policy_in_task/4, goal_fluent/2]).
-:- use_module(library(apply), [maplist/3]).
+:- use_module(library(apply), [foldl/5, maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(pairs), [pairs_keys/2]).
 :- use_module(library(solution_sequences), [distinct/2]).
@@ -8,11 +8,13 @@
 :- use_module('../calculus/fluents', [fluent_predicate/2, map_arguments/3]).
 :- use_module('../compiled/store', [memo/4, store_task/2]).
 :- use_module('../reader/task', [task_predicates/2]).
+:- use_module(numbers, [comparison/4, comparison_fluent/3, function_fluent/2]).
 :- use_module(syntax, [body_states/2, place_position/3, refuse_at/4, state_operand/3]).
 
 /** <module> The names of a general policy, looked up in a task
 
-A policy may write an underscore for each hyphen in a name. An atom of the goal becomes a fluent of its own.
+A policy may write an underscore for each hyphen in a name. An atom of the goal becomes a fluent of its own, and so do a
+comparison and, from version 2 on, an entry of a function that never changes.
 */
 
 %!  policy_in_task(+Store, +Written, -Policy, -Unknown:list) is det.
@@ -24,7 +26,10 @@ A policy may write an underscore for each hyphen in a name. An atom of the goal 
 policy_in_task(Store, policy(Settings, Rules0, Definitions0), policy(Settings, Rules, Definitions), Unknown) :-
     memo(Store, names, Own, task_names(Store, Own)),
     findall(Predicate, ( member(definition(Head, _, _), Definitions0), fluent_predicate(Head, Predicate) ), Defined),
-    put_dict(defined, Own, Defined, Names),
+    _{fluent: Stored, function: Constant} :< Own,
+    (   get_dict(version, Settings, 1) -> Functions = [] ; Functions = Constant ),
+    append(Stored, Functions, Fluents),
+    put_dict(_{defined: Defined, fluent: Fluents, function: Functions}, Own, Names),
     maplist(named_rule(Names), Rules0, Rules),
     maplist(named_definition(Names), Definitions0, Definitions),
     findall(unknown(Missing, Message, Position),
@@ -34,12 +39,13 @@ policy_in_task(Store, policy(Settings, Rules0, Definitions0), policy(Settings, R
             All),
     sort(1, @<, All, Unknown).
 
-task_names(Store, _{fluent: Fluents, action: Actions, type: Types, object: Objects}) :-
+task_names(Store, _{fluent: Fluents, function: Functions, action: Actions, type: Types, object: Objects}) :-
     store_task(Store, Task),
-    _{schemas: Schemas, types: Typed, objects: Members, derived: Derived} :< Task,
+    _{schemas: Schemas, types: Typed, objects: Members, derived: Derived, functions: Given} :< Task,
     task_predicates(Task, Stored),
     pairs_keys(Derived, Others),
     append(Stored, Others, Fluents),
+    findall(Name/Arity, ( member(Name/Count-_, Given), Arity is Count + 1, \+ memberchk(Name/Arity, Fluents) ), Functions),
     findall(Action, ( member(schema(Head, _, _, _), Schemas), fluent_predicate(Head, Action) ), Actions),
     findall(Type/0, member(Type-_, Typed), Types),
     findall(Object/0, member(Object-_, Members), Objects).
@@ -61,7 +67,27 @@ named_definition(Names, definition(Written, Body0, Place), definition(Head, Body
     ).
 
 named_state(Names, Place, state(Positive0, Negatives0), state(Positive, Negatives)) :-
-    maplist(maplist(named_operand(Names, Place)), [Positive0|Negatives0], [Positive|Negatives]).
+    maplist(named_conjunction(Names, Place), [Positive0|Negatives0], [Positive|Negatives]).
+
+named_conjunction(Names, Place, Written, Operands) :-
+    foldl(numbered_operand(Names, Place), Written, Operands, 1, _).
+
+numbered_operand(Names, Place, Written, Operand, Position, Next) :-
+    Next is Position + 1,
+    (   comparison_fluent(Position, Written, Operand) -> true
+    ;   known(Names, function, Written, Atom) -> named_entry(Names, Place, Atom, Operand)
+    ;   named_operand(Names, Place, Written, Operand)
+    ).
+
+% The value of a function need not be an object of the problem.
+named_entry(Names, Place, Atom, Fluent) :-
+    Atom =.. [Name|Terms],
+    once(append(Written, [Value], Terms)),
+    maplist(named_argument(Names, Place), Written, Arguments),
+    (   integer(Value) -> atom_number(Last, Value) ; Last = Value ),
+    append([Name|Arguments], [Last], Parts),
+    Named =.. Parts,
+    function_fluent(Named, Fluent).
 
 named_operand(Names, Place, Term0:Written, Term:Type) :-
     !,
@@ -77,7 +103,7 @@ named_operand(Names, Place, Written, Operand) :-
 
 written_fluent(goal(not(Atom)), Atom, false) :- Atom \= '$VAR'(_), !.
 written_fluent(goal(Atom), Atom, true) :- Atom \= '$VAR'(_), !.
-written_fluent(Atom, Atom, state) :- \+ member(Atom, [_ = _, _ \= _, _ ≠ _, _:_]).
+written_fluent(Atom, Atom, state) :- \+ member(Atom, [_ = _, _ \= _, _ ≠ _, _:_]), \+ comparison(Atom, _, _, _).
 
 %!  goal_fluent(+Literal, -Fluent) is det.
 %

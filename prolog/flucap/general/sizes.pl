@@ -6,6 +6,7 @@
 :- use_module(library(lists), [append/3, clumped/2, member/2, nth0/3]).
 :- use_module('../calculus/fluents', [fluent_predicate/2]).
 :- use_module('../reader/errors', [refuse/4]).
+:- use_module(numbers, [comparison/4]).
 :- use_module(strata, [definition_groups/2]).
 :- use_module(syntax, [body_states/2, offset_position/4, place_position/3, state_operand/3, text_policy/3]).
 
@@ -118,8 +119,9 @@ predicate_count(Clause, Predicate, Count) :-
     clumped(Sorted, Counts),
     member(Predicate-Count, Counts).
 
-% A type, an equality and an inequality are no fluents. Each is its own kind, since AC1 does not keep two apart.
+% A type, an equality and a comparison are no fluents. Each is its own kind, since AC1 does not keep two apart.
 operand_predicate(Operand, Operand) :- memberchk(Operand, [_:_, _ = _, _ \= _, '≠'(_, _)]), !.
+operand_predicate(Operand, Operand) :- comparison(Operand, _, _, _), !.
 operand_predicate(goal(Atom), goal(Predicate)) :- !, operand_predicate(Atom, Predicate).
 operand_predicate(not(Atom), not(Predicate)) :- !, fluent_predicate(Atom, Predicate).
 operand_predicate(Fluent, Predicate) :- fluent_predicate(Fluent, Predicate).

@@ -2,14 +2,15 @@
 :- module(flucap_policy_syntax,
           [ text_policy/3, refuse_at/4, expected/3, place_position/3, place_text/2, offset_position/4, body_states/2,
             state_operand/3, policy_operators/1, text_places/6, read_clause/2, read_state/3, alternatives/2,
-            must_be_atom/3
+            must_be_atom/3, must_compare_rightly/2
           ]).
 :- use_module(library(apply), [foldl/4, maplist/2, maplist/3, partition/4]).
-:- use_module(library(lists), [is_set/1, last/2, member/2, nth1/3]).
+:- use_module(library(lists), [append/3, is_set/1, last/2, member/2, nth1/3]).
 :- use_module(library(occurs), [sub_term/2]).
 :- use_module('../calculus/ac1', [op(_, _, _)]).
 :- use_module('../reader/errors', [refuse/3]).
 :- use_module('../reader/pfc', [data_syntax/2, text_clauses/4]).
+:- use_module(numbers, [comparison/4, written_number/2]).
 
 /** <module> Reading the text of a general policy
 
@@ -30,12 +31,14 @@ variable. The Place of a clause serves to point at a mistake in it.
 
 policy_operators([ op(1190, fx, define), op(1150, xfx, if), op(1150, xfx, along), op(1140, xfx, through),
                    op(1140, fx, fewer), op(1130, xfx, to), op(1130, xfx, than), op(1100, xfx, unless),
-                   op(1100, fx, unless), op(900, xfy, or), op(800, xfy, ∘), op(800, xfy, &), op(700, xfx, ≠)
+                   op(1100, fx, unless), op(900, xfy, or), op(800, xfy, ∘), op(800, xfy, &), op(700, xfx, ≠),
+                   op(700, xfx, <=)
                  ]).
 
 :- policy_operators(Operators), data_syntax(flucap_policy_text, Operators).
 
-version(1).
+version(general_policy, 2).
+version(assumptions, 1).
 
 %!  text_policy(+File, +Text:string, -Policy) is det.
 %
@@ -44,6 +47,7 @@ version(1).
 text_policy(File, Text, policy(Settings, Rules, Definitions)) :-
     text_places(flucap_policy_text, general_policy-"a general policy", File, Text, Settings, Places),
     maplist(read_clause, Places, Items),
+    maplist(must_compare_rightly(Settings), Items),
     partition(is_rule, Items, Rules, Definitions).
 
 %!  text_places(+Syntax, +Header, +File, +Text:string, -Settings:dict, -Places:list) is det.
@@ -56,8 +60,8 @@ text_places(Syntax, Name-Description, File, Text, Settings, Others) :-
     maplist(clause_place(File, Text), Clauses, Places),
     maplist(must_have_arguments, Places),
     (   Places = [First|Others], arg(3, First, Header), compound(Header), Header =.. [Name|Given]
-    ->  settings(First, Given, Settings)
-    ;   version(Version),
+    ->  settings(Name, First, Given, Settings)
+    ;   version(Name, Version),
         refuse(at(File, 1, 1), "~w begins with ~w(version(~d)).", [Description, Name, Version])
     ).
 
@@ -70,8 +74,8 @@ must_have_arguments(Place) :-
     forall(( arg(3, Place, Clause), sub_term(Term, Clause), compound(Term), compound_name_arity(Term, _, 0) ),
            refuse_at(Place, Term, "a name without arguments has no parentheses", [])).
 
-settings(Place, Given, Settings) :-
-    version(Own),
+settings(Name, Place, Given, Settings) :-
+    version(Name, Own),
     (   memberchk(version(Version), Given), integer(Version), Version > 0
     ->  (   Version =< Own
         ->  true
@@ -164,11 +168,47 @@ operands(Operators, Term) -->
 must_be_operand(Place, Operand) :-
     (   advice(Operand, Advice) -> refuse_at(Place, Operand, Advice, [])
     ;   member(Operand, [X = Y, X \= Y, X ≠ Y]) -> maplist(must_be_argument(Place), [X, Y])
+    ;   comparison(Operand, _, X, Y) -> maplist(must_be_compared(Place), [X, Y])
     ;   Operand = X:Type -> must_be_argument(Place, X), ( atom(Type) -> true ; expected(Place, Type, "a type") )
     ;   member(Operand, [goal(not(Fluent)), goal(Fluent)]), \+ is_variable(Fluent)
     ->  must_be_atom(Place, "a fluent", Fluent)
     ;   must_be_atom(Place, "a fluent", Operand)
     ).
+
+must_be_compared(Place, Term) :-
+    (   ( is_variable(Term) ; written_number(Term, _) ) -> true ; expected(Place, Term, "a variable or a number") ).
+
+%!  must_compare_rightly(+Settings:dict, +Clause) is det.
+%
+%   @error flucap(input, Message, Position) if Clause has a comparison that the version in Settings lacks, or compares a
+%   variable to which no fluent gives a value.
+
+must_compare_rightly(Settings, Clause) :-
+    arg(3, Clause, Place),
+    forall(compared_beside(Clause, Comparison, Others),
+           (   get_dict(version, Settings, 1)
+           ->  refuse_at(Place, Comparison, "numbers are compared only in a general policy with version(2)", [])
+           ;   arg(_, Comparison, Term), is_variable(Term), \+ gives_a_value(Others, Term)
+           ->  refuse_at(Place, Comparison, "~p is compared, and no fluent gives it a value, as battery(P, ~p) would",
+                         [Term, Term])
+           ;   true
+           )).
+
+% Others are the operands that bind the variables of Comparison: those of its own conjunction, and the positive part.
+compared_beside(Clause, Comparison, Others) :-
+    arg(2, Clause, Body),
+    body_states(Body, States),
+    member(state(Positive, Negatives), States),
+    member(Operands, [Positive|Negatives]),
+    member(Comparison, Operands),
+    comparison(Comparison, _, _, _),
+    append(Operands, Positive, Others).
+
+gives_a_value(Operands, Variable) :-
+    member(Operand, Operands),
+    \+ comparison(Operand, _, _, _),
+    \+ member(Operand, [_ = _, _ \= _, _ ≠ _, _:_]),
+    sub_term(Variable, Operand).
 
 advice((_, _), "join fluents with &, and the parts after `unless` with `or`").
 advice(or(_, _), "`or` stands only after `unless`; for an alternative, write a second rule").

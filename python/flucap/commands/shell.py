@@ -64,9 +64,10 @@ def _write_session(options: argparse.Namespace, path: Path, saved: Path) -> None
 def _term(given: Problem | Policy, saved: Path) -> str:
     """The term that load_session/1 of session.pl reads."""
     if isinstance(given, Problem):
-        return compound("session", sources_term(given._pfc), [], "none", [], None)
+        return compound("session", sources_term([*given._pfc, *given._functions]), [], "none", [], None)
     if isinstance(given, AppliedPolicy):
-        return compound("session", sources_term(given.problem._pfc), [], ("general", given.general._term), [], None)
+        sources = sources_term([*given.problem._pfc, *given.problem._functions])
+        return compound("session", sources, [], ("general", given.general._term), [], None)
     if not isinstance(given, PlannedPolicy):
         raise InputError("the toplevel cannot load this kind of policy")
     task = given.task

@@ -11,6 +11,7 @@ from ..core.lazy import lazy
 from ..core.limits import Limits
 from ..core.sources import Source
 from ..core.terms import Atom, Term, compound, state_term, written
+from ..ppddl.numeric.terms import number_name
 from .problem import Problem, from_pfc, sources_term
 from .task import State, Task
 
@@ -86,6 +87,12 @@ class Outline:
         return frozenset().union(*self.goal)
 
     @lazy
+    def function_atoms(self) -> list[Atom]:
+        """The entries of the domain's constant functions as a general policy sees them, with the value last."""
+        own = ((term, value) for term, value in sorted(self.values.items()) if " " not in term[0])
+        return [(*term, number_name(Fraction(value))) for term, value in own]
+
+    @lazy
     def size(self) -> int:
         """The number of objects that the start or the goal mentions."""
         atoms = self.rigid.union(*(state for _, state in self.starts), (atom for _, atom in self.goal_literals))
@@ -94,7 +101,7 @@ class Outline:
     @property
     def predicates(self) -> set[str]:
         """The predicates of its facts and of its goal."""
-        return {atom[0] for atom in self.rigid.union(atom for _, atom in self.goal_literals)}
+        return {atom[0] for atom in self.rigid.union(self.function_atoms, (atom for _, atom in self.goal_literals))}
 
     def problem(self) -> Problem:
         lines = [compound("objects", [name], kind) for name, kinds in self.types.items() for kind in sorted(kinds)]

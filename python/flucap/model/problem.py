@@ -39,6 +39,8 @@ class Problem:
     """Those that a PPDDL domain declares, with their numbers of arguments."""
     _text: tuple[Source, ...] = field(repr=False, compare=False, default=())
     """In a copy, which has no tree: the text that ``to_pfc`` returns."""
+    _functions: tuple[Source, ...] = field(repr=False, compare=False, default=())
+    """The .pfc entries of the constant functions that the translation does without. A general policy may read them."""
 
     def __getstate__(self) -> dict[str, Any]:
         """A tree may be nested too deep for pickle, so a copy gets its translation."""
@@ -93,11 +95,12 @@ def from_sources(sources: Sequence[Source], problem: str | None = None) -> Probl
     if any(map(is_pfc, sources)):
         raise InputError("PPDDL and .pfc files cannot be mixed; `flucap translate` turns PPDDL into .pfc")
     from ..ppddl.definitions import choose, read_definitions
-    from ..ppddl.numeric.terms import has_numbers
+    from ..ppddl.numeric.terms import has_numbers, unlisted_functions
     from ..ppddl.reader import read_task
     from ..ppddl.translate import translate
 
     tree = read_task(*choose(read_definitions(sources), problem))
+    written = tree
     if has_numbers(tree):
         from ..ppddl.numeric.task import without_numbers
 
@@ -105,7 +108,9 @@ def from_sources(sources: Sequence[Source], problem: str | None = None) -> Probl
             tree = without_numbers(tree)
     else:
         tree = replace(tree, values=())
-    return from_pfc([Source(f"{tree.problem} (translated)", translate(tree, positions=True))], sources, tree)
+    loaded = from_pfc([Source(f"{tree.problem} (translated)", translate(tree, positions=True))], sources, tree)
+    functions = unlisted_functions(written, tree)
+    return replace(loaded, _functions=(Source(f"{tree.problem} (functions)", functions),)) if functions else loaded
 
 
 def from_pfc(

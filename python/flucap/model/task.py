@@ -73,8 +73,10 @@ class Task:
         with self._lock:
             if not self._description:
                 grace, problem = limits and limits.with_grace(_SECONDS_TO_COMPILE), self.problem
+                # Only a general policy reads these functions, and it runs on tasks without abstraction.
+                pfc = problem._pfc if self.abstraction else (*problem._pfc, *problem._functions)
                 self._description = engine.call(
-                    "tasks", "new_task", sources_term(problem._pfc), self.options, limits=grace, sources=problem._files
+                    "tasks", "new_task", sources_term(pfc), self.options, limits=grace, sources=problem._files
                 )
                 weakref.finalize(self, engine.post, "tasks", "free_task", self._description["store"]).atexit = False
         return self

@@ -18,7 +18,7 @@ from .decision_lists import VALUE_FUNCTION_KEYS, rule_row
 
 FORMAT, VERSION = "flucap", 3
 MAX_SAVED_BYTES = 2**30
-_ADVICE = "make one with --save. A general policy is a file that begins with general_policy(version(1))."
+_ADVICE = "make one with --save. A general policy is a file that begins with general_policy(version(2))."
 
 Document = dict[str, Any]
 Request = tuple[Any, ...]

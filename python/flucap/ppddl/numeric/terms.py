@@ -7,6 +7,7 @@ from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from fractions import Fraction
 
+from ...core.terms import compound
 from ..tree import (
     Amount,
     Arithmetic,
@@ -226,6 +227,18 @@ def truth_of(comparison: Comparison, values: Mapping[Call, Fraction | None]) -> 
     """Whether a comparison holds, or None if one of its sides has no value."""
     left, right = value_of(comparison.left, values), value_of(comparison.right, values)
     return None if left is None or right is None else bool(_RELATIONS[comparison.operator](left, right))
+
+
+def unlisted_functions(written: ParsedTask, lowered: ParsedTask) -> str:
+    """Return, as .pfc text, the entries of the functions that never change and that the lowered task lacks."""
+    if not written.values:
+        return ""
+    changed = {
+        part.target.function for part in parts_of([*formulas_of(written), *written.chances]) if isinstance(part, Update)
+    }
+    others = changed | {call.function for call, _ in lowered.values}
+    entries = (((call.function, *call.terms), value) for call, value in written.values if call.function not in others)
+    return "".join(f"{compound('value', term, value)}.\n" for term, value in entries)
 
 
 def number_name(value: Fraction) -> str:

@@ -25,6 +25,8 @@ from ..logic.structures import Structures, Universe
 
 GOAL = {True: "goal true ", False: "goal false "}
 """The core puts these before a predicate's name, to say that the goal wants an atom of it to be true or false."""
+NUMERIC = ("compared numbers", "value of ")
+"""So begin the names that general/numbers.pl gives to comparisons and to the entries of functions."""
 _PLAIN = re.compile("[a-z][a-zA-Z0-9_]*")
 _KEYWORDS = frozenset(["define", "if", "unless", "or", "along", "through", "to", "fewer", "than", "never"])
 
@@ -153,6 +155,8 @@ class Signature:
 
         If the symbol is new and nobody has declared it, its places get the ``usual`` kinds, or else all.
         """
+        if name.startswith(NUMERIC):
+            raise UnsupportedError("a policy that compares numbers or reads a function")
         prefix = next((own for own in GOAL.values() if name.startswith(own)), "")
         if (plain := name.removeprefix(prefix)) in self._is_numeric:
             raise UnsupportedError(f"the numeric fluent {plain}")
