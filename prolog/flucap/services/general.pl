@@ -1,9 +1,10 @@
 :- encoding(utf8).
-:- module(flucap_service_general, [describe/2, adopt/3, decide/3]).
+:- module(flucap_service_general, [describe/2, adopt/3, decide/3, run_ahead/5]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module('../compiled/steps', [is_goal_situation/1, tell_situation/4]).
 :- use_module('../general/decisions', [general_decision/3, use_general_policy/3]).
+:- use_module('../general/foresight', [foreseen_steps/4]).
 :- use_module('../general/listing', [definition_texts/3, rule_texts/3]).
 :- use_module('../general/sizes', [checked_policy/3]).
 :- use_module('../general/syntax', [text_policy/3]).
@@ -41,3 +42,21 @@ unknown(unknown(Name/Arity, Message, at(File, Line, Column)), [Name, Arity, Mess
 decide(Store, told(Base, Leaving, Coming), data(term(Action))) :-
     tell_situation(Store, Base, Leaving, Coming),
     (   \+ is_goal_situation(Store), general_decision(Store, _, Found) -> Action = Found ; Action = [] ).
+
+%!  run_ahead(+Store, +Change, +Most:integer, +Least:float, -Answer) is det.
+%
+%   Answer has `[Action, Outcomes, IsGoal]` for each step of foreseen_steps/4, from the situation after Change.
+
+run_ahead(Store, told(Base, Leaving, Coming), Most, Least, data(Answer)) :-
+    tell_situation(Store, Base, Leaving, Coming),
+    foreseen_steps(Store, Most, Least, Steps),
+    maplist(foreseen, Steps, Answer).
+
+foreseen(goal, [literal(null), [], literal(true)]).
+foreseen(stuck, [literal(null), [], literal(false)]).
+foreseen(unlisted(Action), [term(Action), literal(null), literal(false)]).
+foreseen(step(Action, Outcomes), [term(Action), Items, literal(false)]) :- maplist(outcome, Outcomes, Items).
+
+outcome(outcome(P, Leaving, Coming), [P, Old, New]) :- maplist(maplist(term), [Leaving, Coming], [Old, New]).
+
+term(Term, term(Term)).

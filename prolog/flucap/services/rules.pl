@@ -1,6 +1,6 @@
 :- module(flucap_service_rules,
           [ begin/2, witness/4, release/2, inspect/3, actions/3, apply/4, plan/3, add_goal/3, add/6, link/5, action/4,
-            snapshot/5, use/5, forget_policy/2, events/4, changed/5, named/3, notation/2
+            snapshot/5, use/5, forget_policy/2, events/4, changed/5, named/3, atoms/3, notation/2
           ]).
 :- use_module(library(apply), [convlist/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
@@ -179,6 +179,14 @@ changed(Store, Witness, Deletes, Adds, numbers(Description)) :-
     witness_fluents(Store, Witness, Fluents),
     step_witnesses(Store, Fluents, step(_, Reward, Outcomes), [Successor]),
     described(Store, Successor, Description).
+
+%!  atoms(+Store, +Witness:integer, -Answer) is det.
+%
+%   Answer has the changing fluents of Witness, over the names of their objects.
+
+atoms(Store, Witness, data(Terms)) :-
+    witness_fluents(Store, Witness, Fluents),
+    findall(term(Named), ( member(Fluent, Fluents), decoded(Store, Fluent, Named) ), Terms).
 
 %!  named(+Store, +Action:integer, -Answer) is det.
 %

@@ -15,10 +15,12 @@ from ..core.terms import Atom, as_atom, as_state
 from ..model.objectives import Criterion
 from ..model.problem import Problem
 from ..model.task import State, Task, with_a_working_cost
+from ..planning.relaxation.plans import Guide
 from ..planning.search import Origin
 from ..policies.functions import PolicyFunction, as_policy
 from ..policies.policy import Decision, Policy
 from . import settings
+from .following import Follower
 from .planner import OnlinePlanner
 
 
@@ -35,9 +37,11 @@ class _Setbacks:
 class Agent(Policy):
     """A policy that has an action for every state of a problem, because it plans when it is asked, and keeps its plans.
 
-    The agent follows ``policy``, such as a solution or a general policy, wherever that has an action. Making an agent
-    compiles the problem, which may take seconds. So does meeting a state that the start cannot lead to. What the agent
-    earns is not proven; ``simulate`` estimates it.
+    The agent follows ``policy``, such as a solution or a general policy, wherever that has an action. A general policy
+    is first run ahead, and where it would fail, the agent searches for a way around.
+
+    Making an agent compiles the problem, which may take seconds. So does meeting a state that the start cannot lead to,
+    and the first failure of a general policy. What the agent earns is not proven; ``simulate`` estimates it.
     """
 
     is_stationary = is_pure = False
@@ -61,12 +65,15 @@ class Agent(Policy):
         require_count("the seed", seed, least=0)
         criterion = with_a_working_cost(problem, criterion)
         self.seconds_per_step = seconds_per_step
-        self.plans = 0
-        """How many searches the agent has run."""
+        self._plans = 0
         self._task = Task(problem, criterion)
         self._policy = None if policy is None else as_policy(policy).serving(problem)
         self._memory_limit, self._seed = memory_limit, seed
-        self._planners = [OnlinePlanner(self._task, memory_limit, seed)]
+        self._follower, self._made_planners = None, list[OnlinePlanner]()
+        if self._policy and self._policy.run_ahead(State(), 1, 1.0) is not None:
+            self._follower = Follower(self._policy, self._guide_for, self._planned_chance, seed)
+        else:
+            self._made_planners.append(OnlinePlanner(self._task, memory_limit, seed))
         self._setbacks = _Setbacks()
         self._lock = threading.Lock()
 
@@ -80,6 +87,18 @@ class Agent(Policy):
     def task(self) -> Task:
         return self._task
 
+    @property
+    def plans(self) -> int:
+        """How many searches the agent has run."""
+        return self._plans + (self._follower.searches if self._follower else 0)
+
+    @property
+    def _planners(self) -> list[OnlinePlanner]:
+        """The planner for the start, and one for the last state that the start cannot lead to."""
+        if not self._made_planners:
+            self._made_planners.append(OnlinePlanner(self._task, self._memory_limit, self._seed))
+        return self._made_planners
+
     def decide(self, state: Iterable[Atom], steps_left: int | None = None, limits: Limits | None = None) -> Decision:
         """Decide within about ``seconds_per_step``. ``steps_left`` defaults to the horizon.
 
@@ -87,9 +106,15 @@ class Agent(Policy):
         """
         left = self.horizon if steps_left is None else steps_left
         require_optional_count("the steps that are left", left, least=0)
-        atoms = frozenset(map(as_atom, as_state(state)))
+        atoms, clock = as_state(state), Limits(self.seconds_per_step)
         with self._lock:
-            return Decision(None if left == 0 else self._act(atoms, left))
+            if left == 0:
+                return Decision(None)
+            is_timed = self._policy is not None and self._policy.horizon is not None
+            is_tight = left is not None and left < settings.AMPLE_HORIZON * self._usual_steps()
+            if (is_timed or not is_tight) and (decision := self._given(atoms, left, clock)):
+                return Decision(decision.action)
+            return Decision(self._act(frozenset(map(as_atom, atoms)), left, is_tight, clock))
 
     def plan(self, seconds: float) -> bool:
         """Plan from the start before the first step is taken. Return whether the plan is proven optimal."""
@@ -118,36 +143,48 @@ class Agent(Policy):
         self._planners[1:] = [OnlinePlanner(task, self._memory_limit, self._seed)]
         return self._planners[1]
 
-    def _act(self, state: State, left: int | None) -> Atom | None:
-        is_timed = self._policy is not None and self._policy.horizon is not None
-        is_tight = left is not None and left < settings.AMPLE_HORIZON * self._usual_steps()
-        if (is_timed or not is_tight) and (action := self._given(state, left)):
-            return action
+    def _act(self, state: State, left: int | None, is_tight: bool, clock: Limits) -> Atom | None:
         planner = self._planner_for(state)
+        if not self._follower:  # the time to compile for a new state does not count
+            clock.restart(self.seconds_per_step)
         if planner.is_goal(state):
             return None
-        clock = Limits(self.seconds_per_step)
         if left is not None and (decision := self._within_the_horizon(planner, state, left, is_tight)):
             return decision.action
-        if action := self._given(state, left):
-            return action
+        if is_tight and (decision := self._given(state, left, clock)):
+            return decision.action
         if decision := planner.decide(state, None) or self._replanned(planner, state, clock):
             return decision.action
         if self._turns_to_probability(planner):
-            return self._act(state, left)
+            return self._act(state, left, is_tight, clock)
         return planner.sampled_action(state, left, settings.SHARE_OF_A_STEP_FOR_PLANNING * clock.remaining())
 
     def _turns_to_probability(self, planner: OnlinePlanner) -> bool:
         """If a plan would give up where that is forbidden, maximize the probability from now on and return True."""
         if planner.has_given_up:
             task = Task(self.problem, self._task.criterion.for_probability())
-            self._planners, self._setbacks = [OnlinePlanner(task, self._memory_limit, self._seed)], _Setbacks()
+            self._made_planners, self._setbacks = [OnlinePlanner(task, self._memory_limit, self._seed)], _Setbacks()
         return planner.has_given_up
 
-    def _given(self, state: State, left: int | None) -> Atom | None:
+    def _given(self, state: State, left: int | None, clock: Limits) -> Decision | None:
+        """Return the decision of the given policy, unless that stops outside a goal or is seen to fail."""
+        if self._follower:
+            return self._follower.decide(state, clock)
         horizon = self._policy.horizon if self._policy else None
         steps = min(left, horizon) if left and horizon is not None else None
-        return self._policy.action(state, steps) if self._policy else None
+        action = self._policy.action(frozenset(map(as_atom, state)), steps) if self._policy else None
+        return Decision(action) if action else None
+
+    def _guide_for(self, state: State, limits: Limits) -> Guide:
+        return self._planner_for(state).guide_within(limits)
+
+    def _planned_chance(self, state: State, clock: Limits) -> Decision | None:
+        """Return a planned decision, with its value as a share of the goal's reward."""
+        planner = self._planner_for(state)
+        decision = planner.decide(state, None) or self._replanned(planner, state, clock)
+        if not decision and self._turns_to_probability(planner):
+            return self._planned_chance(state, clock)
+        return decision and decision._replace(value=decision.value / (planner.task.goal_reward or 1.0))
 
     def _within_the_horizon(self, planner: OnlinePlanner, state: State, left: int, is_tight: bool) -> Decision | None:
         """Return a decision for ``left`` steps. After a failed search, search again only for under half its steps."""
@@ -170,7 +207,7 @@ class Agent(Policy):
         return decision
 
     def _plan(self, planner: OnlinePlanner, origin: Origin, seconds: float) -> bool:
-        self.plans += 1
+        self._plans += 1
         is_proven = planner.plan(origin, seconds)
         if origin.horizon is not None and not is_proven:
             self._setbacks.too_far = min(self._setbacks.too_far, origin.horizon)

@@ -19,7 +19,7 @@ from ..planning import configurations
 from ..planning.finishing.finished import Finished
 from ..planning.finishing.strong_cyclic import find_sure_policy
 from ..planning.graph.graph import NO_ACTION
-from ..planning.relaxation.plans import GOAL, Witness
+from ..planning.relaxation.plans import GOAL, Guide, Witness
 from ..planning.rules.builder import RuleBuilder
 from ..planning.run import Options, Run
 from ..planning.search import Origin
@@ -54,6 +54,13 @@ class OnlinePlanner:
     def serves(self, state: State) -> bool:
         """Return whether the heuristics hold in a state. They rely on what the task's start can lead to."""
         return bool(self.task.call("bounds", "hold_in", state_term(state), not self._guide.is_lifted))
+
+    def guide_within(self, limits: Limits) -> Guide:
+        """Return the relaxed plans, for a search of the caller's own that ends at its limits."""
+        self._limits.restart(limits.remaining())
+        self._latest = None
+        self.task.call("rules", "release")
+        return self._guide
 
     def is_goal(self, state: State) -> bool:
         return self._witness(state).kind == GOAL
@@ -94,11 +101,11 @@ class OnlinePlanner:
             self._inspections += 1
             if self._inspections % settings.STEPS_BETWEEN_RELEASES == 0:
                 self.task.call("rules", "release")
-            self._latest = state, self._guide.inspect([self.task.call("rules", "witness", state_term(state), False)])[0]
+            self._latest = state, self._guide.witness_of(state)
         return self._latest[1]
 
     def _named(self, action: int | None) -> Atom | None:
-        return tuple(self.task.call("rules", "named", action)) if action else None
+        return self._guide.action_of(action) if action else None
 
     def _best_rule(self, witness: Witness) -> tuple[int, float]:
         """Return the action of the best rule that covers a witness, and its value, which is 0 if there is none."""

@@ -20,6 +20,7 @@ from .bounds.operator_counting import try_operator_counting, try_operator_counti
 from .bounds.pattern_databases.patterns import try_pattern_databases
 from .bounds.portfolio import Trial
 from .bounds.value_iteration import by_value_iteration
+from .relaxation.plans import Guide
 from .schedule import SolverRole, in_sequence
 from .solvers.aimed_plans import aiming_solver
 from .solvers.enumeration import enumeration_solver, enumeration_solver_without_a_ceiling
@@ -57,6 +58,16 @@ def auto(
 
 
 auto_with_a_guide = partial(auto, needs_guide=True)
+
+
+def guide_for_plans(task: Task, limits: Limits) -> Guide:
+    """Return the relaxed plans of a task, for a search on ground states that builds no rules."""
+    guide = auto_with_a_guide(task, limits).guide
+    assert guide
+    guide.call("begin")
+    return guide
+
+
 HEURISTICS: dict[str, HeuristicMaker] = {"auto": auto, "fovi": by_value_iteration, "trivial": trivial}
 
 

@@ -16,9 +16,9 @@ from ..core.sources import Source, as_source, source_line
 from ..core.terms import Atom, Term
 from ..model.objectives import Criterion
 from ..model.problem import Problem, sources_term
-from ..model.task import Task
+from ..model.task import State, Task
 from .listing import Listing
-from .policy import Decision, Policy
+from .policy import Change, Decision, Foreseen, Policy
 
 _HEADER = re.compile(r"(?:\s|%[^\n]*+|/\*.*?\*/)*+general_policy\b", re.DOTALL)
 
@@ -147,6 +147,16 @@ class AppliedPolicy(Policy):
         """Return the action of the first rule that matches, whatever steps are left. This can take exponential time."""
         found = self.compiled.call_in(state, "general", "decide", limits=limits)
         return Decision(tuple(found)) if found else None
+
+    def run_ahead(self, state: State, most: int, least: float, limits: Limits | None = None) -> list[Foreseen] | None:
+        if not self.compiled.has_goal:
+            return None
+        steps = self.compiled.call_in(state, "general", "run_ahead", most, float(least), limits=limits)
+        return [Foreseen(action and tuple(action), _changes(changes), is_goal) for action, changes, is_goal in steps]
+
+
+def _changes(written: list[Any] | None) -> list[Change] | None:
+    return written and [Change(p, tuple(map(tuple, old)), tuple(map(tuple, new))) for p, old, new in written]
 
 
 def report_unmentioned(

@@ -12,7 +12,7 @@ from ..core.limits import Limits
 from ..core.terms import Atom
 from ..model.objectives import CRITERION_OPTIONS
 from ..model.problem import Problem, has_the_same_dynamics
-from ..model.task import Task
+from ..model.task import State, Task
 from .listing import Listing
 
 
@@ -24,6 +24,23 @@ class Decision(NamedTuple):
 
 
 DONE = Decision(None, 0.0)
+
+
+class Change(NamedTuple):
+    """An outcome that changes the state. Its probability is that for an action which is repeated until one does."""
+
+    probability: float
+    leaving: tuple[Atom, ...]
+    coming: tuple[Atom, ...]
+
+
+class Foreseen(NamedTuple):
+    """What a policy will do in one state."""
+
+    action: Atom | None
+    changes: list[Change] | None
+    """The likeliest comes first. It is None if the outcomes are too many to list."""
+    is_goal: bool = False
 
 
 class Promise(NamedTuple):
@@ -59,6 +76,14 @@ class Policy(ABC):
         If the policy has a horizon, ``steps_left`` defaults to the most with which the policy reaches the state.
         """
         return (self.decide(state, steps_left) or DONE).action
+
+    def run_ahead(self, state: State, most: int, least: float, limits: Limits | None = None) -> list[Foreseen] | None:
+        """Return the policy's next steps from a state, if each action has its likeliest outcome.
+
+        The steps are at most ``most``, and the run gets to each with at least the probability ``least``. A policy
+        returns None if it has been planned and so needs no checking, if it has no goal, or if it is not pure.
+        """
+        return None
 
     @property
     def task(self) -> Task | None:

@@ -8,15 +8,17 @@ from __future__ import annotations
 
 import math
 import random
+from collections.abc import Callable
 from typing import Any, NamedTuple, Protocol
 
 import numpy as np
 
 from ...core.lazy import lazy
 from ...core.limits import Limits
+from ...core.terms import Atom, state_term
 from ...kernels.arrays import Flags
 from ...kernels.containers import FloatView, floats
-from ...model.task import Task
+from ...model.task import State, Task
 from .. import settings
 from .instantiated import InstantiatedTask
 from .relaxation import Relaxation
@@ -93,6 +95,9 @@ class RelaxedPlanner(Protocol):
     def perturb(self, rng: random.Random) -> None:
         """Change the prices for witnesses a little, so that the next plans differ."""
 
+    def avoid(self, is_avoided: Callable[[int], bool]) -> None:
+        """Make no more plans from witnesses with these actions, if the planner can tell single actions apart."""
+
 
 class LiftedPlanner:
     """The core's relaxed plans, for a task that is too large to instantiate. Their price is their length."""
@@ -110,6 +115,9 @@ class LiftedPlanner:
 
     def perturb(self, rng: random.Random) -> None:
         """There are no prices to change."""
+
+    def avoid(self, is_avoided: Callable[[int], bool]) -> None:
+        """The core's plans may take any action."""
 
     def _asked(self, service: str, number: int) -> RelaxedPlan:
         found = self._task.call(service, "plan", number, limits=self._limits)
@@ -157,6 +165,11 @@ class InstancePlanner:
             floats(noise.lognormal(0.0, rng.choice(settings.SUBGOAL_NOISE), len(biases))),
         )
 
+    def avoid(self, is_avoided: Callable[[int], bool]) -> None:
+        costs, biases = self._perturbed
+        is_banned = np.array([*map(is_avoided, self._actions), False])[self._relaxation.achievers.operators]
+        self._perturbed = floats(np.where(is_banned, math.inf, costs)), biases
+
     def _plan(self, facts: list[int], focus: int, costs: FloatView, biases: FloatView) -> RelaxedPlan:
         if self._relaxation.goal is None:
             return NO_PLAN
@@ -183,6 +196,17 @@ class Guide:
 
     def inspect(self, witnesses: list[int]) -> list[Witness]:
         return list(map(Witness._make, self.call("inspect", witnesses)))
+
+    def witness_of(self, state: State) -> Witness:
+        """Return a ground state as a witness, which lasts until the unused witnesses are released."""
+        return self.inspect([self.call("witness", state_term(state), False)])[0]
+
+    def atoms_of(self, witness: int) -> State:
+        """Return the changing atoms of a witness."""
+        return frozenset(map(tuple, self.task.call("rules", "atoms", witness)))
+
+    def action_of(self, action: int) -> Atom:
+        return tuple(self.task.call("rules", "named", action))
 
     def estimate(self, witness: Witness, focus: int = 0, subgoal_price: float = 0.0) -> tuple[float, list[int]]:
         """Return the price and the preferred actions. Each part of the goal outside the focus has a flat price."""

@@ -89,6 +89,16 @@ class PlanSearch:
         end = search.plan()
         return plan_to(end, end.rule or 0) if end else None
 
+    def result(self, start: Witness) -> Plan | None:
+        """Run the whole search."""
+        steps = self.run(start)
+        while True:
+            try:
+                next(steps)
+            except StopIteration as end:
+                plan: Plan | None = end.value
+                return plan
+
     def ends_a_plan(self, node: Path) -> bool:
         if node.known_steps >= 0:
             return False
@@ -102,6 +112,10 @@ class PlanSearch:
     def estimate(self, node: Path) -> float:
         is_useless_goal = self._witnesses[node.state].kind == GOAL and not node.is_end
         return math.inf if is_useless_goal else self._estimate(node.state)[0]
+
+    def estimate_of(self, witness: int) -> float:
+        """Return the estimate for a witness that the search has generated."""
+        return self._estimate(witness)[0]
 
     def preferred(self, node: Path) -> list[int]:
         actions = self._estimate(node.state)[1]
