@@ -6,6 +6,7 @@ import math
 import pickle
 import random
 
+import psutil
 import pytest
 
 import flucap
@@ -13,11 +14,13 @@ from flucap.cli import run
 from flucap.core.limits import Limits
 from flucap.learning import settings
 from flucap.learning.examples.sources import ShrunkProblems, Sizes
+from flucap.learning.search.descents import Descents
 from flucap.verification.findings import Findings
 from flucap.verification.verifier import Verifier
 from ground import from_text
 from project import DOMAINS
 from small_families import FOLDER, curriculum_of, load, outline_of
+from written_domains import tanks
 
 
 @pytest.fixture(autouse=True)
@@ -71,6 +74,29 @@ def test_the_report_has_each_value_beside_the_optimum_and_a_seed_repeats():
         assert entry.problem == problem.name and entry.is_optimum and entry.evaluation.exact
         assert entry.best == pytest.approx(flucap.solve(problem, objective="steps").value)
         assert entry.best - 1e-6 <= entry.evaluation.value == pytest.approx(flucap.evaluate(policy, problem).value)
+
+
+def test_a_rule_compares_two_numbers():
+    problems = [tanks([0, 3], [2, 1], top=3), tanks([1, 2, 4], [3, 0, 2], top=4)]
+    policy = flucap.learn(problems, objective="steps", time_limit=None, verify=False)
+    assert len(policy.rules) == 2 and flucap.evaluate(policy, tanks([0, 9, 5], [7, 2, 6])).value == pytest.approx(23)
+
+
+def test_a_seed_gives_the_same_policy_on_any_number_of_cores(monkeypatch):
+    monkeypatch.setattr(settings, "ROWS_FOR_WORKERS", 0)
+    found, usual = [], Descents.next
+    monkeypatch.setattr(Descents, "next", lambda own: found.append(rules := usual(own)) or rules)
+    texts = {learned("ferry", [2, 3], workers=workers)[0].text for workers in (1, 3)}
+    lists = [[rule.plain for rule in rules] for rules in found]
+    assert len(texts) == 1 and lists[: len(lists) // 2] == lists[len(lists) // 2 :]
+    assert not [child for child in psutil.Process().children() if "LokyProcess" in " ".join(child.cmdline())]
+
+
+def test_a_given_problem_without_a_solution_is_no_failure():
+    stranded = flucap.generate_ferry(3).replace("(:init", "(:init (full)")
+    problems = [load("ferry", 2, 1), load("ferry", 6, 1), from_text(stranded)]
+    policy = flucap.learn(problems, objective="steps", dead_end_cost=500, time_limit=None, verify=False)
+    assert policy.works and policy.report[2].evaluation.goal_probability == 0
 
 
 def test_ctrl_c_returns_the_best_list_so_far():

@@ -1,11 +1,12 @@
-:- module(flucap_tabulation, [tabulated_state/3, numbered_terms/3]).
+:- module(flucap_tabulation, [tabulated_state/3, tabulated_situation/2, situation_actions/2, numbered_terms/3]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(pairs), [pairs_keys/2, pairs_values/2]).
 :- use_module('../compiled/conditions', [solve_goal/6]).
-:- use_module('../compiled/databases', [blank_db/2, db_fluents/2]).
+:- use_module('../compiled/databases', [blank_db/2, db_fluents/2, fluents_db/3]).
 :- use_module('../compiled/objects', [decoded/3]).
 :- use_module('../compiled/schemas', [is_goal_db/2, performed/4]).
+:- use_module('../compiled/situation', [situation_fluents/2]).
 :- use_module('../compiled/store', [add_clause/1, declare/2, holds_once/3, next_number/3, store_trie/3, task_part/3]).
 :- use_module('../spaces/closed', [id_parts/3, parts_db/4]).
 :- use_module('../spaces/moves', [events_move/4, move_row/4]).
@@ -26,15 +27,41 @@ tabulated_state(Store, Id, [Numbers, Rows]) :-
     holds_once(Store, compiled, compile_listings(Store)),
     id_parts(Store, Id, Parts),
     parts_db(Store, Parts, Db, Owners),
-    db_fluents(Db, Fluents),
-    findall(Atom, Store:listed_atom(Db, Atom), Atoms, Fluents),
-    maplist(term_number(Store, atom), Atoms, Numbers),
+    atom_numbers(Store, Db, Numbers),
     (   is_goal_db(Store, Db)
     ->  Rows = 0
-    ;   findall(Action, Store:listed_action(Db, Action), All),
-        sort(All, Actions),
+    ;   applicable_actions(Store, Db, Actions),
         maplist(action_row(Store, Id-Parts, Db-Owners), Actions, Rows)
     ).
+
+%!  tabulated_situation(+Store, -Entry:list) is det.
+%!  situation_actions(+Store, -Actions:list) is det.
+%
+%   Entry is `[Atoms, Numbers]` for the situation, with the numbers of its atoms and of its applicable Actions.
+
+tabulated_situation(Store, [Atoms, Numbers]) :-
+    listed_situation(Store, Db),
+    atom_numbers(Store, Db, Atoms),
+    applicable_actions(Store, Db, Actions),
+    maplist(term_number(Store, action), Actions, Numbers).
+
+situation_actions(Store, Actions) :-
+    listed_situation(Store, Db),
+    applicable_actions(Store, Db, Actions).
+
+listed_situation(Store, Db) :-
+    holds_once(Store, compiled, compile_listings(Store)),
+    situation_fluents(Store, Fluents),
+    fluents_db(Store, Fluents, Db).
+
+atom_numbers(Store, Db, Numbers) :-
+    db_fluents(Db, Fluents),
+    findall(Atom, Store:listed_atom(Db, Atom), Atoms, Fluents),
+    maplist(term_number(Store, atom), Atoms, Numbers).
+
+applicable_actions(Store, Db, Actions) :-
+    findall(Action, Store:listed_action(Db, Action), All),
+    sort(All, Actions).
 
 action_row(Store, State, Db-Owners, Action, [Number|Row]) :-
     term_number(Store, action, Action, Number),

@@ -1,4 +1,7 @@
-:- module(flucap_service_learning, [outline/3, tabulate/3, numbered/2, run/4, unreached/3, may_reach_the_goal/3]).
+:- module(flucap_service_learning,
+          [ outline/3, schemas/2, tabulate/3, numbered/2, run/4, last_state/2, visited/4, walked/5, unreached/3,
+            may_reach_the_goal/3
+          ]).
 :- use_module(library(apply), [convlist/3, exclude/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module('../compiled/objects', [may_change/2]).
@@ -6,10 +9,11 @@
 :- use_module('../compiled/databases', [fluents_db/3]).
 :- use_module('../compiled/situation', [situation_fluents/2]).
 :- use_module('../compiled/steps', [tell_situation/4]).
-:- use_module('../compiled/store', [task_part/3]).
+:- use_module('../compiled/store', [declare_once/2, task_part/3]).
 :- use_module('../general/goal_atoms', [goal_clauses/2]).
-:- use_module('../general/runs', [general_run/4]).
-:- use_module('../general/tabulation', [numbered_terms/3, tabulated_state/3]).
+:- use_module('../general/runs', [general_run/5, random_walk/4]).
+:- use_module('../general/schema_literals', [schema_literals/2]).
+:- use_module('../general/tabulation', [numbered_terms/3, tabulated_situation/2, tabulated_state/3]).
 :- use_module('../heuristics/relaxation/reachability', [from_the_starts/4, relaxed_steps/3]).
 :- use_module('../heuristics/relaxation/rules', [compile_relaxation/1]).
 :- use_module('../reader/forms', [mentioned_objects/2]).
@@ -67,6 +71,12 @@ write_domain(Term) :-
 
 written_variable('$VAR'(Name), _) :- ( sub_atom(Name, 0, _, _, '_#') -> write('_') ; write(Name) ).
 
+%!  schemas(+Store, -Answer) is det.
+%
+%   Answer has each schema as schema_literals/2 gives it.
+
+schemas(Store, data(Schemas)) :- findall(Schema, schema_literals(Store, Schema), Schemas).
+
 %!  tabulate(+Store, +Ids:list, -Answer) is det.
 %!  numbered(+Store, -Answer) is det.
 %
@@ -81,11 +91,37 @@ numbered(Store, data(Lists)) :-
     maplist(maplist(term), Terms, Lists).
 
 %!  run(+Store, +Seed:integer, +Most:integer, -Answer) is det.
+%!  last_state(+Store, -Answer) is det.
+%!  visited(+Store, +Seed:integer, +Most:integer, -Answer) is det.
 %
-%   Answer has the parts of the result of general_run/4, for the policy that Store has adopted.
+%   run/4 answers with the parts of the result of general_run/5, for the policy that Store has adopted, and last_state/2
+%   with the changing fluents in which that run has ended. visited/4 makes the same run, and answers with the entry of
+%   tabulated_situation/2 for each state in which the policy was asked.
 
 run(Store, Seed, Most, data([Ending, Steps, Reward, Weight])) :-
-    general_run(Store, Seed, Most, run(Ending, Steps, Reward, Weight)).
+    general_run(Store, Seed, Most, true, run(Ending, Steps, Reward, Weight)).
+
+last_state(Store, data(Terms)) :-
+    situation_fluents(Store, Fluents),
+    maplist(term, Fluents, Terms).
+
+visited(Store, Seed, Most, numbers(Entries)) :-
+    declare_once(Store, [visited_state/1]),
+    retractall(Store:visited_state(_)),
+    general_run(Store, Seed, Most, note_visit(Store), _),
+    findall(Entry, retract(Store:visited_state(Entry)), Entries).
+
+note_visit(Store) :-
+    tabulated_situation(Store, Entry),
+    assertz(Store:visited_state(Entry)).
+
+%!  walked(+Store, +Seed:integer, +Steps:integer, +Names:list, -Answer) is det.
+%
+%   Answer has the changing fluents after the walk of random_walk/4.
+
+walked(Store, Seed, Steps, Names, Answer) :-
+    random_walk(Store, Seed, Steps, Names),
+    last_state(Store, Answer).
 
 %!  unreached(+Store, +Atoms:list, -Answer) is det.
 %!  may_reach_the_goal(+Store, +Change, -Answer) is det.

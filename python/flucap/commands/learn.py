@@ -29,6 +29,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
     parser.set_defaults(time_limit=60.0)
     parser.add_argument("--seed", type=int, default=0, help="(default: 0)")
     parser.add_argument("--no-verify", dest="verify", action="store_false", help="look for no proof or counterexample")
+    parser.add_argument("--workers", type=int, metavar="N", help="(default: all cores, or 1 with --memory-limit)")
     common.add_json(parser)
 
 
@@ -37,7 +38,9 @@ def run(options: argparse.Namespace) -> int:
 
     common.check_save(options)
     problems, seconds = common.within_limits(options, lambda: common.load_problems(options.files))
-    chosen = common.picked(options, "objective", "discount", "dead_end_cost", "memory_limit", "seed", "verify")
+    chosen = common.picked(
+        options, "objective", "discount", "dead_end_cost", "memory_limit", "seed", "verify", "workers"
+    )
     with common.status_line() as show:
         policy = learn(problems, **chosen, time_limit=seconds, progress=lambda now: show(_progress_text(now)))
     stop_signals.hold()

@@ -2,55 +2,112 @@
 
 from __future__ import annotations
 
+import contextlib
 import random
-from collections.abc import Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 import numpy as np
 
 from ..core.limits import Limits
+from ..kernels.arrays import Floats
+from ..model.outline import Outline
 from . import settings
-from .search.local_search import descended, simplifications
-from .search.scoring import Rules, Scorer, Weights, start_weights
-from .text.writing import Writer
+from .examples.example import Example
+from .examples.training_set import TrainingSet
+from .features.evaluation import FormulaEvaluator, TooManyBindings
+from .features.formulas import PlainRules
+from .features.grammar import Grammar
+from .features.interpretation import Interpretation
+from .features.pool import tabulated_features
+from .search.descents import Descents
+from .search.scoring import Rules, Scorer, Weights, regrets_of, start_weights
+from .simplifying import Behavior
 from .trials.race import Candidate, Check, Race
 
 
 class Selection:
-    """Feeds a race with the lists found on one training set. The race may have begun on an earlier training set."""
+    """Feeds a race with the lists found on one training set. The race may have begun on an earlier training set.
 
-    def __init__(self, scorer: Scorer, writer: Writer, race: Race, rng: random.Random, limits: Limits) -> None:
-        self._scorer, self._writer, self._race, self._rng, self._limits = scorer, writer, race, rng, limits
-        starts = start_weights(scorer.table, 0.5, np.ones(len(scorer.table.examples)))
+    The conditions of the ``known`` lists become features. ``candidate`` turns rules into something that can race.
+    """
+
+    def __init__(
+        self,
+        examples: Sequence[Example],
+        known: Sequence[PlainRules],
+        race: Race,
+        candidate: Callable[[PlainRules], Candidate],
+        share: float,
+        workers: int,
+        rng: random.Random,
+        limits: Limits,
+    ) -> None:
+        self._race, self._unscored, self._rng, self._limits = race, candidate, rng, limits
+        self._table = table = TrainingSet(examples)
+        self._evaluator = FormulaEvaluator(Interpretation(table))
+        self._behavior, self._known = Behavior(self._evaluator), known
+        grammar = Grammar(self._evaluator, share, limits)
+        self.scorer = Scorer(table, tabulated_features(grammar, [rule for rules in known for rule in rules], limits))
+        starts = start_weights(table, 0.5, np.ones(len(examples)))
         self._weights = Weights(starts, settings.STRICT_PENALTY, settings.STRICT_ROUNDS, 0.0)
+        self.descents = Descents(self.scorer, self._start, workers, rng, limits)
         if race.best:
-            race.best.regret = self._candidate(self._best_rules()).regret
+            race.best.regret = self.candidate(race.best.rules).regret
 
     def round(self, checks: Sequence[Check]) -> bool:
-        """Search once, from nothing or from a part of the best list. Return whether there is a new best list."""
-        race, before, kept = self._race, self._race.best, self._rng.choice(settings.KEPT_RULES)
-        start = tuple(rule for rule in self._best_rules() if self._rng.random() < kept)
-        is_new = race.enter(self._candidate(descended(self._scorer, start, self._rng, self._limits)))
+        """Search once, from nothing or from a part of a good list. Return whether there is a new best list."""
+        race, before = self._race, self._race.best
+        is_new = race.enter(self.candidate(tuple(rule.plain for rule in self.descents.next())))
         has_failed = race.is_satisfied and not race.is_full and any(map(race.test_best, checks))
         if is_new or has_failed:
-            self._simplify()
+            self._shorten()
         return race.best is not before
 
-    def _best_rules(self) -> Rules:
-        return self._scorer.rules_of(self._race.best.rules if self._race.best else ())
+    def _start(self, share: float) -> Rules:
+        """Return a share of the rules of the best list, or sometimes of the list from plans."""
+        best = self._race.best.rules if self._race.best else ()
+        model = self._rng.choice([*self._known[:1], best, best])
+        with contextlib.suppress(TooManyBindings):
+            return self.scorer.rules_of((rule for rule in model if self._rng.random() < share), self._evaluator)
+        return ()
 
-    def _candidate(self, rules: Rules) -> Candidate:
-        scored = self._scorer.scored(rules, self._weights)
-        plain, size = tuple(rule.plain for rule in scored.rules), sum(rule.size for rule in scored.rules)
-        return Candidate(plain, self._writer.text(plain), size, scored.regret)
+    def candidate(self, rules: PlainRules) -> Candidate:
+        candidate = self._unscored(rules)
+        candidate.regret = settings.HIGHEST_PENALIZED_REGRET
+        with contextlib.suppress(TooManyBindings):
+            candidate.regret = float(self._weights.starts @ self._regrets(rules))
+        return candidate
 
-    def _simplify(self) -> None:
+    def _regrets(self, rules: PlainRules) -> Floats:
+        """Return the expected regret of a list from each state."""
+        matched = (self._behavior.matched(rule).astype(np.int32) for rule in rules)
+        return np.asarray(regrets_of(self._table, matched, self._weights)[0].values)
+
+    def behavior_of(self, rules: PlainRules, counts: Callable[[Outline], bool]) -> Behavior:
+        """Return the states in which a simpler list must act as this one does.
+
+        They are the states from which this list does well, in those examples for which ``counts`` is true.
+        """
+        is_counted = np.array([counts(own.outline) for own in self._table.lists])[self._table.state_problems]
+        return Behavior(self._evaluator, is_counted & (self._regrets(rules) < settings.GRAVE_REGRET))
+
+    def _shorten(self) -> None:
         """Race the shorter forms of the best list, since a literal may fit the training set by accident.
 
         That is not worth the runs for a list that fails most of its trials.
         """
         race = self._race
-        while (best := race.best) and best.passes_most:
-            shorter = map(self._candidate, self._limits.checking(simplifications(self._best_rules())))
+        while (best := race.best) and best.passes_most and best.rules not in self._known[:1]:
+            shorter = map(self.candidate, self._limits.checking(_shorter_lists(best.rules)))
             near = [other for other in shorter if other.regret < best.regret + settings.REGRET_OF_A_SIMPLIFICATION]
             if not any(map(race.enter, sorted(near, key=lambda other: other.regret))):
                 return
+
+
+def _shorter_lists(rules: PlainRules) -> Iterator[PlainRules]:
+    """Yield the lists that lack one rule, or one part of a rule."""
+    for position, rule in enumerate(rules):
+        yield rules[:position] + rules[position + 1 :]
+        for part in rule.parts:
+            weaker = rule._replace(parts=tuple(own for own in rule.parts if own != part))
+            yield (*rules[:position], weaker, *rules[position + 1 :])

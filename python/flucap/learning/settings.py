@@ -80,9 +80,12 @@ KEPT_CONCEPTS, TRIED_CONCEPTS, TRIED_ROLES, TRIED_STEPS = 2500, 20_000, 1200, 15
 """These limits apply to each size of formula."""
 TRIED_PLACEMENTS = 60
 """One relation is said of the parameters of a schema in at most so many ways."""
+THRESHOLDS_OF_A_NUMBER = 6
+"""A number is compared with so many of its lowest values."""
 MOST_FEATURES = 8000
 BITS_OF_FEATURES = 10**9
-CACHED_COLUMNS, CACHED_RULES = 500, 1000
+BINDINGS_OF_A_JOIN = 3_000_000
+CACHED_COLUMNS, CACHED_RULES, CACHED_RELATIONS = 500, 1000, 300
 
 # The local search. One of each tuple is drawn at random, so that descents end in different lists.
 
@@ -95,8 +98,12 @@ NOISE_OF_PRICES = (0.8, 1.5)
 """The price of a feature is its size times a number in this range."""
 LENIENT_PENALTIES, LENIENT_ROUNDS, LENIENT_LENGTHS = (0.5, 1.0, 2.0), 5.0, (0.001, 0.002, 0.004)
 STRICT_PENALTY, STRICT_ROUNDS, STRICT_LENGTHS = 30.0, 100.0, (0.001, 0.003, 0.006, 0.012)
-KEPT_RULES = (0.0, 0.0, 0.5, 0.8)
-"""The share of the best list that a descent begins with."""
+SHARE_OF_CONTINUED_DESCENTS, KEPT_RULES = 0.5, (0.5, 0.8)
+"""How many descents begin with some rules of a good list, and what share of its rules they keep."""
+CONTINUED_DESCENTS_AHEAD = 1
+"""So many of those are begun before they are needed. More keep more cores busy, and begin with older lists."""
+ROWS_FOR_WORKERS, MOST_WORKERS = 10_000, 4
+"""On a smaller training set, starting a process takes longer than it saves. More workers would wait for the trials."""
 CHANGES = {"insert": 0.29, "insert earlier": 0.15, "regrow": 0.28, "regrow any": 0.2, "move": 0.08}
 LOOKAHEADS_TO_INSERT, LOOKAHEADS_TO_REGROW = (0.0, 0.5, 1.0), (0.0, 0.0, 0.5)
 KEPT_LITERALS = (0.0, 0.5, 0.8, 1.0)
@@ -110,9 +117,31 @@ PATIENCE = 40
 IDLE_DESCENTS, IDLE_DESCENTS_WITHOUT_A_POLICY = 16, 200
 """Learning ends after so many descents in a row that found no better list."""
 
+# The list from plans.
+
+SEARCHES_FOR_PLANS, STATES_FOR_A_PLAN = 60, 5000
+MOST_RULES_FROM_PLANS, FAILURES_OF_A_LIST_FROM_PLANS = 60, 4
+
+# Simplifying. A simpler list must act alike in the states that some runs visit.
+
+VISITED_STATES, VISITED_ROWS, STATES_OF_A_RUN = 5000, 300_000, 256
+SHARE_FOR_SIMPLIFYING = 0.4
+"""Simplifying one list takes at most this share of the time that is left."""
+ATOMS_OF_A_DOUBLE_NEGATION = 3
+"""A negation within a negation is taken to be as hard to read as so many atoms."""
+FEATURES_TO_REPLACE_A_PART, ROWS_TO_REPLACE_A_PART, REPLACEMENTS_OF_A_PART = 300, 2000, 8
+
 # Trials.
 
 TRIAL_PROBLEMS, OBJECTS_OF_A_TRIAL = 8, 120
+GIVEN_TRIALS = 150
+"""A list must pass all the given problems that are small enough, or so many of all sizes."""
+DISTURBED_TRIALS, STEPS_FOR_AN_OBJECT = 48, 2
+"""So many trials begin after a random walk, which has at most so many steps for each object."""
+WORK_OF_SOME_RUNS = 15_000.0
+"""The runs for disturbed trials end after this much work of the core, and so do the runs for simplifying."""
+OBJECTS_TO_INSTANTIATE = 60
+"""Up to this size, a problem is instantiated to see whether it has no solution."""
 FIRST_TRIALS, FIRST_TRIALS_WITH_RISK = 12, 48
 NEW_TRIALS, STEPS_OF_NEW_TRIALS, RUNS_ON_A_NEW_PROBLEM = 24, 2500, 2
 """After each descent the best list is run on new trials, up to either limit."""
@@ -128,7 +157,7 @@ SWAPS = (1, 2, 4)
 ADDED_TRIALS, DOUBTFUL_TRIALS, SECOND_CHANCES = 30, 3, 8
 NEGLIGIBLE_WEIGHT = 0.02
 """A run without a goal ends when the discount leaves only this of a reward."""
-PENALTY_OF_LENGTH = 0.003
+PENALTY_OF_LENGTH = 0.004
 """The penalty for each rule and each atom. A penalty of 0.01 is worth a hundredth of the steps of the trials."""
 PENALTY_OF_REGRET, HIGHEST_PENALIZED_REGRET = 0.05, 5.0
 PENALTY_OF_SLOWNESS = 0.01
@@ -153,12 +182,12 @@ def allowed_lag(trials: int, steps: int) -> float:
 
 # Verifying.
 
-SHARE_BEFORE_VERIFYING, SHARE_AFTER_A_COUNTEREXAMPLE = 0.6, 0.4
+SHARE_OF_THE_SEARCH, SHARE_AFTER_A_COUNTEREXAMPLE = (0.85, 0.6), 0.4
 """Once a list works, the search for a better one ends after this share of the time, or of the time that is left."""
 SECONDS_TO_VERIFY_A_LIST = 40.0
 VERIFIED_LISTS, VERIFIED_RIVALS, RUNS_ON_A_COUNTEREXAMPLE = 8, 2, 30
-LAG_OF_A_PROVEN_LIST = 0.02
-"""A proven list replaces an unproven one if it takes at most this share more steps."""
+LAG_OF_A_CLOSE_LIST = 0.02
+"""A proven or a simpler list replaces the best one if it takes at most this share more steps."""
 
 # The report.
 

@@ -17,15 +17,13 @@ from ..core.limits import Limits
 from ..model.objectives import Criterion
 from ..model.outline import Outline
 from . import settings
+from .editing import Editor
 from .examples.curriculum import Curriculum
+from .examples.example import Scale
 from .examples.sources import Counterexamples, FirstExamples, ShrunkProblems
-from .examples.training_set import TrainingSet
-from .features.grammar import Grammar
-from .features.interpretation import Interpretation
-from .features.pool import tabulated_features
-from .search.scoring import Scorer
+from .features.formulas import PlainRules
+from .plans.covering import Covering
 from .selection import Selection
-from .text.writing import Writer
 from .trials.race import Candidate, Race
 from .trials.refuting import Refuting
 from .trials.trial_problems import TrialProblems
@@ -48,9 +46,10 @@ class Stages:
         share: float,
         limits: Limits,
         tell: Callable[[str], None],
+        workers: int = 1,
     ) -> None:
         self._outlines, self._limits, self._tell, self._rng = outlines, limits, tell, random.Random(seed)
-        self._share = share
+        self._workers, self._share = workers, share
         """How much of the usual work there is time for."""
         self._curriculum = Curriculum(criterion, share)
         self._first_examples = FirstExamples(outlines, self._rng, self._curriculum.most_states)
@@ -58,6 +57,9 @@ class Stages:
         self.race: Race | None = None
         self.refuting: Refuting | None = None
         self._selection: Selection | None = None
+        self._editor: Editor | None = None
+        self._covering: Covering | None = None
+        self._from_plans: PlainRules = ()
         self._deadline = math.inf
         """When the search for a better list ends, if some list works."""
         self.was_hurried = False
@@ -74,21 +76,55 @@ class Stages:
         return any(example.is_risky for example in self._curriculum.examples)
 
     def steps(self, verifier: Verifier | None = None) -> Iterator[None]:
-        """Learn, and yield after each stage and descent. Without examples this ends at once, and has no ``race``."""
+        """Learn, and yield after each stage and descent. If there is nothing to learn, there is no ``race``."""
+        try:
+            yield from self._stages(verifier)
+        finally:
+            self._end_the_workers()
+
+    def _end_the_workers(self) -> None:
+        if self._selection:
+            self._selection.descents.close()
+
+    def _stages(self, verifier: Verifier | None) -> Iterator[None]:
         self._solve_examples()
-        if not (examples := self._curriculum.examples):
+        examples = self._curriculum.examples
+        if not examples and (self._curriculum.has_solved_any or not self._outlines[0].has_goal):
             return
         count = settings.FIRST_TRIALS_WITH_RISK if self.may_give_up else settings.FIRST_TRIALS
-        scale = min(example.scale for example in examples)
-        self.race = race = Race(self._problems.first_trials(count), scale, self.may_give_up, self._limits)
+        trials, given = self._problems.first_trials(count), self._problems.given_trials()
+        scale = min((example.scale for example in examples), default=Scale(trials[0].task.dearest or 1.0, 0.0))
+        self.race = race = Race(trials, given, scale, self.may_give_up, self._limits)
+        self._editor = Editor(race, self._outlines, examples, self._limits)
         self.refuting = Refuting(verifier, self._problems) if verifier else None
-        self._deadline = self._limits.seconds * settings.SHARE_BEFORE_VERIFYING if verifier else math.inf
+        self._deadline = self._limits.seconds * settings.SHARE_OF_THE_SEARCH[verifier is not None]
         yield
-        self._selection = self._new_selection(race)
+        if self._outlines[0].has_goal:
+            self._tell("learning from plans")
+            self._covering = Covering(self._editor.schemas, race, self._editor.candidate, self._rng, self._limits)
+            self._enter_from_plans(race, self._covering.first_list(given, self._problems))
         yield
-        yield from self._search(race)
+        if examples:
+            self._selection = self._new_selection(race)
+            yield
+            yield from self._search(race)
+        self._simplify()
         if self.refuting:
             yield from self._verify(race, self.refuting)
+
+    def _enter_from_plans(self, race: Race, rules: PlainRules) -> None:
+        """Race a list from plans. If it wins, its simpler form is kept, since its conditions will become features."""
+        assert self._editor
+        if rules and race.enter((self._selection or self._editor).candidate(rules)):
+            race.test_best(self._problems)
+            self._simplify()
+            self._from_plans = race.best.rules if race.best else ()
+
+    def _simplify(self) -> None:
+        assert self._editor
+        self._tell("simplifying")
+        self._editor.simplify_best(self._covering.rare_trials if self._covering else (), self._selection)
+        self.was_hurried |= self._editor.was_hurried
 
     def _search(self, race: Race) -> Iterator[None]:
         for _ in range(settings.ROUNDS_OF_COUNTEREXAMPLES):
@@ -104,14 +140,17 @@ class Stages:
             self._tell("verifying")
             if not race.is_satisfied or not race.test_best(refuting):
                 break
-            if not race.is_satisfied and race.best:
-                failed = [trial.outline for trial in race.best.failures if trial.is_solvable]
-                if self._curriculum.take_from(Counterexamples(failed), self._limits):
+            failed = [trial for trial in race.best.failures if trial.is_solvable] if race.best else []
+            if failed and self._covering and not self._covering.has_failed:
+                self._enter_from_plans(race, self._covering.extended(failed))
+            if not race.is_satisfied and self._selection:
+                if self._curriculum.take_from(Counterexamples([trial.outline for trial in failed]), self._limits):
                     self._selection = self._new_selection(race)
                 self._deadline = (
                     self._limits.elapsed() + self._limits.remaining() * settings.SHARE_AFTER_A_COUNTEREXAMPLE
                 )
                 yield from self._search(race)
+            self._simplify()
         if race.best and race.is_satisfied and refuting.verdict(race.best) != "proven":
             rivals = itertools.islice(race.close_rivals(), settings.VERIFIED_RIVALS * refuting.can_prove)
             race.best = next((rival for rival in rivals if refuting.verdict(rival) == "proven"), race.best)
@@ -140,12 +179,21 @@ class Stages:
         )
 
     def _new_selection(self, race: Race) -> Selection:
+        self._end_the_workers()
         self._selection = None  # its features are large
         self._tell("tabulating features")
-        table = TrainingSet(self._curriculum.examples)
-        grammar = Grammar(Interpretation(table), self._share, self._limits)
-        scorer = Scorer(table, tabulated_features(table, grammar, self._limits))
-        return Selection(scorer, Writer(self._outlines, grammar.irreflexive_fluents()), race, self._rng, self._limits)
+        known = [rules for rules in (self._from_plans, race.best.rules if race.best else ()) if rules]
+        assert self._editor
+        return Selection(
+            self._curriculum.examples,
+            known,
+            race,
+            self._editor.candidate,
+            self._share,
+            self._workers,
+            self._rng,
+            self._limits,
+        )
 
     def _select(self, race: Race, least: float) -> Generator[None, None, bool]:
         """Return True when the best list has stopped changing, and False if none works after ``least`` rounds."""

@@ -14,6 +14,7 @@ from ..core.errors import FlucapWarning, LimitError, Stopped
 from ..core.limits import Limits
 from ..execution.evaluation import Evaluation, evaluate
 from ..learning import settings
+from ..learning.examples.variants import is_hopeless
 from ..model.objectives import Criterion
 from ..model.outline import Outline
 from ..model.problem import Problem, has_the_same_dynamics
@@ -80,17 +81,24 @@ class Assessor:
 
         for i in copies:
             evaluation = self._evaluated(problems[i], outlines[i], limits, settings.STATES_OF_A_FIRST_EVALUATION, 2)
-            note(i, self._assessed(problems[i], outlines[i], evaluation))
+            note(i, self._assessed(problems[i], outlines[i], evaluation, limits))
         clock = limits.part(settings.SECONDS_FOR_THE_REPORT)
         inexact = [i for i in copies if not ((first := report[i].evaluation) and first.exact)]
         for i, share in _shares(inexact, clock.part(settings.SHARE_OF_THE_EVALUATION * clock.remaining())):
             evaluation = self._evaluated(problems[i], outlines[i], share) or report[i].evaluation
-            note(i, self._assessed(problems[i], outlines[i], evaluation))
+            note(i, self._assessed(problems[i], outlines[i], evaluation, limits))
         for i, share in _shares(list(copies), clock):
             note(i, self._with_the_optimum(report[i], problems[i], outlines[i], share))
 
-    def _assessed(self, problem: Problem, outline: Outline, evaluation: Evaluation | None) -> Assessment:
+    def _assessed(
+        self, problem: Problem, outline: Outline, evaluation: Evaluation | None, limits: Limits
+    ) -> Assessment:
         failure = self._failure(evaluation, outline) if evaluation else (None, None)
+        if evaluation and failure[0] and not evaluation.goal_probability:
+            with contextlib.suppress(Stopped):
+                failure = (
+                    (None, None) if is_hopeless(outline, Criterion.of(problem, "probability"), limits) else failure
+                )
         return Assessment(problem.name, evaluation, None, False, *failure)
 
     def _with_the_optimum(self, entry: Assessment, problem: Problem, outline: Outline, limits: Limits) -> Assessment:

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ..core.errors import FlucapWarning, Stopped
 from ..core.limits import Limits
-from ..core.options import require_count, require_limits
+from ..core.options import require_count, require_limits, require_optional_count
 from ..kernels import warn_once_if_slow
 from ..learning import settings
 from ..learning.stages import Stages
@@ -82,17 +82,20 @@ def learn(
     memory_limit: float | None = None,
     seed: int = 0,
     verify: bool = True,
+    workers: int | None = None,
     progress: Callable[[LearningProgress], None] | None = None,
 ) -> LearnedPolicy:
     """Learn one short decision list for the domain of some problems, and say what it earns on each of them.
 
     ``time_limit`` is in seconds and ``memory_limit`` in megabytes. On either, or on Ctrl-C, the best list so far is
     returned. With ``verify``, learning ends by looking for a proof for every size, and learns from counterexamples.
+    ``workers`` is the number of cores for the search. By default it takes all, or one under a memory limit.
     """
     given = of_one_domain(problems)
     criterion = Criterion.of(given[0], objective, discount, dead_end_cost)
     require_limits(time_limit, memory_limit)
     require_count("the seed", seed, least=0)
+    require_optional_count("the number of workers", workers, least=1)
     warn_once_if_slow()
     limits, outlines, stages = Limits(time_limit, memory_limit), list[Outline](), None
     limits.hold("the last bound", min(settings.SECONDS_TO_END, limits.seconds / 50))
@@ -103,11 +106,14 @@ def learn(
             progress(_progress(limits, stage, stages))
 
     with _Ending() as learning:
+        import loky
+
         tell("reading the goals")
         own = limits.part(settings.seconds_to_search(limits.seconds))
         working = with_a_working_cost(given[0], criterion)
         outlines += [Outline.of(Task(problem, working, abstraction=False), own) for problem in given]
-        stages = Stages(outlines, working, seed, settings.share_of_the_work(limits.seconds), own, tell)
+        cores = workers or (1 if memory_limit else loky.cpu_count())
+        stages = Stages(outlines, working, seed, settings.share_of_the_work(limits.seconds), own, tell, cores)
         verifier = None
         if verify:
             from ..verification.verifier import Verifier  # this loads Z3 and the SAT solver

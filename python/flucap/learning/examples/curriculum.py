@@ -9,7 +9,7 @@ from ...mdp.chains import Unstable
 from ...model.objectives import Criterion
 from ...model.outline import Outline
 from .. import settings
-from .example import Example, TooManyStates, listed, solved
+from .example import Example, TooManyStates, solved
 
 
 class ExampleSource(Protocol):
@@ -55,7 +55,7 @@ class Curriculum:
         if any(example.space.outline == outline for example in self.examples):
             return 0
         try:
-            example = solved(listed(outline, self._criterion, most_states, limits), limits)
+            example = solved(outline, self._criterion, most_states, limits)
         except TooManyStates:
             self._listing_room -= most_states
             raise

@@ -10,6 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.errors import LimitError
+from ...core.lazy import lazy
 from ...core.limits import Limits
 from ...core.terms import Atom
 from ...kernels.arrays import Flags, Floats, Indices, flat
@@ -23,6 +24,7 @@ from ...model.task import Task
 from ...planning.graph.graph import ROOT, Graph
 from ...planning.graph.spaces import CoreSpace, Expansion
 from .. import settings
+from .state_table import StateList
 
 
 class TooManyStates(LimitError):
@@ -43,7 +45,7 @@ class ListedProblem:
     """All reachable states of a problem. Atoms and actions are positions in the lists of those names."""
 
     outline: Outline
-    task: Task
+    discount: float
     start_probabilities: Floats
     is_goal: Flags
     atoms: list[Atom]
@@ -53,9 +55,8 @@ class ListedProblem:
     rows: Transitions
 
 
-def listed(outline: Outline, criterion: Criterion, most: int, limits: Limits) -> ListedProblem:
+def listed(outline: Outline, task: Task, most: int, limits: Limits) -> ListedProblem:
     """Enumerate the reachable states of a problem. Raise TooManyStates if there are more than ``most``."""
-    task = Task(outline.problem(), criterion).compiled(limits)
     roots = task.call("search", "roots", "closed")
     starts, probabilities = roots[::2], roots[1::2]
     true_atoms: list[list[int]] = [[]]  # the core numbers its states from 1, so 0 is a goal that nothing leads to
@@ -74,7 +75,14 @@ def listed(outline: Outline, criterion: Criterion, most: int, limits: Limits) ->
     numbers, states = (column.astype(np.intp) for column in flat(true_atoms))
     is_goal, start = np.array([own == 0 for own in expansions]), np.bincount(starts, probabilities, count)
     return ListedProblem(
-        outline, task, start.astype(float), is_goal, atoms, (numbers, states), actions, _rows(expansions)
+        outline,
+        task.criterion.discount,
+        start.astype(float),
+        is_goal,
+        atoms,
+        (numbers, states),
+        actions,
+        _rows(expansions),
     )
 
 
@@ -118,6 +126,13 @@ class Example:
     def size(self) -> int:
         return len(self.values)
 
+    @lazy
+    def kept_states(self) -> StateList:
+        (atoms, states), numbers = self.space.true_atoms, np.cumsum(self.is_kept) - 1
+        is_kept = self.is_kept[states]
+        true_atoms = atoms[is_kept], numbers[states[is_kept]]
+        return StateList(self.space.outline, int(self.is_kept.sum()), self.space.atoms, true_atoms)
+
     @property
     def is_worth_acting(self) -> bool:
         return bool(self.space.start_probabilities @ (self.values * self.is_kept) > 0)
@@ -128,11 +143,14 @@ class Example:
         return bool((self.is_kept & (self.values <= 0)).any())
 
 
-def solved(space: ListedProblem, limits: Limits) -> Example:
-    scale, rows = _scale(space, limits), space.rows
-    optimum = _Optimum.of(space, scale.charge, limits)
+def solved(outline: Outline, criterion: Criterion, most: int, limits: Limits) -> Example:
+    """Solve a problem on all its states. Raise TooManyStates if there are more than ``most``."""
+    task = Task(outline.problem(), criterion).compiled(limits)
+    space = listed(outline, task, most, limits)
+    scale, rows = _scale(space, task, limits), space.rows
+    optimum = _Optimum.of(space, task, scale.charge, limits)
     values = np.maximum(optimum.values, 0.0) / scale.unit
-    onward = space.task.criterion.discount * (rows.transitions @ values)
+    onward = space.discount * (rows.transitions @ values)
     regrets = values[rows.states] - (rows.rewards - scale.charge) / scale.unit - onward
     regrets[regrets < settings.LEAST_REGRET] = 0.0
     return Example(space, scale, values, regrets, _kept(space, values, regrets), optimum.moves)
@@ -153,18 +171,17 @@ def _kept(space: ListedProblem, values: Floats, regrets: Floats) -> Flags:
     return is_reached & ~space.is_goal
 
 
-def _scale(space: ListedProblem, limits: Limits) -> Scale:
+def _scale(space: ListedProblem, task: Task, limits: Limits) -> Scale:
     """Find the cost of a usual step, and a charge for free steps that is too low to change a choice much.
 
     With a discount, a step also costs the delay of the goal.
     """
-    task = space.task
     costs = np.abs((1 - task.criterion.discount) * task.goal_reward - space.rows.rewards)
     has_cost = costs > 1e-9 * max(1.0, task.goal_reward)
     unit = float(np.median(costs[has_cost])) if has_cost.any() else None
     if unit and (has_cost.all() or task.criterion.discount < 1):
         return Scale(unit, 0.0)
-    free = _Optimum.of(space, 0.0, limits)
+    free = _Optimum.of(space, task, 0.0, limits)
     affordable = settings.SHARE_OF_THE_CHARGES * float(free.values[ROOT] / max(1.0, free.steps[ROOT])) or 1.0
     return Scale(unit, min(affordable, settings.CHARGE_OF_A_STEP * unit)) if unit else Scale(affordable, affordable)
 
@@ -176,8 +193,8 @@ class _Optimum(NamedTuple):
     """Unlike the moves, these count the attempts that change nothing."""
 
     @classmethod
-    def of(cls, space: ListedProblem, charge: float, limits: Limits) -> _Optimum:
-        graph = Graph(_ListedSpace(space, charge), limits)
+    def of(cls, space: ListedProblem, task: Task, charge: float, limits: Limits) -> _Optimum:
+        graph = Graph(_ListedSpace(space, task, charge), limits)
         graph.expand_as_met(set(range(1, len(space.is_goal))))
         best = Optimum(mdp := graph.snapshot(), limits).best
         if not (chain := mdp.chain(best.policy)).is_stable:
@@ -189,8 +206,8 @@ class _Optimum(NamedTuple):
 class _ListedSpace(CoreSpace):
     """An enumerated state space in which every step pays a charge."""
 
-    def __init__(self, space: ListedProblem, charge: float) -> None:
-        super().__init__(space.task, "closed")
+    def __init__(self, space: ListedProblem, task: Task, charge: float) -> None:
+        super().__init__(task, "closed")
         rows, self._is_goal = space.rows, space.is_goal
         self._first_rows = np.searchsorted(rows.states, np.arange(len(self._is_goal) + 1)).tolist()
         self._rewards, self._ends = (rows.rewards - charge).tolist(), (2 * rows.transitions.ends).tolist()

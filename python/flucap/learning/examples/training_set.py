@@ -7,16 +7,13 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.terms import Atom
 from ...kernels.arrays import Flags, Floats, Indices, Ints
 from ...mdp.matrices import Matrix
 from .. import settings
 from .example import Example
+from .state_table import StateTable
 
 DONE = ("done",)
-
-Schema = tuple[str, int]
-"""The name of an action, and its number of arguments."""
 
 
 class TrainingRows(NamedTuple):
@@ -27,7 +24,7 @@ class TrainingRows(NamedTuple):
     """The probabilities of the successors, times the discount."""
 
 
-class TrainingSet:
+class TrainingSet(StateTable):
     """The states of the examples that a sensible policy can reach, one example after the other.
 
     A row stands for its action repeated until the state changes. An edge to a state that is not kept is left out, so
@@ -36,24 +33,20 @@ class TrainingSet:
 
     def __init__(self, examples: Sequence[Example]) -> None:
         self.examples = list(examples)
-        self.offsets = np.cumsum([0, *(int(example.is_kept.sum()) for example in examples)])
-        """Where the states of each example begin."""
-        self.state_examples = np.repeat(np.arange(len(examples)), np.diff(self.offsets))
-        self.actions: list[Atom] = [DONE]
+        lists = [example.kept_states for example in examples]
+        super().__init__(lists, [DONE], np.zeros(0, np.int32), np.zeros(0, np.intp))
         self.values = self.of_states([example.values for example in examples])
         parts = [self._rows_of(example, offset) for example, offset in zip(examples, self.offsets, strict=False)]
         if (self.values <= 0).any() and DONE[0] not in examples[0].space.outline.domain.actions:
             states, nowhere = np.arange(len(self), dtype=np.int32), Matrix([], [], np.zeros(len(self) + 1), len(self))
             parts.append(TrainingRows(states, np.zeros(len(self), np.intp), _damped(self.values), nowhere))
         self.rows = _joined(parts, len(self))
+        self.row_states, self.row_actions = self.rows.states, self.rows.actions
         self.optimal_rows: Ints = np.full(len(self), -1, np.int32)
         """An optimal row for each state, or -1 where stopping is optimal."""
         worst_first = np.argsort(-self.rows.regrets, kind="stable")
         self.optimal_rows[self.rows.states[worst_first]] = worst_first  # of several assignments the last one stays
         self.optimal_rows[self.values <= 0] = -1
-
-    def __len__(self) -> int:
-        return int(self.offsets[-1])
 
     def of_states(self, arrays: Sequence[Floats]) -> Floats:
         """Return an array over the states of the training set, from one over all the states of each example."""
@@ -63,7 +56,7 @@ class TrainingSet:
         space, numbers = example.space, np.cumsum(example.is_kept) - 1 + offset
         rows = np.flatnonzero(example.is_kept[space.rows.states])
         edges, states = space.rows.transitions.rows(rows), space.rows.states[rows]
-        weights = edges.weights * space.task.criterion.discount
+        weights = edges.weights * space.discount
         stays: Flags = edges.targets == states[edges.sources]
         repeats = 1 / np.maximum(1 - np.bincount(edges.sources, weights * stays, len(rows)), 1 / settings.MOST_REPEATS)
         goes = ~stays & example.is_kept[edges.targets]
@@ -72,13 +65,6 @@ class TrainingSet:
         actions = space.rows.actions[rows] + len(self.actions)
         self.actions += space.actions
         return TrainingRows(numbers[states].astype(np.int32), actions, _damped(example.regrets[rows] * repeats), onward)
-
-    def rows_by_schema(self) -> dict[Schema, Ints]:
-        """Return the rows of each schema that has any, in the order of their states."""
-        schemas = sorted({(action[0], len(action) - 1) for action in self.actions})
-        numbers = np.array([schemas.index((action[0], len(action) - 1)) for action in self.actions])[self.rows.actions]
-        found = {schema: np.flatnonzero(numbers == i).astype(np.int32) for i, schema in enumerate(schemas)}
-        return {schema: rows for schema, rows in found.items() if len(rows)}
 
 
 def _joined(parts: list[TrainingRows], size: int) -> TrainingRows:

@@ -7,16 +7,21 @@ Nothing says that a problem with other objects or another goal belongs to the us
 from __future__ import annotations
 
 import dataclasses
+import math
 import random
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Mapping, Sequence
+from typing import TypeVar
 
 from ...core.limits import Limits
 from ...core.terms import Atom
 from ...model.objectives import Criterion
 from ...model.outline import GoalLiteral, Outline
 from ...model.task import Task
+from ...planning import configurations
+from .. import settings
 
+_Item = TypeVar("_Item")
 Sort = tuple[str, ...]
 """A class of similar objects, given by their types and by their properties that never change."""
 
@@ -32,6 +37,12 @@ def sorts(outline: Outline) -> dict[Sort, list[str]]:
         if name not in outline.domain.constants and name not in outline.numbers:
             groups[(*sorted(types), *properties[name])].append(name)
     return dict(groups)
+
+
+def evenly_spaced(items: Sequence[_Item], count: int) -> list[_Item]:
+    """Return at most so many of some items, among them the first and the last."""
+    positions = {round(i * (len(items) - 1) / (count - 1)) for i in range(count)} if items else set()
+    return [items[position] for position in sorted(positions)]
 
 
 def single_sorts(outlines: Sequence[Outline]) -> list[Sort]:
@@ -145,6 +156,36 @@ def loose_objects(outline: Outline) -> list[str]:
                 name for i, name in enumerate(atom[1:]) if (atom[0], i + 1) in places or kinds.count(kinds[i]) > 1
             }
     return [name for own in sorts(outline).values() if len(own) > 1 and fixed.isdisjoint(own) for name in own]
+
+
+def is_hopeless(outline: Outline, criterion: Criterion, limits: Limits) -> bool:
+    """Whether the delete relaxation proves that no start of a problem leads to its goal.
+
+    The relaxation of a large problem is left lifted. That is cheaper, and ignores the negative preconditions.
+    """
+    task = Task(outline.problem(), criterion, abstraction=False).compiled(limits)
+    if outline.size > settings.OBJECTS_TO_INSTANTIATE:
+        return not any(
+            task.call_in(state, "learning", "may_reach_the_goal", limits=limits) for _, state in outline.starts
+        )
+    guide = configurations.guide_for_plans(task, limits)
+    return all(guide.estimate(guide.witness_of(state))[0] == math.inf for _, state in outline.starts)
+
+
+def regularities(outlines: Iterable[Outline]) -> set[tuple[Sort, bool, str, int]]:
+    """Return what holds of all objects of a sort in every problem, such as that each parcel has a place in the goal.
+
+    An item has the sort, whether the atom is one of the goal, its predicate, and the object's place in it.
+    """
+    found = []
+    for outline in outlines:
+        members, places = sorts(outline), defaultdict(set)
+        atoms = [(False, atom) for atom in outline.rigid | outline.starts[0][1]]
+        for in_goal, atom in [*atoms, *((True, atom) for _, atom in outline.goal_literals)]:
+            for place, name in enumerate(atom[1:]):
+                places[in_goal, atom[0], place].add(name)
+        found.append({(sort, *key) for sort in members for key in places if places[key].issuperset(members[sort])})
+    return set.intersection(*found)
 
 
 def with_a_reachable_goal(outline: Outline, limits: Limits) -> Outline:

@@ -2,12 +2,13 @@
 
 The grammar is a description logic, as in Yoon, Fern and Givan (2002). A concept has one variable, and a role two.
 
-    Atom    ::= a type | a constant | p | goal p | goal not p | unmet p | met p | extra p | unwanted p
+    Atom    ::= a type | a constant | p | goal p | goal not p | unmet p | met p | wrong p | unwanted p
+              | a comparison of numbers
     Concept ::= Atom at one argument | Concept and ±Concept | some Role ±Concept | Role reaches ±Concept
     Role    ::= Atom at two arguments | the same with ±Concept at a third | Role and ±Role | Role then Role
               | Role then ±Concept then Role | closure of Role
 
-An atom is *unmet* or *met* if the goal asks for it and it is false or true. It is *extra* if it is true and the goal
+An atom is *unmet* or *met* if the goal asks for it and it is false or true. It is *wrong* if it is true and the goal
 does not ask for it, and *unwanted* if it is true and the goal asks for it to be false.
 
 The size of a formula is about its number of atoms. Reaching costs no more than one step along a role, so that the
@@ -17,6 +18,7 @@ whole training set only the first is kept.
 
 from __future__ import annotations
 
+import contextlib
 from collections.abc import Iterable, Iterator
 from itertools import islice, permutations, product
 from typing import NamedTuple
@@ -24,8 +26,9 @@ from typing import NamedTuple
 from ...core.lazy import lazy
 from ...core.limits import Limits
 from .. import settings
-from .formulas import Closure, Fluent, Formula, Join, NamedObject, Part, Reach, Type, join
-from .interpretation import Interpretation
+from .comparisons import goal_comparisons, number_comparisons
+from .evaluation import FormulaEvaluator, TooManyBindings
+from .formulas import Closure, Formula, Join, NamedObject, Part, Reach, Type, join
 from .relations import Bits, Relation, Seen
 
 LARGEST_SIZE = 4
@@ -47,10 +50,16 @@ class Role(NamedTuple):
 class Grammar:
     """The concepts and the roles of an interpretation, by their size."""
 
-    def __init__(self, interpretation: Interpretation, share: float, limits: Limits) -> None:
+    def __init__(self, evaluator: FormulaEvaluator, share: float, limits: Limits) -> None:
         """``share`` is how much of the usual work there is time for."""
-        self.interpretation, self.share, self._limits = interpretation, share, limits
-        self.atoms = _with_comparisons(interpretation.atomic_relations())
+        self.evaluator, self.share, self._limits = evaluator, share, limits
+        self.interpretation = interpretation = evaluator.interpretation
+        atoms = sorted(interpretation.atoms, key=lambda formula: not isinstance(formula, Type | NamedObject))
+        compared = [*goal_comparisons(interpretation), *number_comparisons(interpretation)]
+        self.atoms: dict[Formula, Relation] = {}
+        for formula in limits.checking([*atoms, *compared]):
+            with contextlib.suppress(TooManyBindings):
+                self.atoms[formula] = evaluator.relation(formula)
         self._seen = Seen(interpretation.objects, interpretation.objects * 0)
         self.concepts = {1: list(self._distinct_concepts(self._atomic_concepts()))}
         self.roles = {1: self._distinct_roles(self._atomic_roles(), None)}
@@ -77,11 +86,6 @@ class Grammar:
         for formula, size, bits in concepts:
             yield Concept(formula, size, bits)
             yield Concept(Join(1, (Part(formula, (0,), False),)), size, self.interpretation.objects & ~bits)
-
-    def irreflexive_fluents(self) -> set[Formula]:
-        """Return the fluents of two arguments that never have the same object at both."""
-        binary = ((formula, atoms) for formula, atoms in self.atoms.items() if atoms.arity == 2)
-        return {formula for formula, atoms in binary if (atoms.column(0) != atoms.column(1)).all()}
 
     def _projections(self, count: int) -> Iterator[tuple[Part, Relation, tuple[int, ...]]]:
         """Yield each atom with so many of its arguments as the free variables, and which arguments those are."""
@@ -161,24 +165,3 @@ class Grammar:
         for first, second in product(smaller, list(self.signed(self.concepts[1]))):
             formula = Join(1, (Part(first.formula, (0,)), Part(second.formula, (0,))))
             yield Concept(formula, size, first.bits & second.bits)
-
-
-def _with_comparisons(relations: dict[Formula, Relation]) -> dict[Formula, Relation]:
-    """Return the types and constants, the other atoms, and then how the goal's atoms compare with the state."""
-    atoms = dict(sorted(relations.items(), key=lambda item: not isinstance(item[0], Type | NamedObject)))
-    for wanted, goal in relations.items():
-        if not isinstance(wanted, Fluent) or wanted.in_goal is None:
-            continue
-        fluent, variables = Fluent(wanted.name, wanted.arity), tuple(range(wanted.arity))
-        if (true := relations.get(fluent)) is None:
-            continue
-        in_goal, in_state, is_true = Part(wanted, variables), Part(fluent, variables), true.at(goal.keys)
-        forms = {"unwanted": ((in_goal, in_state), goal.where(is_true))}
-        if wanted.in_goal:
-            forms = {
-                "unmet": ((in_goal, in_state._replace(is_positive=False)), goal.where(~is_true)),
-                "extra": ((in_state, in_goal._replace(is_positive=False)), true.where(~goal.at(true.keys))),
-                "met": forms["unwanted"],
-            }
-        atoms |= {Join(wanted.arity, parts, f"{word}_{wanted.name}"): found for word, (parts, found) in forms.items()}
-    return atoms

@@ -1,16 +1,19 @@
-"""The objects, the atoms and the actions of a training set, as relations."""
+"""The objects, the atoms and the actions of a table of states, as relations."""
 
 from __future__ import annotations
 
+import contextlib
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
+from fractions import Fraction
 from functools import lru_cache
 
 import numpy as np
 
+from ...core.lazy import lazy
 from ...core.terms import Atom
-from ...kernels.arrays import Indices, Ints
-from ..examples.training_set import TrainingSet
+from ...kernels.arrays import Floats, Indices, Ints
+from ..examples.state_table import StateTable
 from .formulas import Fluent, Formula, NamedObject, Type
 from .relations import Bits, Keys, Relation
 
@@ -30,23 +33,42 @@ class Actions:
 
 
 class Interpretation:
-    """Numbers the objects of each example, and packs the states of the training set into machine words."""
+    """Numbers the objects of each problem, and packs the states of a table into machine words."""
 
-    def __init__(self, table: TrainingSet) -> None:
-        self._table = table
-        self._outlines = [example.space.outline for example in table.examples]
-        self._numbers = [{name: i for i, name in enumerate(outline.types)} for outline in self._outlines]
+    def __init__(self, table: StateTable) -> None:
+        self.table = table
+        self._outlines = [own.outline for own in table.lists]
+        names = (dict.fromkeys([*own.types, *(atom[-1] for atom in own.function_atoms)]) for own in self._outlines)
+        self._numbers = [{name: i for i, name in enumerate(own)} for own in names]
         self.width = max(1, *map(len, self._numbers))
         self._first_words = np.cumsum([0, *(-(-np.diff(table.offsets) // _WORD))])
         self.words = int(self._first_words[-1])
-        positions = np.arange(len(table)) + (self._first_words * _WORD - table.offsets)[table.state_examples]
+        positions = np.arange(len(table)) + (self._first_words * _WORD - table.offsets)[table.state_problems]
         self._state_words, self._state_bits = np.divmod(positions, _WORD)
         self.states = self._relation(0, np.arange(len(table)), 0).dense(self.words)
         """The bits of each word that stand for a state."""
-        self.objects = self._constant_truth(1, [[("", name) for name in own] for own in self._numbers]).dense(
-            self.words
-        )
+        self.everything = self._constant_truth(1, [[("", name) for name in own.types] for own in self._outlines])
+        self.objects = self.everything.dense(self.words)
         """The concept that holds of every object."""
+
+    @lazy
+    def numbers(self) -> Floats:
+        """The number that each key of a concept stands for, or nan."""
+        values = np.full((len(self._outlines), self.width), np.nan)
+        for own, positions in zip(values, self._numbers, strict=True):
+            for name in positions.keys() & self.number_names.keys():
+                own[positions[name]] = self.number_names[name]
+        return np.repeat(values, np.diff(self._first_words), axis=0).ravel()
+
+    @lazy
+    def number_names(self) -> dict[str, float]:
+        """The values of the numeric fluents and of the functions, by their names."""
+        values = {}
+        for outline in self._outlines:
+            for name in sorted(outline.numbers.union(atom[-1] for atom in outline.function_atoms)):
+                with contextlib.suppress(ValueError, ZeroDivisionError):  # a .pfc file may name its numbers otherwise
+                    values[name] = float(Fraction(name))
+        return values
 
     def _code(self, example: int, atom: Atom) -> int:
         code = 0
@@ -68,8 +90,9 @@ class Interpretation:
         keys = np.concatenate(parts)
         return Relation(self.width, arity, keys, self.states[keys // self.width**arity])
 
-    def atomic_relations(self) -> dict[Formula, Relation]:
-        """Return the types, the constants, the fluents and the atoms of the goal."""
+    @lazy
+    def atoms(self) -> dict[Formula, Relation]:
+        """The types, the constants, the fluents, the functions and the atoms of the goal."""
         fixed: dict[tuple[Formula, int], list[list[Atom]]] = defaultdict(lambda: [[] for _ in self._outlines])
         for i, outline in enumerate(self._outlines):
             for name, types in outline.types.items():
@@ -77,7 +100,9 @@ class Interpretation:
                     fixed[Type(kind), 1][i].append((kind, name))
             for name in sorted(outline.domain.constants & outline.types.keys()):
                 fixed[NamedObject(name), 1][i].append((name, name))
-            for truth, atom in [*((None, fact) for fact in sorted(outline.rigid)), *sorted(outline.goal_literals)]:
+            facts = [(None, fact) for fact in sorted(outline.rigid)]
+            entries = [(None, entry) for entry in outline.function_atoms]
+            for truth, atom in [*facts, *sorted(outline.goal_literals), *entries]:
                 fixed[Fluent(atom[0], len(atom) - 1, truth), len(atom) - 1][i].append(atom)
         relations = {key[0]: self._constant_truth(key[1], own) for key, own in fixed.items() if self.fits(key[1])}
         return relations | self._changing_relations()
@@ -88,10 +113,8 @@ class Interpretation:
 
     def _changing_relations(self) -> dict[Formula, Relation]:
         found: dict[Fluent, list[tuple[Indices, Keys]]] = defaultdict(list)
-        for i, example in enumerate(self._table.examples):
-            atoms, (numbers, states) = example.space.atoms, example.space.true_atoms
-            numbers, states = numbers[example.is_kept[states]], states[example.is_kept[states]]
-            states = (np.cumsum(example.is_kept) - 1 + self._table.offsets[i])[states]
+        for i, (_, _, atoms, (numbers, own_states)) in enumerate(self.table.lists):
+            states = own_states + self.table.offsets[i]
             for name, size in sorted({(atom[0], len(atom)) for atom in atoms if self.fits(len(atom) - 1)}):
                 own = [self._code(i, atom) if (atom[0], len(atom)) == (name, size) else -1 for atom in atoms]
                 codes = np.array(own, np.int64)[numbers]
@@ -104,9 +127,9 @@ class Interpretation:
     def actions(self, arity: int, rows: Ints) -> Actions:
         """Return where a schema applies, given its rows. Parameters that do not fit into a key are ignored."""
         arity = max(count for count in range(arity + 1) if self.fits(count))
-        table, states = self._table, self._table.rows.states[rows].astype(np.intp)
-        numbers, firsts, inverse = np.unique(table.rows.actions[rows], return_index=True, return_inverse=True)
-        examples = table.state_examples[states[firsts]]
+        table, states = self.table, self.table.row_states[rows].astype(np.intp)
+        numbers, firsts, inverse = np.unique(table.row_actions[rows], return_index=True, return_inverse=True)
+        examples = table.state_problems[states[firsts]]
         own = [self._code(i, table.actions[number][: arity + 1]) for i, number in zip(examples, numbers, strict=True)]
         codes = np.array(own, np.int64)[inverse]
         relation = self._relation(arity, states, codes)

@@ -1,12 +1,14 @@
 """The features of each schema: formulas over its parameters, with their truth in each of its rows.
 
 A feature is a concept or a role of grammar.py that is said of parameters, an atom over them, an equality of two, a step
-of routes.py, that some object has a concept, or that fewer objects have one concept than another.
+of routes.py, that some object has a concept, or that fewer objects have one concept than another. The
+conditions of the lists that are known already are features too.
 """
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+import contextlib
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from itertools import islice, permutations
 
@@ -16,8 +18,9 @@ from numpy.typing import NDArray
 from ...core.limits import Limits
 from ...kernels.arrays import Flags, Ints
 from .. import settings
-from ..examples.training_set import Schema, TrainingSet
-from .formulas import CountComparison, Equality, Join, Part
+from ..examples.state_table import Schema
+from .evaluation import TooManyBindings
+from .formulas import CountComparison, Equality, Join, Part, PlainRule, size_of
 from .grammar import LARGEST_SIZE, Grammar
 from .interpretation import Actions
 from .relations import Bits, Seen
@@ -25,15 +28,23 @@ from .routes import routes
 
 _CHUNK = 512
 """So many features are turned from bits of tuples into bits of rows at once."""
-_SIZE_OF_A_COUNT = 3
+_SIZE_OF_A_COUNT = _SIZE_OF_A_KNOWN_CONDITION = 3
 
 
 class Features:
     """The features of one schema, smallest first. No feature is constant, or equal or opposite to another."""
 
     def __init__(
-        self, schema: Schema, rows: Ints, parts: list[Part], sizes: list[int], bits: NDArray[np.uint8]
+        self,
+        schema: Schema,
+        rows: Ints,
+        parts: list[Part],
+        sizes: list[int],
+        bits: NDArray[np.uint8],
+        numbers: dict[int, int] | None = None,
     ) -> None:
+        self.numbers = numbers or {}
+        """The number of each feature, by its ``fingerprint``."""
         self.schema, self.rows, self.parts, self.sizes = schema, rows, parts, sizes
         self.bits = bits
         """For each row, eight features to a byte."""
@@ -44,11 +55,18 @@ def _column(bits: NDArray[np.uint8], feature: int) -> Flags:
     return np.asarray(bits[:, feature // 8] & (1 << feature % 8) != 0)
 
 
+def fingerprint(actions: Actions, bits: Bits) -> tuple[int, bool]:
+    """Return a hash that a feature shares with its negation, and whether the feature holds in the first row."""
+    is_first_true = bool(int(bits[actions.row_tuples[0]]) >> int(actions.row_bits[0]) & 1)
+    return hash((actions.applicable.bits & (~bits if is_first_true else bits)).tobytes()), is_first_true
+
+
 class _Pool:
     """The features of one schema while they are being collected."""
 
     def __init__(self, actions: Actions, room: int) -> None:
-        self.actions, self._room, self._seen = actions, room, Seen(actions.applicable.bits * 0)
+        self.actions, self._room, self._constant = actions, room, fingerprint(actions, actions.applicable.bits)[0]
+        self._numbers: dict[int, int] = {}
         self._parts: list[Part] = []
         self._sizes: list[int] = []
         self._pending: list[Bits] = []
@@ -60,9 +78,9 @@ class _Pool:
 
     def offer(self, part: Part, size: int, bits: Bits) -> None:
         """Keep a feature unless it or its negation is known. ``bits`` has its truth for the applicable tuples."""
-        actions = self.actions
-        is_first_true = int(bits[actions.row_tuples[0]]) >> int(actions.row_bits[0]) & 1
-        if not self.is_full and self._seen.add(actions.applicable.bits & (~bits if is_first_true else bits)):
+        key = fingerprint(self.actions, bits)[0]
+        if not self.is_full and key not in self._numbers and key != self._constant:
+            self._numbers[key] = len(self._parts)
             self._parts.append(part)
             self._sizes.append(size)
             self._pending.append(bits)
@@ -81,16 +99,22 @@ class _Pool:
         if self._pending:
             self._transpose()
         bits, self._chunks = np.hstack(self._chunks), []
-        return Features(schema, rows, self._parts, self._sizes, bits)
+        return Features(schema, rows, self._parts, self._sizes, bits, self._numbers)
 
 
-def tabulated_features(table: TrainingSet, grammar: Grammar, limits: Limits) -> list[Features]:
-    room = min(settings.MOST_FEATURES, settings.BITS_OF_FEATURES // len(table.rows.states))
-    schemas = table.rows_by_schema()
-    pools = [_Pool(grammar.interpretation.actions(arity, rows), room) for (_, arity), rows in schemas.items()]
+def tabulated_features(grammar: Grammar, known: Sequence[PlainRule], limits: Limits) -> list[Features]:
+    """Return the features of each schema. A condition of a ``known`` rule counts as small, however long it is."""
+    evaluator, schemas = grammar.evaluator, grammar.evaluator.rows
+    room = min(settings.MOST_FEATURES, settings.BITS_OF_FEATURES // len(grammar.interpretation.table.row_states))
+    pools = [_Pool(evaluator.actions(schema), room) for schema in schemas]
+    conditions = dict.fromkeys((rule.schema, part._replace(is_positive=True)) for rule in known for part in rule.parts)
     pool_of = {pool.actions: pool for pool in pools}
     all_routes = list(routes(grammar, list(pool_of)))
     for size in range(1, LARGEST_SIZE + 1):
+        for schema, part in limits.checking(own for own in conditions if own[0] in schemas):
+            if size == min(max(1, size_of(part.formula)), _SIZE_OF_A_KNOWN_CONDITION):
+                with contextlib.suppress(TooManyBindings):
+                    pool_of[evaluator.actions(schema)].offer(part, size, evaluator.bits(PlainRule(schema, (part,))))
         for pool in pools:
             _offer_relations(grammar, pool, size, limits)
         for route in all_routes:

@@ -10,7 +10,8 @@ import numpy as np
 from ...core.limits import Limits
 from ...kernels.arrays import Floats
 from .. import settings
-from ..examples.training_set import Schema, TrainingSet
+from ..examples.state_table import Schema
+from ..examples.training_set import TrainingSet
 from .growing import Growth
 from .scoring import Rules, Scored, Scorer, TabulatedRule, Weights, start_weights
 

@@ -13,19 +13,13 @@ from ...core.lazy import lazy
 from ...kernels.arrays import Flags, Floats, Ints
 from ...kernels.regrets import ListRegrets
 from .. import settings
-from ..examples.training_set import Schema, TrainingSet
-from ..features.formulas import Part
-from ..features.pool import Features
+from ..examples.training_set import TrainingSet
+from ..features.evaluation import FormulaEvaluator
+from ..features.formulas import PlainRule
+from ..features.pool import Features, fingerprint
 
 Literal = tuple[int, bool]
 """The number of a feature, and whether it must hold."""
-
-
-class PlainRule(NamedTuple):
-    """A rule apart from any training set."""
-
-    schema: Schema
-    parts: tuple[Part, ...]
 
 
 class TabulatedRule(NamedTuple):
@@ -80,21 +74,13 @@ class Scorer:
 
     def scored(self, rules: Rules, weights: Weights) -> Scored:
         """Score a list. A rule that never fires is left out of the result."""
-        rows, edges = self.table.rows, self.table.rows.transitions
-        regrets = ListRegrets(
-            rows.states, self.table.optimal_rows, rows.regrets, edges.ends, edges.targets, edges.weights
-        )
-        firing: list[TabulatedRule] = []
-        for rule in rules:
-            if regrets.claim(len(firing), self._matched(rule)):
-                firing.append(rule)
-        regrets.solve(weights.gap_penalty, weights.loop_rounds)
-        return Scored(tuple(firing), weights, self.table, regrets)
+        regrets, firing = regrets_of(self.table, map(self._matched, rules), weights)
+        return Scored(tuple(rules[position] for position in firing), weights, self.table, regrets)
 
     def part(self, examples: list[int]) -> Scorer:
         """Return a scorer with the same features for some of the examples, whose numbers must be in order."""
         table, schemas = TrainingSet([self.table.examples[number] for number in examples]), []
-        rows, is_chosen = table.rows_by_schema(), np.isin(self.table.state_examples, examples)[self.table.rows.states]
+        rows, is_chosen = table.rows_by_schema(), np.isin(self.table.state_problems, examples)[self.table.rows.states]
         for whole in (features for features in self.schemas if features.schema in rows):
             bits = whole.bits[is_chosen[whole.rows]]
             schemas.append(Features(whole.schema, rows[whole.schema], whole.parts, whole.sizes, bits))
@@ -107,20 +93,28 @@ class Scorer:
             TabulatedRule(schemas[key], rule.literals) for rule in rules if (key := rule.features.schema) in schemas
         )
 
-    def rules_of(self, plain: Iterable[PlainRule]) -> Rules:
-        """Return rules over this training set's features. A part that is not among them is left out."""
-        rules = []
-        for schema, parts in plain:
-            for features in (features for features in self.schemas if features.schema == schema):
-                numbers = ((self._numbers[features].get(part[:2]), part.is_positive) for part in parts)
-                rules.append(
-                    TabulatedRule(features, tuple(sorted((n, truth) for n, truth in numbers if n is not None)))
-                )
+    def rules_of(self, plain: Iterable[PlainRule], evaluator: FormulaEvaluator) -> Rules:
+        """Return rules over this training set's features. A part with which no feature agrees is left out."""
+        schemas, rules = {features.schema: features for features in self.schemas}, []
+        for schema, parts in (rule for rule in plain if rule.schema in schemas):
+            features, actions = schemas[schema], evaluator.actions(schema)
+            keys = (fingerprint(actions, evaluator.bits(PlainRule(schema, (part,)))) for part in parts)
+            found = ((features.numbers[key], truth) for key, truth in keys if key in features.numbers)
+            literals = {(number, bool(features.column(number)[0]) == truth) for number, truth in found}
+            rules.append(TabulatedRule(features, tuple(sorted(literals))))
         return tuple(rules)
 
-    @lazy
-    def _numbers(self) -> dict[Features, dict[object, int]]:
-        return {features: {part[:2]: n for n, part in enumerate(features.parts)} for features in self.schemas}
+
+def regrets_of(table: TrainingSet, matched: Iterable[Ints], weights: Weights) -> tuple[ListRegrets, list[int]]:
+    """Solve a list, given the rows that each rule matches. Also return the positions of the rules that ever fire."""
+    rows, edges = table.rows, table.rows.transitions
+    regrets = ListRegrets(rows.states, table.optimal_rows, rows.regrets, edges.ends, edges.targets, edges.weights)
+    firing: list[int] = []
+    for position, own in enumerate(matched):
+        if regrets.claim(len(firing), own):
+            firing.append(position)
+    regrets.solve(weights.gap_penalty, weights.loop_rounds)
+    return regrets, firing
 
 
 class Scored:
@@ -160,8 +154,8 @@ def start_weights(table: TrainingSet, share: float, example_weights: Floats) -> 
     A larger example counts for a little more. The weights are such that an optimal policy makes one move in all.
     """
     is_live = table.values > 0
-    anywhere = is_live / np.maximum(1, np.bincount(table.state_examples, is_live))[table.state_examples]
+    anywhere = is_live / np.maximum(1, np.bincount(table.state_problems, is_live))[table.state_problems]
     starts = table.of_states([example.space.start_probabilities for example in table.examples])
     by_example = example_weights * np.log(2 + np.diff(table.offsets)) * [example.weight for example in table.examples]
-    weights = ((1 - share) * starts + share * anywhere) * by_example[table.state_examples]
+    weights = ((1 - share) * starts + share * anywhere) * by_example[table.state_problems]
     return np.asarray(weights / (weights @ table.of_states([example.moves for example in table.examples])))

@@ -8,17 +8,22 @@ from __future__ import annotations
 
 from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
-from itertools import count
+from itertools import chain, count
 from typing import NamedTuple
 
+from ...model.outline import Outline
+from ..examples.example import Example
 from ..features.formulas import (
     Alias,
+    AtMost,
+    Atomic,
     Closure,
     CountComparison,
     Equality,
     Fluent,
     Formula,
     Join,
+    Less,
     NamedObject,
     Part,
     PathStep,
@@ -37,11 +42,11 @@ class Operand(NamedTuple):
     """A formula that is not atomic stands for its derived fluent."""
     terms: tuple[Argument, ...]
     is_positive: bool = True
-    """Only an equality can be denied here."""
+    """Only an equality or a comparison can be denied here."""
 
     @property
     def is_fluent(self) -> bool:
-        return not isinstance(self.formula, Type | NamedObject | Equality)
+        return not isinstance(self.formula, Type | NamedObject | Equality | Less | AtMost)
 
 
 @dataclass
@@ -61,7 +66,16 @@ Body = dict[str, Condition]
 
 
 def is_derived(formula: Formula) -> bool:
-    return not isinstance(formula, Fluent | Type | NamedObject | Equality)
+    return not isinstance(formula, Atomic)
+
+
+def irreflexive_fluents(outlines: Sequence[Outline], examples: Sequence[Example]) -> set[Formula]:
+    """Return the fluents of two arguments that have not been seen with the same object at both."""
+    states = (state for outline in outlines for state in (outline.rigid, *(start for _, start in outline.starts)))
+    atoms = {(None, atom) for own in (*states, *(example.space.atoms for example in examples)) for atom in own}
+    pairs = [(truth, atom) for truth, atom in chain(atoms, *(own.goal_literals for own in outlines)) if len(atom) == 3]
+    reflexive = {Fluent(atom[0], 2, truth) for truth, atom in pairs if atom[1] == atom[2]}
+    return {own for truth, atom in pairs if (own := Fluent(atom[0], 2, truth)) not in reflexive}
 
 
 class Clauses:
@@ -73,16 +87,17 @@ class Clauses:
     def state(self, parts: Iterable[Part], terms: Sequence[Argument]) -> Condition:
         """Return a conjunction as a state. Its first variables are ``terms``, and the others are new."""
         state, variables = Condition(), dict(enumerate(terms))
-        for formula, places, is_positive in parts:
+        for formula, places, is_positive in sorted(parts, key=lambda part: part.formula != Equality()):
             own = tuple(variables.setdefault(place, next(self._fresh)) for place in places)
             self._add(state, formula, own, is_positive)
+        state.positive.sort(key=lambda operand: not operand.is_fluent)
         return state
 
     def _add(self, state: Condition, formula: Formula, terms: tuple[Argument, ...], is_positive: bool) -> None:
         if isinstance(formula, Join) and self._is_spelled_out(state, formula, terms, is_positive):
             return
         operand = Operand(formula, terms)
-        if not is_positive and isinstance(formula, NamedObject | Equality):
+        if not is_positive and isinstance(formula, NamedObject | Equality | Less | AtMost):
             state.positive.append(operand._replace(is_positive=False))
         elif not is_positive:
             state.negatives.append([operand])
@@ -93,8 +108,8 @@ class Clauses:
 
     def _is_spelled_out(self, state: Condition, join: Join, terms: tuple[Argument, ...], is_positive: bool) -> bool:
         """Add the parts of a join to a state if that is possible. A negative cannot have negatives of its own."""
-        first, *others = join.parts
-        if not others and all(place < join.arity for place in first.variables):
+        if len(join.parts) == 1 and all(place < join.arity for place in join.parts[0].variables):
+            (first,) = join.parts
             own_terms = tuple(terms[place] for place in first.variables)
             self._add(state, first.formula, own_terms, first.is_positive == is_positive)
             return True
@@ -111,9 +126,12 @@ class Clauses:
     def _may_coincide(self, state: Condition, operands: list[Operand]) -> bool:
         """Whether two fluents might fall on one ground fluent, which the feature allows and AC1 matching does not."""
         pairs = ((old, new) for old in state.positive for new in operands if old.formula == new.formula and old != new)
-        return any(old.is_fluent and not self._are_a_chain(old, new) for old, new in pairs)
+        unequal = [{*own.terms} for own in state.positive if own.formula == Equality() and not own.is_positive]
+        return any(old.is_fluent and not self._must_differ(old, new, unequal) for old, new in pairs)
 
-    def _are_a_chain(self, old: Operand, new: Operand) -> bool:
+    def _must_differ(self, old: Operand, new: Operand, unequal: list[set[Argument]]) -> bool:
+        if any({*pair} in unequal for pair in zip(old.terms, new.terms, strict=True)):
+            return True
         return old.formula in self._irreflexive and (old.terms[1] == new.terms[0] or old.terms[0] == new.terms[1])
 
     def definition(self, formula: Formula, terms: Sequence[Argument]) -> Iterator[Body]:
@@ -131,14 +149,19 @@ class Clauses:
             case Union(members):
                 yield from ({"if": state(Part(member, places))} for member in members)
             case Reach(edge, target):
-                yield {"if": state(Part(target, (0,)))}
-                yield {"if": state(Part(edge, (0, 1)), Part(formula, (1,)))}
+                step = (0, len(places), *places[1:])
+                yield {"if": state(Part(target, places))}
+                yield {"if": state(Part(edge, step[: arity(edge)]), Part(formula, step[1:]))}
             case Closure(edge):
                 yield {"if": state(Part(edge, (0, 1)))}
                 yield {"if": state(Part(edge, (0, 2)), Part(formula, (2, 1)))}
             case PathStep(edge, target, through):
                 inner = {"through": state(Part(through, (1,)))} if through else {}
-                yield {"along": state(Part(edge, (0, 1))), **inner, "to": state(Part(target, places[1:]))}
+                yield {
+                    "along": state(Part(edge, places[: arity(edge)])),
+                    **inner,
+                    "to": state(Part(target, places[1:])),
+                }
             case CountComparison(few, many):
                 yield {"if fewer": self._counted(few), "than": self._counted(many)}
 

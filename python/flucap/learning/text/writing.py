@@ -1,117 +1,171 @@
-"""Writing a decision list as the text of a general policy, with names that a person can read."""
+"""Writing a decision list as the text of a general policy, with a comment in English above each clause."""
 
 from __future__ import annotations
 
 import re
+import textwrap
 from collections import Counter
-from collections.abc import Collection, Sequence
-from itertools import count
+from collections.abc import Collection, Iterator, Mapping, Sequence
+from functools import lru_cache
+from itertools import chain, count
 
 from ...core.terms import quoted
 from ...model.objectives import Criterion
 from ...model.outline import Outline
 from ...model.problem import Problem
+from ..examples.schemas import ActionSchema
+from ..examples.state_table import Schema
 from ..features.formulas import (
     Alias,
-    Closure,
-    CountComparison,
+    AtMost,
     Equality,
     Fluent,
     Formula,
     Join,
+    Less,
     NamedObject,
+    Part,
     PathStep,
-    Reach,
+    PlainRule,
+    PlainRules,
     Type,
-    Union,
     arity,
 )
-from ..search.scoring import PlainRule
-from .clauses import Argument, Body, Clauses, Operand, is_derived, with_constants
+from .clauses import Argument, Body, Clauses, Operand, with_constants
+from .english import English
+from .names import Namer
 
-_WIDTH, _LONGEST_TITLE = 100, 24
+VERSION = 2
+BARE_HEADER = f"general_policy(version({VERSION})).\n"
+_WIDTH, _NO_BREAK = 100, "\N{NO-BREAK SPACE}"
 _KEYWORDS = frozenset(["define", "if", "unless", "or", "along", "through", "to", "fewer", "than"])
+_WHY_A_SECOND_NAME = "Two conditions with one name must match different facts, and with this second name they need not."
+_HOW_TO_READ = "The first rule whose action is applicable and whose condition holds decides."
 
 
 def header(problems: Sequence[Problem], criterion: Criterion, verdict: Sequence[str] = ()) -> str:
     """Return the first lines of a learned policy. ``verdict`` has the lines of a comment on what is proven."""
-    settings = ["version(1)", f"domain({quoted(problems[0].domain)})", f"objective({criterion.objective})"]
+    settings = [f"version({VERSION})", f"domain({quoted(problems[0].domain)})", f"objective({criterion.objective})"]
     if criterion.discount < 1:
         settings.append(f"discount({criterion.discount!r})")
     if criterion.minimizes and criterion.dead_end_cost is not None:
         settings.append(f"dead_end_cost({repr(criterion.dead_end_cost).removesuffix('.0')})")
-    count = "1 problem" if len(problems) == 1 else f"{len(problems)} problems"
-    lines = (
-        [f"Learned from {count}.", *verdict]
-        if verdict
-        else [f"Learned from {count}. Nothing is proven about any other."]
-    )
-    return "".join(f"% {line}\n" for line in lines) + f"general_policy({', '.join(settings)}).\n"
+    origin = "Learned from 1 problem." if len(problems) == 1 else f"Learned from {len(problems)} problems."
+    lines = [origin, *verdict] if verdict else [f"{origin} Nothing is proven about any other."]
+    return "".join(f"% {line}\n" for line in [*lines, _HOW_TO_READ]) + f"general_policy({', '.join(settings)}).\n"
 
 
 class Writer:
-    def __init__(self, outlines: Sequence[Outline], irreflexive: Collection[Formula]) -> None:
-        self._domain, self._clauses = outlines[0].domain, Clauses(irreflexive)
+    """An ``irreflexive`` fluent never has the same object at both arguments, and a ``numeric`` one has a value last."""
+
+    def __init__(
+        self,
+        outlines: Sequence[Outline],
+        schemas: Mapping[Schema, ActionSchema],
+        irreflexive: Collection[Formula],
+        numeric: Collection[str],
+    ) -> None:
+        self._domain, self._clauses, self._namer = outlines[0].domain, Clauses(irreflexive), Namer(schemas.values())
+        self._numeric = {*numeric, *(atom[0] for outline in outlines for atom in outline.function_atoms)}
         names = self._domain.words.union(*(outline.predicates for outline in outlines))
         self._spellings = Counter(name.replace("-", "_") for name in names)
         self._derived: dict[Formula, str] = {}
+        self.text = lru_cache(2)(self._text)
 
-    def text(self, rules: Sequence[PlainRule]) -> str:
+    def _text(self, rules: PlainRules) -> str:
         """Return the rules, and after them the definitions that they need."""
         self._derived = {}
-        lines, definitions, defined = [self._rule(rule) for rule in rules], list[str](), 0
+        paragraphs, defined = [self._rule(number, rule) for number, rule in enumerate(rules, 1)], 0
         while defined < len(self._derived):  # a definition may need others
-            definitions += self._definition(list(self._derived)[defined])
+            paragraphs.append(self._definition(list(self._derived)[defined]))
             defined += 1
-        return "\n\n".join("\n".join(part) for part in (lines, definitions) if part) + "\n"
+        return "\n".join(paragraphs)
 
-    def _rule(self, rule: PlainRule) -> str:
+    def _rule(self, number: int, rule: PlainRule) -> str:
         (name, size), parts = rule
         given = self._domain.actions.get(name, ())
-        parameters = given if len(set(given)) == size and all(own[0] != "_" for own in given) else _letters(size)
-        return self._clause(self._atom(name, parameters), parameters, {"if": self._clauses.state(parts, parameters)})
+        is_usable = len(set(given)) == size and all(own[0] != "_" for own in given)
+        parameters = given if is_usable else self._variables([None] * size, ())
+        head, condition = self._atom(name, parameters), self._clauses.state(parts, parameters)
+        clause, body, english = self._clause(head, parameters, {"if": condition})
+        return _comment(f"{number}. {english.rule(head, parameters, body['if'])}") + clause
 
-    def _definition(self, formula: Formula) -> list[str]:
-        terms = ("A", "B", "X")[: arity(formula)] if isinstance(formula, PathStep) else _letters(arity(formula))
-        head = f"define {self._atom(self._derived[formula], terms)}"
-        return [self._clause(head, terms, body) for body in self._clauses.definition(formula, terms)]
+    def _definition(self, formula: Formula) -> str:
+        ends = ["From", "To"] if isinstance(formula, PathStep) else []
+        types = [self._namer.type_of(formula, place) for place in range(len(ends), arity(formula))]
+        terms = [*ends, *self._variables(types, ends)]
+        head, text = self._atom(self._derived[formula], terms), ""
+        for written in self._clauses.definition(formula, terms):
+            clause, body, english = self._clause(f"define {head}", terms, written)
+            sentence = english.definition(head, terms, body, is_first=not text)
+            is_a_second_name = isinstance(formula, Alias) and not isinstance(formula.formula, Join)
+            text += _comment(f"{sentence} {_WHY_A_SECOND_NAME}" if is_a_second_name else sentence) + clause
+        return text
 
-    def _clause(self, head: str, parameters: Sequence[str], body: Body) -> str:
-        """Write one clause. A variable gets a short name, or ``_`` if it occurs once."""
+    def _clause(self, head: str, parameters: Sequence[str], body: Body) -> tuple[str, Body, English]:
+        """Return the text of a clause, its body as it is written, and a writer of English that has its names.
+
+        A variable is named after its type, or ``_`` if it occurs once.
+        """
         if "goal" not in self._spellings:  # else goal(table) would be read as an atom of the goal
             body = {word: with_constants(state, parameters) for word, state in body.items()}
-        terms = (term for state in body.values() for operand in state.operands for term in operand.terms)
-        uses = Counter(term for term in terms if isinstance(term, int))
-        unused = (name for name in _letters(len(uses) + len(parameters)) if name not in parameters)
-        names: dict[Argument, str] = {term: next(unused) if number > 1 else "_" for term, number in uses.items()}
+        operands = [operand for state in body.values() for operand in state.operands]
+        uses = Counter(term for operand in operands for term in operand.terms)
+        types = {term: self._type_of(term, operands) for term in uses}
+        repeated = [term for term, number in uses.items() if isinstance(term, int) and number > 1]
+        names: dict[Argument, str] = {term: self._plain_term(term) for term in uses}
+        names |= zip(repeated, self._variables([types[term] for term in repeated], parameters), strict=True)
 
         def joined(part: list[Operand]) -> str:
-            return " & ".join(self._operand(operand, names) for operand in part)
+            return " & ".join(self._operand(own, [names[term] for term in own.terms]) for own in part) or "1"
 
         pieces = [head]
         for word, state in body.items():
-            pieces += [f"{word} {joined(state.positive)}".strip()] if state.positive or word != "if" else []
+            if state.positive or word != "if":
+                pieces.append(word if state.negatives and not state.positive else f"{word} {joined(state.positive)}")
             pieces += [f"{'or' if i else 'unless'} {joined(negative)}" for i, negative in enumerate(state.negatives)]
-        return (" " if len(" ".join(pieces)) < _WIDTH else "\n    ").join(pieces) + "."
+        return _laid_out(pieces), body, English(names, types, self._fluent, self._numeric)
 
-    def _operand(self, operand: Operand, names: dict[Argument, str]) -> str:
-        terms = [
-            self._atom(own.name) if isinstance(own, NamedObject) else names.get(own, str(own)) for own in operand.terms
-        ]
+    def _plain_term(self, term: Argument) -> str:
+        return "_" if isinstance(term, int) else self._atom(term.name) if isinstance(term, NamedObject) else term
+
+    def _type_of(self, term: Argument, operands: list[Operand]) -> str | None:
+        """The value of a numeric fluent counts as having the fluent's name for its type."""
+        for formula, terms, _ in operands:
+            if isinstance(formula, Fluent) and formula.name in self._numeric and terms[-1] == term:
+                return f"goal {formula.name}" if formula.in_goal else formula.name
+        parts = (Part(own.formula, tuple(int(other == term) for other in own.terms)) for own in operands)
+        return self._namer.type_in((part for part in parts if part.formula != Type("object")), 1)
+
+    @staticmethod
+    def _variables(types: Sequence[str | None], taken: Collection[str]) -> list[str]:
+        names: list[str] = []
+        for kind in types:
+            names.append(next(name for name in _variable_names(kind) if name not in taken and name not in names))
+        return names
+
+    def _operand(self, operand: Operand, terms: list[str]) -> str:
         sign = "=" if operand.is_positive else "\\="
-        match formula := operand.formula:
+        match operand.formula:
             case Type(name):
                 return f"{terms[0]}:{self._atom(name)}"
             case NamedObject(name):
                 return f"{terms[0]} {sign} {self._atom(name)}"
             case Equality():
                 return f"{terms[0]} {sign} {terms[1]}"
-            case Fluent(name, _, in_goal):
-                atom = self._atom(name, terms)
-                return atom if in_goal is None else f"goal({atom})" if in_goal else f"goal(not({atom}))"
-        return self._atom(
-            self._derived.get(formula) or self._derived.setdefault(formula, self._new_name(formula)), terms
-        )
+            case Less():
+                return f"{terms[0]} {'<' if operand.is_positive else '>='} {terms[1]}"
+            case AtMost(limit):
+                return f"{terms[0]} {'=<' if operand.is_positive else '>'} {limit}"
+        return self._fluent(operand.formula, terms)
+
+    def _fluent(self, formula: Formula, terms: Sequence[str]) -> str:
+        if isinstance(formula, Fluent):
+            atom = self._atom(formula.name, terms)
+            return {None: atom, True: f"goal({atom})", False: f"goal(not({atom}))"}[formula.in_goal]
+        if formula not in self._derived:
+            self._derived[formula] = self._new_name(formula)
+        return self._atom(self._derived[formula], terms)
 
     def _atom(self, name: str, terms: Sequence[str] = ()) -> str:
         """Write an atom. A hyphen becomes an underscore, unless two names would then be the same."""
@@ -120,37 +174,38 @@ class Writer:
         return f"{text}({', '.join(terms)})" if terms else f"({text})" if text in _KEYWORDS else text
 
     def _new_name(self, formula: Formula) -> str:
-        base = re.sub("[^a-z0-9]+", "_", _title(formula).lower()).strip("_")
-        base = base if base[:1].isalpha() and base not in {*_KEYWORDS, "goal", "not"} else f"is_{base}"
-        names = (base if number == 1 else f"{base}_{number}" for number in count(1))
-        return next(name for name in names if name not in self._spellings and name not in self._derived.values())
+        names = (re.sub("[^a-z0-9]+", "_", name.lower()).strip("_") for name in self._namer.names_for(formula))
+        usable = (
+            name if name[:1].isalpha() and name not in {*_KEYWORDS, "goal", "not"} else f"is_{name}" for name in names
+        )
+        return next(name for name in usable if name not in self._spellings and name not in self._derived.values())
 
 
-def _title(formula: Formula) -> str:
-    """Return a few words for a formula, from the atoms in it."""
-    match formula:
-        case Fluent(name, _, in_goal):
-            return name if in_goal is None else f"goal_{name}"
-        case Type(name) | NamedObject(name):
-            return name
-        case Join(_, parts, name):
-            words = dict.fromkeys("not_" * (not part.is_positive) + _title(part.formula) for part in parts)
-            whole = name or "_".join(words)
-            return whole if len(whole) <= _LONGEST_TITLE else name or next(iter(words))
-        case Reach(_, target):
-            return f"reaches_{_title(target)}"
-        case Closure(edge):
-            return f"{_title(edge)}_chain"
-        case PathStep(_, target):
-            return "toward" if isinstance(target, Equality) else f"toward_{_title(target)}"
-        case Alias(only):
-            return f"{'some' if is_derived(only) else 'also'}_{_title(only)}"
-        case Union(members):
-            return f"{_title(members[0])}_any_way"
-        case CountComparison(few, _):
-            return f"few_{_title(few)}"
-    return "same"
+def _variable_names(kind: str | None) -> Iterator[str]:
+    word = "".join(own.capitalize() for own in re.findall("[a-zA-Z0-9]+", kind or ""))
+    if word[:1].isalpha():
+        return chain([word, f"Other{word}"], (f"{word}{number}" for number in count(3)))
+    return ("XYZUVW"[i % 6] + (str(i // 6) if i >= 6 else "") for i in count())
 
 
-def _letters(size: int) -> tuple[str, ...]:
-    return tuple("XYZUVW"[i % 6] + (str(i // 6) if i >= 6 else "") for i in range(size))
+def _laid_out(pieces: list[str]) -> str:
+    """Return a clause on one line if it fits, and else with a line for each piece, which breaks only after an &."""
+    if len(line := " ".join(pieces)) < _WIDTH:
+        return f"{line}.\n"
+    lines = [pieces[0]]
+    for piece in pieces[1:]:
+        first, *others = piece.split(" & ")
+        lines.append(f"    {first}")
+        for operand in others:
+            lines[-1] += " &"
+            if len(lines[-1]) + len(operand) >= _WIDTH:
+                lines.append("      ")
+            lines[-1] += f" {operand}"
+    return "\n".join(lines) + ".\n"
+
+
+def _comment(sentence: str) -> str:
+    """An atom stays on one line. Wrapping turns a line break in a name into a space, so no name ends the comment."""
+    bound = re.sub(r"(?<=\w)\([^()]*\)", lambda arguments: arguments[0].replace(" ", _NO_BREAK), sentence)
+    lines = textwrap.wrap(bound, _WIDTH - 2, break_long_words=False, break_on_hyphens=False)
+    return "".join(f"% {line}\n" for line in lines).replace(_NO_BREAK, " ")

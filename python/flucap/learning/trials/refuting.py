@@ -8,6 +8,7 @@ from typing import TYPE_CHECKING
 
 from ...policies.general import GeneralPolicy
 from .. import settings
+from ..text.writing import BARE_HEADER
 from .race import Candidate, Trial
 from .trial_problems import TrialProblems
 
@@ -29,7 +30,7 @@ class Refuting:
 
     def verdict(self, candidate: Candidate) -> str:
         if candidate.text not in self.findings:
-            policy = GeneralPolicy(f"general_policy(version(1)).\n{candidate.text}", "a candidate")
+            policy = GeneralPolicy(BARE_HEADER + candidate.text, "a candidate")
             self.findings[candidate.text] = found = self._verifier.verify(policy, settings.SECONDS_TO_VERIFY_A_LIST)
             if found.stopped == "interrupt":
                 raise KeyboardInterrupt

@@ -16,6 +16,7 @@ from ..examples.shrinking import shrunk
 from ..examples.variants import (
     Sort,
     doubled,
+    evenly_spaced,
     loose_objects,
     renamed,
     single_sorts,
@@ -24,7 +25,7 @@ from ..examples.variants import (
     with_a_shuffled_goal,
     with_copies,
 )
-from .race import Candidate, Trial
+from .race import Candidate, Race, Trial
 
 
 class TrialProblems:
@@ -47,6 +48,36 @@ class TrialProblems:
         trials = itertools.islice(itertools.cycle(map(self.trial, outlines)), max(least, len(outlines)))
         return list(map(self._reseeded, trials))
 
+    def given_trials(self) -> list[Trial]:
+        """Return a trial for each given problem that is small enough, the smallest first.
+
+        If none is small, two are shrunk to a quarter of the usual size.
+        """
+        given = sorted(
+            (own for own in self._given if own.size <= settings.OBJECTS_OF_A_TRIAL), key=lambda own: own.size
+        )
+        chosen = evenly_spaced(given, settings.GIVEN_TRIALS)
+        if not given or given[0].size > settings.OBJECTS_OF_A_TRIAL / 3:
+            chosen[:0] = (self._scaled(base, 1 / 4) for base in self._bases[:2])
+        return [self._reseeded(self.trial(outline)) for outline in chosen]
+
+    def disturbed(self, race: Race, candidate: Candidate, trials: Sequence[Trial], schemas: list[str]) -> list[Trial]:
+        """Return new trials that begin where a list is in the middle of a run, and some schemas then act at random.
+
+        Such a start keeps the invariants of the domain, and has cases that the list meets seldom in small problems.
+        """
+        found, count, rng, end = [], settings.DISTURBED_TRIALS, self._rng, race.work + settings.WORK_OF_SOME_RUNS
+        for trial in itertools.islice(itertools.cycle(evenly_spaced(trials, count)), count):
+            race.run(candidate, trial, rng.randrange(race.run(candidate, trial).steps or 1))
+            seed, steps = rng.getrandbits(30), rng.randint(1, settings.STEPS_FOR_AN_OBJECT * trial.outline.size + 1)
+            state = frozenset(
+                map(tuple, trial.task.call("learning", "walked", seed, steps, schemas, limits=self._limits))
+            )
+            found.append(self._reseeded(self.trial(trial.outline.starting_in(state))))
+            if race.work > end:
+                break
+        return found
+
     def trials(self, candidate: Candidate) -> Iterator[Trial]:
         return itertools.islice(self._new_trials, settings.NEW_TRIALS)
 
@@ -67,7 +98,7 @@ class TrialProblems:
 
     def trial(self, outline: Outline) -> Trial:
         task = Task(outline.problem(), self._criterion, abstraction=False).compiled(self._limits)
-        return Trial(outline, task, 0, outline in self._given)
+        return Trial(outline, task, 0, self._limits, outline in self._given)
 
     def _reseeded(self, trial: Trial) -> Trial:
         return dataclasses.replace(trial, seed=self._rng.getrandbits(30))

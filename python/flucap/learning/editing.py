@@ -1,0 +1,76 @@
+"""Turning rules into candidates for the race, and replacing its best list by a simpler one."""
+
+from __future__ import annotations
+
+import contextlib
+import itertools
+from collections.abc import Callable, Sequence
+
+from ..core.limits import Limits
+from ..model.outline import Outline
+from . import settings
+from .examples.example import Example
+from .examples.schemas import schemas_of
+from .examples.variants import regularities
+from .features.evaluation import FormulaEvaluator, TooManyBindings
+from .features.formulas import Join, PlainRules, size_of
+from .features.interpretation import Interpretation
+from .selection import Selection
+from .simplifying import Behavior, Simplifier, double_negations
+from .text.clauses import irreflexive_fluents
+from .text.writing import Writer
+from .trials.race import Candidate, Race, Trial
+from .trials.visited import visited_states
+
+
+class Editor:
+    def __init__(self, race: Race, outlines: Sequence[Outline], examples: Sequence[Example], limits: Limits) -> None:
+        self._race, self._limits, task = race, limits, race.trials[0].task
+        self.schemas = schemas_of(task, limits)
+        self._writer = Writer(outlines, self.schemas, irreflexive_fluents(outlines, examples), task.numeric)
+        self._regularities = regularities(outlines)
+        self.was_hurried = False
+        self._finished: set[str] = set()
+        """The texts of the lists that have been simplified, and of their simpler forms."""
+
+    def candidate(self, rules: PlainRules) -> Candidate:
+        size = sum(1 + sum(size_of(part.formula) for part in rule.parts) for rule in rules)
+        denials = sum(double_negations(Join(0, rule.parts)) for rule in rules)
+        return Candidate(rules, self._writer.text(rules), size + settings.ATOMS_OF_A_DOUBLE_NEGATION * denials)
+
+    def simplify_best(self, rare: Sequence[Trial], selection: Selection | None) -> None:
+        """Replace the best list by a simpler one that acts alike, also in the ``rare`` trials.
+
+        The first attempt ignores the problems that the learner has made and that are unlike the given ones, such as one
+        with a parcel that has no goal. They would keep conditions that always hold in the user's problems. If the race
+        refuses that list, the second attempt looks at all problems.
+        """
+        if not (best := self._race.best) or best.text in self._finished:
+            return
+        self._finished.add(best.text)
+        with contextlib.suppress(TooManyBindings):
+            for counts in (self._is_typical, lambda _: True):
+                if self._race.substitute(simpler := self._simplified(best, rare, selection, counts)):
+                    self._finished.add(simpler.text)
+                    return
+
+    def _is_typical(self, outline: Outline) -> bool:
+        return regularities([outline]) >= self._regularities
+
+    def _simplified(
+        self, best: Candidate, rare: Sequence[Trial], selection: Selection | None, counts: Callable[[Outline], bool]
+    ) -> Candidate:
+        in_turn = filter(
+            None,
+            itertools.chain(*itertools.zip_longest((own for own in self._race.trials if counts(own.outline)), rare)),
+        )
+        visited = visited_states(self._race, best, dict.fromkeys(in_turn), self._limits)
+        if not len(visited):
+            return best
+        behaviors = [selection.behavior_of(best.rules, counts)] if selection else []
+        behaviors.append(Behavior(FormulaEvaluator(Interpretation(visited))))
+        limits = self._limits.part(settings.SHARE_FOR_SIMPLIFYING * self._limits.remaining())
+        simplifier = Simplifier(behaviors, selection.scorer.schemas if selection else (), limits)
+        rules = simplifier.simplified(best.rules)
+        self.was_hurried |= simplifier.was_hurried
+        return (selection or self).candidate(rules)
