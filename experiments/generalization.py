@@ -52,7 +52,8 @@ def metrics(name: str, options: argparse.Namespace) -> dict[str, object]:
     given = [load(name, size, 100 * options.seed + seed) for size in family.given for seed in SEEDS_TO_LEARN]
     given = [load(name, options.only, 100 * options.seed)] if options.only else given
     criterion = written.options
-    learned = flucap.learn(given, **criterion, time_limit=options.time_limit, seed=options.seed, verify=False)
+    limits = {"time_limit": options.time_limit, "workers": 1}  # the experiment runs several families at once
+    learned = flucap.learn(given, **criterion, **limits, seed=options.seed, verify=False)
     if options.save:
         learned.save(options.save)
     ratios, holding = [], 0

@@ -75,6 +75,56 @@ def test_a_risk_that_can_be_avoided_is_not_taken():
     assert World(problem, "steps").execute(agent_with("a0.\na2.", problem).action) == 2
 
 
+def test_a_certain_failure_is_avoided_while_a_risk_is_being_taken():
+    """Each visit of `s` shows a risk that no plan avoids, and that must not blind the agent in `b`."""
+    actions = [
+        ("", "(s)", "(not (s)) (probabilistic 0.3 (g) 0.3 (x) 0.3 (t) 0.1 (b))"),
+        ("", "(t)", "(not (t)) (s)"),
+        ("", "(b)", "(not (b)) (x)"),
+        ("", "(b)", "(not (b)) (g)"),
+    ]
+    problem = from_text(task("(s) (t) (b) (x) (g)", actions, "o", "(s)", "(g)"))
+    agent = agent_with("a0.\na1.\na2.", problem, objective="probability")
+    assert [agent.action({(name,)})[0] for name in "ststsb"] == ["a0", "a1", "a0", "a1", "a0", "a3"]
+
+
+@given(st.integers(0, 10**6), st.sampled_from(["steps", "probability"]))
+def test_no_list_makes_the_agent_lose_a_chance_of_the_goal(seed, objective):
+    """Each action of a small random MDP is a schema, and the list has some of them in any order."""
+    rng = random.Random(seed)
+    states = [f"s{i}" for i in range(rng.randint(3, 7))]
+    odds = [[1], [1], [0.5, 0.5], [0.9, 0.1], [0.5, 0.25, 0.25]]
+    moves = [
+        (state, dict(zip(rng.sample([*states, "g", "x"], len(own)), own, strict=True)))
+        for state in states
+        for own in rng.choices(odds, k=rng.randint(1, 3))
+    ]
+    actions = [
+        ("", f"({state})", f"(not ({state})) (probabilistic {' '.join(f'{p} ({to})' for to, p in outcomes.items())})")
+        for state, outcomes in moves
+    ]
+    problem = from_text(task(" ".join(f"({name})" for name in [*states, "g", "x"]), actions, "o", "(s0)", "(g)"))
+    rules = "".join(f"a{i}.\n" for i in rng.sample(range(len(moves)), rng.randint(0, len(moves))))
+    world = World(problem, "probability")
+    reached = world.execute(agent_with(rules, problem, objective=objective).action)
+    assert reached == pytest.approx(world.at_start(world.optimum()), abs=2e-3)
+
+
+def test_a_loop_behind_too_many_outcomes_is_left():
+    coins = [f"(c{i})" for i in range(7)]
+    actions = [("", "", " ".join(f"(probabilistic 0.5 {coin})" for coin in coins)), ("", "", "(g)")]
+    problem = from_text(task(f"{' '.join(coins)} (g)", actions, "o", "", "(g)"))
+    assert flucap.simulate(agent_with("a0.", problem), runs=1, max_steps=500).goal_rate == 1
+
+
+@pytest.mark.usefixtures("counted_clock")
+def test_the_search_for_detours_ends_with_the_step():
+    problem = flucap.loads(flucap.generate_ferry(60))
+    hurried, patient = (agent_with(FERRY, problem, seconds_per_step=seconds) for seconds in (0.05, 1e6))
+    start = patient.task.likeliest_start
+    assert hurried.action(start) and patient.action(start) and hurried.plans < patient.plans / 2
+
+
 def test_a_risk_that_cannot_be_avoided_is_taken():
     problem, policy = load("cliff", 5, 1), flucap.load_policy(FOLDER / "cliff.policy")
     agent = flucap.Agent(problem, policy=policy, objective="probability", seconds_per_step=1e6)

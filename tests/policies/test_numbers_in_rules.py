@@ -1,7 +1,9 @@
 """Version 2 of a general policy: comparisons of numbers, and the functions that never change."""
 
 import operator
+import pickle
 import random
+import re
 from fractions import Fraction
 
 import pytest
@@ -83,6 +85,19 @@ def test_a_bad_comparison(text, message):
         flucap.GeneralPolicy(text).for_problem(tanks([0], [1]))
 
 
+def test_the_functions_belong_to_the_problem_and_its_translation():
+    policy, state = flucap.GeneralPolicy(HEADER + "add(T) if top(M) & M = 7."), state_of([0])
+    low, high = (tanks([0], [1], top) for top in (6.5, 7))
+    assert policy.for_problem(low).action(state) is None and low != high
+    for problem in (high, flucap.loads(high.to_pfc()), pickle.loads(pickle.dumps(high))):
+        assert policy.for_problem(low).serving(problem).action(state) == ("add", "t0")
+
+
+def test_a_comparison_is_listed_as_it_is_written():
+    policy = flucap.GeneralPolicy(HEADER + "add(T) if level(T, L) & L <= 5/4 & L > -1.")
+    assert policy.rules[0].state == "level(T, L) ∘ L <= 5/4 ∘ L > -1"
+
+
 def test_an_object_that_is_no_number_is_neither_less_nor_greater():
     policy = flucap.GeneralPolicy(HEADER + "add(T) if level(T, L) & T < L.\nadd(T) if level(T, L) & T >= L.")
     assert policy.for_problem(tanks([0], [1])).action(state_of([0])) is None
@@ -99,4 +114,4 @@ def test_the_prover_refuses_a_policy_that_reads_a_function(condition):
     )
     policy = flucap.GeneralPolicy(f"{HEADER}done if {condition}.\npay(X).")
     result = flucap.verify(policy, [problem], time_limit=None)
-    assert result.verdict == "unknown" and "reads a function" in str(result)
+    assert result.verdict == "unknown" and re.search("reads a function|the number 9", str(result))

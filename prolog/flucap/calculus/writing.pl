@@ -54,6 +54,11 @@ written(A & B) :- !, separated([A, B], ' ∘ ').
 written(A ≠ B) :- !, separated([A, B], ' ≠ ').
 written(A = B) :- !, separated([A, B], ' = ').
 written(A - B) :- !, separated([A, B], ' - ').
+written(A / B) :- !, separated([A, B], /).
+written(Comparison) :-
+    Comparison =.. [Sign, A, B], memberchk(Sign, [<, =<, <=, >, >=]),
+    !,
+    written(A), format(" ~w ", [Sign]), written(B).
 written(A:B) :- !, separated([A, B], ':').
 written(Term) :-
     compound(Term),

@@ -32,7 +32,7 @@ steps(Store, Most, Least, [Step|Steps]) :-
     next_step(Store, Step),
     (   Most > 1, Step = step(_, [outcome(P, Leaving, Coming)|_]), P >= Least
     ->  change_situation(Store, Leaving, Coming),
-        Fewer is Most - 1, Higher is Least / P,
+        Fewer is Most - 1, Higher is Least / P,      % the later steps must keep the rest of the probability
         steps(Store, Fewer, Higher, Steps)
     ;   Steps = []
     ).

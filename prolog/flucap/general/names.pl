@@ -27,9 +27,10 @@ policy_in_task(Store, policy(Settings, Rules0, Definitions0), policy(Settings, R
     memo(Store, names, Own, task_names(Store, Own)),
     findall(Predicate, ( member(definition(Head, _, _), Definitions0), fluent_predicate(Head, Predicate) ), Defined),
     _{fluent: Stored, function: Constant} :< Own,
-    (   get_dict(version, Settings, 1) -> Functions = [] ; Functions = Constant ),
+    get_dict(version, Settings, Version),
+    (   Version =:= 1 -> Functions = [] ; Functions = Constant ),
     append(Stored, Functions, Fluents),
-    put_dict(_{defined: Defined, fluent: Fluents, function: Functions}, Own, Names),
+    put_dict(_{defined: Defined, fluent: Fluents, function: Functions, version: Version}, Own, Names),
     maplist(named_rule(Names), Rules0, Rules),
     maplist(named_definition(Names), Definitions0, Definitions),
     findall(unknown(Missing, Message, Position),
@@ -75,19 +76,10 @@ named_conjunction(Names, Place, Written, Operands) :-
 numbered_operand(Names, Place, Written, Operand, Position, Next) :-
     Next is Position + 1,
     (   comparison_fluent(Position, Written, Operand) -> true
-    ;   known(Names, function, Written, Atom) -> named_entry(Names, Place, Atom, Operand)
+    ;   known(Names, function, Written, Atom)
+    ->  function_fluent(Atom, Fluent), map_arguments(named_argument(Names, Place), Fluent, Operand)
     ;   named_operand(Names, Place, Written, Operand)
     ).
-
-% The value of a function need not be an object of the problem.
-named_entry(Names, Place, Atom, Fluent) :-
-    Atom =.. [Name|Terms],
-    once(append(Written, [Value], Terms)),
-    maplist(named_argument(Names, Place), Written, Arguments),
-    (   integer(Value) -> atom_number(Last, Value) ; Last = Value ),
-    append([Name|Arguments], [Last], Parts),
-    Named =.. Parts,
-    function_fluent(Named, Fluent).
 
 named_operand(Names, Place, Term0:Written, Term:Type) :-
     !,
@@ -116,6 +108,8 @@ goal_fluent(Literal, Fluent) :-
     Fluent =.. [Own|Arguments].
 
 named_argument(_, _, '$VAR'(Name), '$VAR'(Name)) :- !.
+% From version 2 on, a number need not be among the values that this problem has.
+named_argument(Names, _, Number, Name) :- integer(Number), \+ get_dict(version, Names, 1), !, atom_number(Name, Number).
 named_argument(Names, Place, Written, Object) :-
     (   integer(Written) -> atom_number(Name, Written) ; Name = Written ),
     required(Names, Place, object, Name, Object).

@@ -15,7 +15,6 @@ from ..core.terms import Atom, as_atom, as_state
 from ..model.objectives import Criterion
 from ..model.problem import Problem
 from ..model.task import State, Task, with_a_working_cost
-from ..planning.relaxation.plans import Guide
 from ..planning.search import Origin
 from ..policies.functions import PolicyFunction, as_policy
 from ..policies.policy import Decision, Policy
@@ -71,7 +70,9 @@ class Agent(Policy):
         self._memory_limit, self._seed = memory_limit, seed
         self._follower, self._made_planners = None, list[OnlinePlanner]()
         if self._policy and self._policy.run_ahead(State(), 1, 1.0) is not None:
-            self._follower = Follower(self._policy, self._guide_for, self._planned_chance, seed)
+            self._follower = Follower(
+                self._policy, lambda state: self._planner_for(state).lent_guide(), self._safer, seed
+            )
         else:
             self._made_planners.append(OnlinePlanner(self._task, memory_limit, seed))
         self._setbacks = _Setbacks()
@@ -175,16 +176,20 @@ class Agent(Policy):
         action = self._policy.action(frozenset(map(as_atom, state)), steps) if self._policy else None
         return Decision(action) if action else None
 
-    def _guide_for(self, state: State, limits: Limits) -> Guide:
-        return self._planner_for(state).guide_within(limits)
+    def _safer(self, state: State, chance: float, clock: Limits) -> Decision | None:
+        """Return a planned decision if it is optimal, or if its value is at least this share of the goal's reward.
 
-    def _planned_chance(self, state: State, clock: Limits) -> Decision | None:
-        """Return a planned decision, with its value as a share of the goal's reward."""
-        planner = self._planner_for(state)
-        decision = planner.decide(state, None) or self._replanned(planner, state, clock)
-        if not decision and self._turns_to_probability(planner):
-            return self._planned_chance(state, clock)
-        return decision and decision._replace(value=decision.value / (planner.task.goal_reward or 1.0))
+        A search whose plan is not taken counts as a failure, so that the next search has to wait.
+        """
+        planner, failures = self._planner_for(state), self._setbacks.failures_in_a_row
+        known = planner.decide(state, None)
+        if not (decision := known or self._replanned(planner, state, clock)):
+            return self._safer(state, chance, clock) if self._turns_to_probability(planner) else None
+        if planner.has_only_proofs or decision.value >= chance * planner.task.goal_reward * (1 - settings.SAME_CHANCE):
+            return decision
+        if not known:
+            self._setbacks.failures_in_a_row, self._setbacks.steps_to_wait = failures + 1, 2**failures
+        return None
 
     def _within_the_horizon(self, planner: OnlinePlanner, state: State, left: int, is_tight: bool) -> Decision | None:
         """Return a decision for ``left`` steps. After a failed search, search again only for under half its steps."""

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import math
 import random
-from collections.abc import Generator
+from collections.abc import Generator, Iterator
 
 from ..core.limits import Limits
 from ..execution.simulator import Simulator
@@ -19,6 +19,15 @@ from . import settings
 from .lookahead import Failure, Lookahead, after, key_of
 
 
+def _origins(failure: Failure) -> Iterator[int]:
+    """Yield after how many steps the searches begin: at the failure, ever further back, and where it became certain."""
+    back = 0
+    while (end := len(failure.changes) - back) > failure.doomed_from:
+        yield end
+        back = max(1, back * settings.BACKING_OFF)
+    yield failure.doomed_from
+
+
 class Detour:
     """The search around one failure. ``state`` is the agent's own, from which the way to the failure leads."""
 
@@ -27,9 +36,7 @@ class Detour:
         self._origins: list[Witness] = []
         self.steps_to_spare = 0
         """So many steps of the policy are not yet known to lose the goal."""
-        back, end = 0, len(failure.changes)
-        while end > failure.doomed_from or not back:
-            end, back = max(failure.doomed_from, len(failure.changes) - back), back * settings.BACKING_OFF or 1
+        for end in _origins(failure):
             if self._estimate(witness := self._guide.witness_of(after(state, failure.changes[:end]))) < math.inf:
                 self._origins.append(witness)
                 self.steps_to_spare = max(self.steps_to_spare, end)
@@ -45,6 +52,7 @@ class Detour:
                 try:
                     work = 0.0
                     while work < settings.STATES_OF_A_TURN:
+                        self._limits.check()
                         work += next(search)
                 except StopIteration as end:
                     searches.remove(search)
@@ -70,9 +78,9 @@ class Detour:
         return search.run(origin)
 
     def _gets_on_from(self, witness: Witness, estimate: float) -> bool:
-        """Whether the policy is not seen to fail, or else gets nearer to the goal than it and the search have been."""
+        """Whether the policy may succeed, or else gets nearer to the goal than it and the search have been."""
         state = self._state(witness.number)
-        if not (failure := self._lookahead.failure_from(state, key_of(state), self._limits)) or failure.doomed_from:
+        if not (failure := self._lookahead.failure_from(state, key_of(state), self._limits)) or not failure.is_certain:
             return True
         return self._estimate(self._guide.witness_of(after(state, failure.changes))) < min(estimate, self._to_beat)
 

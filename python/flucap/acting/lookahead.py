@@ -38,10 +38,28 @@ class Failure(NamedTuple):
     """A way from a state to one in which the policy has no action, or in which it enters a loop."""
 
     changes: list[Change]
+    keys: list[Key]
+    """The states on the way, from the first one to the last."""
     doomed_from: int
     """After so many of the changes, the policy has no chance of the goal left."""
     chance: float
     """The policy reaches the goal with at most this probability."""
+
+    @property
+    def is_certain(self) -> bool:
+        return self.doomed_from == 0
+
+
+class _Waiting(NamedTuple):
+    """A state in the queue of a look. The likeliest state comes first."""
+
+    unlikelihood: float
+    order: int
+    key: Key
+    random_steps: int
+    """How many steps on the way to the state have several outcomes."""
+    is_an_outcome: bool
+    """Whether the last step has several."""
 
 
 def after(state: State, changes: Iterable[Change]) -> State:
@@ -96,12 +114,19 @@ class Lookahead:
         self._nodes[key] = self._node(key, Foreseen(action, sorted(changes, reverse=True)))
         self._cleared, self._sure = set(), set()
 
+    def give_up_in(self, key: Key) -> None:
+        """Take the policy to have no action in a state."""
+        self._nodes[key], self._cleared = _Node(Foreseen(None, []), []), set()
+
+    def look_closely(self) -> None:
+        """Renew the allowance for unlikely states, because the policy has turned out to make mistakes."""
+        self._allowance = settings.STATES_OF_A_FIRST_LOOK
+
     def failure_from(self, state: State, key: Key, limits: Limits) -> Failure | None:
         """Return the likeliest failure that can be seen from a state. This raises Stopped at the limits."""
         tree = self._look(state, key, limits)
         hopeful = self._leading_to(tree)
         if doomed := [own for own in tree.ways if own not in hopeful]:
-            self._allowance = settings.STATES_OF_A_FIRST_LOOK  # the policy is no longer trusted
             return self._failure(tree, doomed)
         if all(own in self._sure or self._is_goal(own) for own in tree.open):
             self._sure.update(tree.ways)
@@ -114,26 +139,35 @@ class Lookahead:
         return key in self._nodes and self._nodes[key].step.is_goal
 
     def _look(self, state: State, root: Key, limits: Limits) -> _Tree:
-        """Visit the states that the policy reaches, likeliest first. An entry of the queue counts its random steps."""
+        """Visit the states that the policy reaches, likeliest first.
+
+        A state is *due* if the run will probably meet it, or if it is an outcome of the first random step. Any other
+        state is visited only while the allowance lasts. The look also ends in a state that is sure of the goal.
+        """
         tree, order, length = _Tree(root), itertools.count(), settings.STEPS_OF_A_FIRST_REQUEST
-        queue = [(-1.0, next(order), root, 0, False)]
+        queue = [_Waiting(-1.0, next(order), root, 0, False)]
         while queue:
-            negated, _, key, chances, is_an_outcome = heapq.heappop(queue)
-            is_due = -negated >= settings.LIKELY or (is_an_outcome and chances == 1)
-            if key not in self._nodes and (is_due or self._allowance > 0):
-                length = 2 * length if chances == 0 else settings.STEPS_OF_A_FIRST_REQUEST
-                self._extend(after(state, tree.changes_to(key)), key, -negated, length, limits)
-            node = self._nodes.get(key)
-            is_known_well = key in self._sure or not (is_due or self._allowance > 0)
-            if not node or is_known_well or node.step.is_goal or node.step.changes is None:
+            _, _, key, random_steps, is_an_outcome = heapq.heappop(queue)
+            likelihood = tree.likelihoods[key]
+            is_due = likelihood >= settings.LIKELY or (is_an_outcome and random_steps == 1)
+            if key in self._sure or not (is_due or self._allowance > 0):
                 tree.open.append(key)
                 continue
-            is_random = len(node.successors) > 1
-            for change, successor in zip(node.step.changes, node.successors, strict=True):
+            if key not in self._nodes:
+                limits.check()
+                length = 2 * length if random_steps == 0 else settings.STEPS_OF_A_FIRST_REQUEST
+                self._extend(after(state, tree.changes_to(key)), key, likelihood, length, limits)
+            step, successors = self._nodes[key]
+            if step.is_goal or step.changes is None:
+                tree.open.append(key)
+                continue
+            is_random = len(successors) > 1
+            for change, successor in zip(step.changes, successors, strict=True):
                 if successor not in tree.ways:
-                    tree.ways[successor], tree.likelihoods[successor] = (key, change), -negated * change.probability
+                    tree.ways[successor], tree.likelihoods[successor] = (key, change), likelihood * change.probability
+                    unlikelihood = -tree.likelihoods[successor]
                     heapq.heappush(
-                        queue, (negated * change.probability, next(order), successor, chances + is_random, is_random)
+                        queue, _Waiting(unlikelihood, next(order), successor, random_steps + is_random, is_random)
                     )
         return tree
 
@@ -174,4 +208,7 @@ class Lookahead:
             if (node := self._nodes[key]).step.changes:
                 changes.append(node.step.changes[0])
                 key = node.successors[0]
-        return Failure(changes[: positions[key]], doomed_from, 1 - sum(tree.likelihoods[own] for own in entries))
+        del changes[positions[key] :]
+        differences = (key_of(leaving) ^ key_of(coming) for _, leaving, coming in changes)
+        keys = list(itertools.accumulate(differences, operator.xor, initial=next(iter(tree.ways))))
+        return Failure(changes, keys, doomed_from, 1 - sum(tree.likelihoods[own] for own in entries))

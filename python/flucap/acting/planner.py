@@ -48,6 +48,8 @@ class OnlinePlanner:
         """The highest expected length of a run, over the policies that were found without a horizon."""
         self._latest: tuple[State, Witness] | None = None
         self._inspections = 0
+        self.has_only_proofs = True
+        """Whether every search so far has proven its plan optimal."""
         self.has_given_up = False
         """Whether a proven plan may stop short of the goal. Such a plan is not kept where nobody may give up."""
 
@@ -55,10 +57,10 @@ class OnlinePlanner:
         """Return whether the heuristics hold in a state. They rely on what the task's start can lead to."""
         return bool(self.task.call("bounds", "hold_in", state_term(state), not self._guide.is_lifted))
 
-    def guide_within(self, limits: Limits) -> Guide:
-        """Return the relaxed plans, for a search of the caller's own that ends at its limits."""
-        self._limits.restart(limits.remaining())
+    def lent_guide(self) -> Guide:
+        """Return the relaxed plans for a search of the caller's own. The witnesses of earlier searches are released."""
         self._latest = None
+        self._limits.restart(math.inf)
         self.task.call("rules", "release")
         return self._guide
 
@@ -90,6 +92,7 @@ class OnlinePlanner:
         if is_forbidden and finished.run.report.may_give_up():
             self.has_given_up = True
             return False
+        self.has_only_proofs &= finished.incumbent.is_proven
         if origin.horizon is None or finished.incumbent.is_proven:
             self._keep(finished)
         self._builder.network.evaluate()

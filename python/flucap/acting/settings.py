@@ -16,6 +16,7 @@ STEPS_OF_A_FIRST_REQUEST = (
 BACKING_OFF = 8  # each search for a detour begins this many times as far before the failure as the last one
 STATES_OF_A_TURN = 100  # the searches take turns of this length
 GREED_OF_A_DETOUR = 50.0  # the weight of the estimate against the steps so far
+VISITS_OF_A_HIDDEN_LOOP = 30  # behind an action with too many outcomes, a state that recurs so often is a loop
 SAME_CHANCE = (
     1e-3  # a plan is taken if its chance of the goal is within this share of the most that the policy's can be
 )

@@ -38,16 +38,21 @@ class Problem:
     _predicates: tuple[tuple[str, int], ...] | None = field(repr=False, compare=False, default=None)
     """Those that a PPDDL domain declares, with their numbers of arguments."""
     _text: tuple[Source, ...] = field(repr=False, compare=False, default=())
-    """In a copy, which has no tree: the text that ``to_pfc`` returns."""
-    _functions: tuple[Source, ...] = field(repr=False, compare=False, default=())
-    """The .pfc entries of the constant functions that the translation does without. A general policy may read them."""
+    """In a copy, which has no tree: the text that ``_translation`` returns."""
+    _functions: tuple[Source, ...] = field(repr=False, default=())
+    """The entries of the constant functions that no reward or probability reads, as .pfc text. The planner does not
+    need them, since conditions on them have become tables, but a general policy may read them."""
 
     def __getstate__(self) -> dict[str, Any]:
         """A tree may be nested too deep for pickle, so a copy gets its translation."""
-        return vars(self) | {"_tree": None, "_text": (Source(self.name, self.to_pfc()),)}
+        return vars(self) | {"_tree": None, "_text": (Source(self.name, self._translation()),)}
 
     def to_pfc(self) -> str:
         """The problem in the native format."""
+        return self._translation() + "".join(source.text for source in self._functions)
+
+    def _translation(self) -> str:
+        """Return the text that the planner works on, which lacks the ``_functions``."""
         if self._tree is None:
             return "\n".join(source.text for source in self._text or self._pfc)
         from ..ppddl.translate import translate

@@ -83,7 +83,7 @@ def heading(kind: str, task: Task, result: object) -> Document:
         "format": FORMAT,
         "version": VERSION,
         "kind": kind,
-        "problem": task.problem.to_pfc(),
+        "problem": task.problem._translation(),
         "criterion": dataclasses.asdict(task.criterion),
         "abstraction": task.abstraction,
         "result": {

@@ -18,7 +18,7 @@ def earlier_answer(given: Policy | None, problem: Problem, criterion: Criterion)
     questions = [criterion, criterion.for_probability()] if criterion.forbids_giving_up else [criterion]
     if not isinstance(given, Solution) or _question(given.task.criterion) not in map(_question, questions):
         return None
-    if given.problem.to_pfc() == problem.to_pfc():
+    if given.problem._translation() == problem._translation():
         return given
     is_alike = not problem.is_open and not given.problem.is_open and has_the_same_dynamics(given.problem, problem)
     return given if is_alike and set(given.task.starts) == set(Task(problem, given.task.criterion).starts) else None

@@ -12,7 +12,8 @@ An atom is *unmet* or *met* if the goal asks for it and it is false or true. It 
 does not ask for it, and *unwanted* if it is true and the goal asks for it to be false.
 
 The size of a formula is about its number of atoms. Reaching costs no more than one step along a role, so that the
-learner does not prefer a chain that happens to be long enough for its small problems. Of the formulas that agree on the
+learner does not prefer a chain that happens to be long enough for its small problems. What is
+reached has no reaching in it, since nobody can read a chain of chains. Of the formulas that agree on the
 whole training set only the first is kept.
 """
 
@@ -30,6 +31,7 @@ from .comparisons import goal_comparisons, number_comparisons
 from .evaluation import FormulaEvaluator, TooManyBindings
 from .formulas import Closure, Formula, Join, NamedObject, Part, Reach, Type, join
 from .relations import Bits, Relation, Seen
+from .rewriting import all_formulas
 
 LARGEST_SIZE = 4
 """Concepts of this size are too many to keep, and are only yielded. Roles and reaching stop one short of it."""
@@ -151,7 +153,12 @@ class Grammar:
     def _concepts(self, size: int) -> Iterator[Concept]:
         """Yield the concepts of a size. The likeliest to matter come first, since the list may be cut off."""
         smaller = self.concepts[size - 1] if size < LARGEST_SIZE else []
-        for target, edge in product(self.signed(smaller), self.edges):
+        flat = (
+            own
+            for own in smaller
+            if not any(isinstance(inner, Reach) for inner in all_formulas([Part(own.formula, ())]))
+        )
+        for target, edge in product(self.signed(flat), self.edges):
             yield Concept(Reach(edge.formula, target.formula), size, edge.relation.graph.search(target.bits)[0])
         for role in (role for role in self._narrow_roles if role.size == size):
             yield Concept(

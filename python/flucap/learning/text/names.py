@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import re
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from itertools import count
 
 from ..examples.schemas import ActionSchema
@@ -32,10 +32,26 @@ PLACE_TO = "place_to_"
 """So begins the name of the places at which an action is to be taken."""
 
 
+_ROLES = {
+    "unmet": ("unfinished", "awaited"),
+    "wrong": ("misplaced", "wrongly_used"),
+    "met": ("finished", "rightly_used"),
+}
+"""For each comparison of a fluent with the goal: a word for its first argument, and a word for any other."""
+
+
+def _role(formula: Formula, comparison: str, variables: tuple[int, ...]) -> str | None:
+    """Return `misplaced` for the objects that stand first in an atom which is true and which the goal does not want."""
+    words = _ROLES.get(comparison.partition("_")[0])
+    return words[variables[0] != 0] if words and arity(formula) == 1 else None
+
+
 class Namer:
     """Knows of what type each argument of a predicate is, as far as the schemas agree on that."""
 
-    def __init__(self, schemas: Iterable[ActionSchema]) -> None:
+    def __init__(self, schemas: Iterable[ActionSchema], goal_predicates: Collection[str]) -> None:
+        self._has_one_goal = len(goal_predicates) == 1
+        """If so, `unmet` can only be about that predicate, and a name need not repeat it."""
         self._types: dict[tuple[str, int, int], set[str | None]] = defaultdict(set)
         for schema in schemas:
             for literal in (*schema.preconditions, *(effect.literal for effect in schema.effects)):
@@ -85,6 +101,14 @@ class Namer:
             return self._title(inner, is_whole)
 
         match formula:
+            case Fluent(_, _, True) if self._has_one_goal:
+                return "goal"
+            case Join(_, (Part(Join(_, _, str(name), True), variables, True),), None) if word := _role(
+                formula, name, variables
+            ):
+                return word if self._has_one_goal else f"{word}_{name.partition('_')[2]}"
+            case Join(_, _, str(name), True) if self._has_one_goal and name.partition("_")[0] in _ROLES:
+                return name.partition("_")[0]
             case Fluent(name, _, in_goal):
                 return {None: name, True: f"goal_{name}", False: f"goal_not_{name}"}[in_goal]
             case Type(name) | NamedObject(name):
@@ -94,7 +118,10 @@ class Namer:
             case Join():
                 return self._conjunction_title(formula, is_whole)
             case Reach(edge, target):
-                return f"{title(edge)}_chain_to_{title(target)}"
+                if isinstance(edge, Join) and edge.is_an_atom and title(edge).startswith("met"):
+                    return f"{title(edge).replace('met', 'finished', 1)}_down_to_{title(target)}"
+                is_backward = isinstance(edge, Join) and edge.parts[0].variables[:2] == (1, 0)
+                return f"{title(edge)}_chain_{'from' if is_backward else 'to'}_{title(target)}"
             case Closure(edge):
                 return f"{title(edge)}_chain"
             case PathStep(_, Equality()):
@@ -120,7 +147,7 @@ class Namer:
             dict.fromkeys("no_" * (not part.is_positive) + self._title(part.formula, is_whole) for part in parts)
         )
         if len(parts) == 1 and set(parts[0].variables) <= set(range(formula.arity)):
-            return re.sub("^no_", "not_", words[0])
+            return re.sub("^no_", "non_" if isinstance(parts[0].formula, Type) else "not_", words[0])
         opening = "some_" if formula.arity == 0 else f"{kind}_with_" if (kind := self.type_of(formula, 0)) else ""
         while len(words) > 1 and not is_whole and len(opening + "_and_".join(words)) > _LONGEST_NAME:
             words.pop(0)

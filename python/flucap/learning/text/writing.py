@@ -65,7 +65,8 @@ class Writer:
         irreflexive: Collection[Formula],
         numeric: Collection[str],
     ) -> None:
-        self._domain, self._clauses, self._namer = outlines[0].domain, Clauses(irreflexive), Namer(schemas.values())
+        self._domain, self._clauses = outlines[0].domain, Clauses(irreflexive)
+        self._namer = Namer(schemas.values(), {atom[0] for own in outlines for _, atom in own.goal_literals})
         self._numeric = {*numeric, *(atom[0] for outline in outlines for atom in outline.function_atoms)}
         names = self._domain.words.union(*(outline.predicates for outline in outlines))
         self._spellings = Counter(name.replace("-", "_") for name in names)
