@@ -15,7 +15,8 @@ LAYERS = {
     "planning": "settings interfaces graph abstract_states folao fovi relaxation bounds greedy rules search "
     "state_guide solvers schedule configurations progress run finishing",
     "verification": "settings logic theory family refuter proof findings verifier",
-    "learning": "settings examples features search text trials plans simplifying selection editing stages first_policy",
+    "learning": "settings examples features search text trials plans simplifying selection editing "
+    "from_plans from_examples stages first_policy",
 }
 """The order of the parts of a folder. In any other folder the parts may have any order, but no cycle."""
 MODULES = {path.relative_to(PACKAGE).with_suffix("").parts: path for path in PACKAGE.rglob("*.py")}

@@ -9,4 +9,5 @@ plans/          a list from plans for single clauses of the goal, which needs no
 simplifying.py  a shorter list that acts alike
 selection.py    the loop that feeds the trials with the lists of the local search
 editing.py      from rules to a candidate, and from the best candidate to a simpler one
+from_plans.py, from_examples.py   when each of the two ways of learning has its turn
 """

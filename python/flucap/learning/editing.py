@@ -24,12 +24,23 @@ from .trials.visited import visited_states
 
 
 class Editor:
-    def __init__(self, race: Race, outlines: Sequence[Outline], examples: Sequence[Example], limits: Limits) -> None:
+    def __init__(
+        self,
+        race: Race,
+        outlines: Sequence[Outline],
+        examples: Sequence[Example],
+        limits: Limits,
+        tell: Callable[[str], None],
+    ) -> None:
         self._race, self._limits, task = race, limits, race.trials[0].task
         self.schemas = schemas_of(task, limits)
         self._writer = Writer(outlines, self.schemas, irreflexive_fluents(outlines, examples), task.numeric)
         self._regularities = regularities(outlines)
-        self.was_hurried = False
+        self._tell, self.was_hurried = tell, False
+        self.selection: Selection | None = None
+        """The training set at hand, with its features."""
+        self.rare_trials: Sequence[Trial] = ()
+        """Trials that are not in the race, and whose states a simpler list must also get right."""
         self._finished: set[str] = set()
         """The texts of the lists that have been simplified, and of their simpler forms."""
 
@@ -38,8 +49,12 @@ class Editor:
         denials = sum(double_negations(Join(0, rule.parts)) for rule in rules)
         return Candidate(rules, self._writer.text(rules), size + settings.ATOMS_OF_A_DOUBLE_NEGATION * denials)
 
-    def simplify_best(self, rare: Sequence[Trial], selection: Selection | None) -> None:
-        """Replace the best list by a simpler one that acts alike, also in the ``rare`` trials.
+    def scored(self, rules: PlainRules) -> Candidate:
+        """Return a candidate with its regret on the training set, if there is one."""
+        return self.selection.candidate(rules) if self.selection else self.candidate(rules)
+
+    def simplify_best(self) -> None:
+        """Replace the best list by a simpler one that acts alike.
 
         The first attempt ignores the problems that the learner has made and that are unlike the given ones, such as one
         with a parcel that has no goal. They would keep conditions that always hold in the user's problems. If the race
@@ -48,22 +63,19 @@ class Editor:
         if not (best := self._race.best) or best.text in self._finished:
             return
         self._finished.add(best.text)
+        self._tell("simplifying")
         with contextlib.suppress(TooManyBindings):
             for counts in (self._is_typical, lambda _: True):
-                if self._race.substitute(simpler := self._simplified(best, rare, selection, counts)):
+                if self._race.substitute(simpler := self._simplified(best, counts)):
                     self._finished.add(simpler.text)
                     return
 
     def _is_typical(self, outline: Outline) -> bool:
         return regularities([outline]) >= self._regularities
 
-    def _simplified(
-        self, best: Candidate, rare: Sequence[Trial], selection: Selection | None, counts: Callable[[Outline], bool]
-    ) -> Candidate:
-        in_turn = filter(
-            None,
-            itertools.chain(*itertools.zip_longest((own for own in self._race.trials if counts(own.outline)), rare)),
-        )
+    def _simplified(self, best: Candidate, counts: Callable[[Outline], bool]) -> Candidate:
+        selection, trials = self.selection, (trial for trial in self._race.trials if counts(trial.outline))
+        in_turn = filter(None, itertools.chain(*itertools.zip_longest(trials, self.rare_trials)))
         visited = visited_states(self._race, best, dict.fromkeys(in_turn), self._limits)
         if not len(visited):
             return best
@@ -73,4 +85,4 @@ class Editor:
         simplifier = Simplifier(behaviors, selection.scorer.schemas if selection else (), limits)
         rules = simplifier.simplified(best.rules)
         self.was_hurried |= simplifier.was_hurried
-        return (selection or self).candidate(rules)
+        return self.scored(rules)

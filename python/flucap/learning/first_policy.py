@@ -11,6 +11,7 @@ from ..model.outline import Outline
 from ..model.task import Task
 from ..policies.general import AppliedPolicy, GeneralPolicy
 from . import settings
+from .selection import Effort
 from .stages import Stages
 from .text.writing import header
 
@@ -25,11 +26,12 @@ def first_policy(task: Task, limits: Limits) -> AppliedPolicy | None:
         outline = Outline.of(Task(problem, criterion, abstraction=False), limits)
         if outline.size not in settings.OBJECTS_FOR_A_FIRST_POLICY:
             return None
-        stages = Stages([outline], criterion, 0, settings.SHARE_FOR_A_FIRST_POLICY, limits, lambda _: None)
+        stages = Stages([outline], criterion, 0, Effort(settings.SHARE_FOR_A_FIRST_POLICY), limits, lambda _: None)
         descents = 0
         for _ in islice(stages.steps(), settings.STEPS_FOR_A_FIRST_POLICY):
             if (best := stages.best) and best is not tried:
-                tried, working = best, working if best.failures and stages.fails(best, outline) else best
+                is_doubtful = best.failures or not best.runs
+                tried, working = best, working if is_doubtful and stages.fails(best, outline) else best
             descents += working is not None
             if working and descents > settings.DESCENTS_AFTER_A_FIRST_POLICY[bool(working.failures)]:
                 break

@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import random
 from collections.abc import Callable, Iterator, Sequence
+from typing import NamedTuple
 
 import numpy as np
 
@@ -25,6 +26,12 @@ from .simplifying import Behavior
 from .trials.race import Candidate, Check, Race
 
 
+class Effort(NamedTuple):
+    share: float
+    """How much of the usual work there is time for."""
+    workers: int = 1
+
+
 class Selection:
     """Feeds a race with the lists found on one training set. The race may have begun on an earlier training set.
 
@@ -37,8 +44,7 @@ class Selection:
         known: Sequence[PlainRules],
         race: Race,
         candidate: Callable[[PlainRules], Candidate],
-        share: float,
-        workers: int,
+        effort: Effort,
         rng: random.Random,
         limits: Limits,
     ) -> None:
@@ -46,11 +52,11 @@ class Selection:
         self._table = table = TrainingSet(examples)
         self._evaluator = FormulaEvaluator(Interpretation(table))
         self._behavior, self._known = Behavior(self._evaluator), known
-        grammar = Grammar(self._evaluator, share, limits)
+        grammar = Grammar(self._evaluator, effort.share, limits)
         self.scorer = Scorer(table, tabulated_features(grammar, [rule for rules in known for rule in rules], limits))
         starts = start_weights(table, 0.5, np.ones(len(examples)))
         self._weights = Weights(starts, settings.STRICT_PENALTY, settings.STRICT_ROUNDS, 0.0)
-        self.descents = Descents(self.scorer, self._start, workers, rng, limits)
+        self.descents = Descents(self.scorer, self._start, effort.workers, rng, limits)
         if race.best:
             race.best.regret = self.candidate(race.best.rules).regret
 
@@ -97,7 +103,7 @@ class Selection:
         That is not worth the runs for a list that fails most of its trials.
         """
         race = self._race
-        while (best := race.best) and best.passes_most and best.rules not in self._known[:1]:
+        while (best := race.best) and best.passes_most:
             shorter = map(self.candidate, self._limits.checking(_shorter_lists(best.rules)))
             near = [other for other in shorter if other.regret < best.regret + settings.REGRET_OF_A_SIMPLIFICATION]
             if not any(map(race.enter, sorted(near, key=lambda other: other.regret))):

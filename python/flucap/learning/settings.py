@@ -59,6 +59,8 @@ SMALL_SHARE = 0.25
 
 ROUNDS_OF_COUNTEREXAMPLES = 2
 DESCENTS_BEFORE_COUNTEREXAMPLES = 3
+LATEST_COUNTEREXAMPLES = 0.7
+"""Beside a list from plans that works, no round begins after this share of the time for the search."""
 WEIGHT_OF_A_COUNTEREXAMPLE = 4.0
 SHARE_FOR_COUNTEREXAMPLES = 0.4
 """Each round may add so much to the training set."""
@@ -125,7 +127,7 @@ MOST_RULES_FROM_PLANS, FAILURES_OF_A_LIST_FROM_PLANS = 60, 4
 # Simplifying. A simpler list must act alike in the states that some runs visit.
 
 VISITED_STATES, VISITED_ROWS, STATES_OF_A_RUN = 5000, 300_000, 256
-SHARE_FOR_SIMPLIFYING = 0.4
+SHARE_FOR_SIMPLIFYING = 0.5
 """Simplifying one list takes at most this share of the time that is left."""
 ATOMS_OF_A_DOUBLE_NEGATION = 3
 """A negation within a negation is taken to be as hard to read as so many atoms."""
@@ -182,7 +184,7 @@ def allowed_lag(trials: int, steps: int) -> float:
 
 # Verifying.
 
-SHARE_OF_THE_SEARCH, SHARE_AFTER_A_COUNTEREXAMPLE = (0.85, 0.6), 0.4
+SHARE_OF_THE_SEARCH, SHARE_AFTER_A_COUNTEREXAMPLE = (0.75, 0.6), 0.4
 """Once a list works, the search for a better one ends after this share of the time, or of the time that is left."""
 SECONDS_TO_VERIFY_A_LIST = 40.0
 VERIFIED_LISTS, VERIFIED_RIVALS, RUNS_ON_A_COUNTEREXAMPLE = 8, 2, 30

@@ -33,7 +33,7 @@ from .features.formulas import (
     inner_formulas,
 )
 from .features.pool import Features
-from .features.rewriting import all_formulas, has_distances, is_atomic, replaced, shorter_forms, tidied, without_types
+from .features.rewriting import all_formulas, has_distances, is_atomic, replaced, shorter_forms, tidied, untyped
 
 
 class Behavior:
@@ -136,9 +136,8 @@ class Simplifier:
             if (position, rule) not in tried:
                 yield (position, rule), rules[:position] + rules[position + 1 :]
         for position, rule in enumerate(rules):
-            untyped = tidied([Part(without_types(Join(size := rule.schema[1], rule.parts)), tuple(range(size)))], size)
-            if untyped != tidied(rule.parts, size) and rule not in tried:
-                yield rule, _with_rule(rules, position, untyped)
+            if rule not in tried and (parts := untyped(rule).parts) != tidied(rule.parts, rule.schema[1]):
+                yield rule, _with_rule(rules, position, parts)
         for position, rule in enumerate(rules):
             for part in sorted(rule.parts, key=_cost, reverse=True):
                 if (rule, part) not in tried and not has_distances(part.formula):

@@ -6,10 +6,8 @@ Every stage ends after a counted amount of work, so a seed gives the same policy
 from __future__ import annotations
 
 import itertools
-import math
 import random
-from collections.abc import Callable, Generator, Iterator, Sequence
-from functools import partial
+from collections.abc import Callable, Iterator, Sequence
 from typing import TYPE_CHECKING
 
 from ..core.errors import Stopped
@@ -20,10 +18,10 @@ from . import settings
 from .editing import Editor
 from .examples.curriculum import Curriculum
 from .examples.example import Scale
-from .examples.sources import Counterexamples, FirstExamples, ShrunkProblems
-from .features.formulas import PlainRules
-from .plans.covering import Covering
-from .selection import Selection
+from .examples.sources import FirstExamples
+from .from_examples import ListsFromExamples
+from .from_plans import ListFromPlans
+from .selection import Effort
 from .trials.race import Candidate, Race
 from .trials.refuting import Refuting
 from .trials.trial_problems import TrialProblems
@@ -43,114 +41,104 @@ class Stages:
         outlines: Sequence[Outline],
         criterion: Criterion,
         seed: int,
-        share: float,
+        effort: Effort,
         limits: Limits,
         tell: Callable[[str], None],
-        workers: int = 1,
     ) -> None:
-        self._outlines, self._limits, self._tell, self._rng = outlines, limits, tell, random.Random(seed)
-        self._workers, self._share = workers, share
-        """How much of the usual work there is time for."""
-        self._curriculum = Curriculum(criterion, share)
-        self._first_examples = FirstExamples(outlines, self._rng, self._curriculum.most_states)
+        self._outlines, self._effort, self._limits, self._tell = outlines, effort, limits, tell
+        self._rng, self._curriculum = random.Random(seed), Curriculum(criterion, effort.share)
         self._problems = TrialProblems(outlines, criterion, self._rng, limits)
-        self.race: Race | None = None
+        self._learner: ListsFromExamples | None = None
         self.refuting: Refuting | None = None
-        self._selection: Selection | None = None
-        self._editor: Editor | None = None
-        self._covering: Covering | None = None
-        self._from_plans: PlainRules = ()
-        self._deadline = math.inf
-        """When the search for a better list ends, if some list works."""
-        self.was_hurried = False
-        """Whether a stage has run out of its share of the time."""
+        self._has_few_examples = False
+
+    @property
+    def race(self) -> Race | None:
+        """The race, which is None if there is nothing to learn."""
+        return self._learner.race if self._learner else None
 
     @property
     def best(self) -> Candidate | None:
         """The best list so far. Until the first race has ended, this is the first candidate."""
-        return (self.race.best or next(iter(self.race.entered.values()), None)) if self.race else None
+        if not self._learner:
+            return None
+        race, reserve = self._learner.race, self._learner.from_plans.reserve
+        if reserve and not race.is_satisfied:
+            return reserve
+        return race.best or next(iter(race.entered.values()), None)
 
     @property
     def may_give_up(self) -> bool:
         """Whether even the optimal policies of the examples may end without the goal."""
         return any(example.is_risky for example in self._curriculum.examples)
 
+    @property
+    def was_hurried(self) -> bool:
+        """Whether a stage has run out of its share of the time."""
+        learner = self._learner
+        return self._has_few_examples or bool(learner and (learner.was_hurried or learner.editor.was_hurried))
+
     def steps(self, verifier: Verifier | None = None) -> Iterator[None]:
-        """Learn, and yield after each stage and descent. If there is nothing to learn, there is no ``race``."""
-        try:
-            yield from self._stages(verifier)
-        finally:
-            self._end_the_workers()
-
-    def _end_the_workers(self) -> None:
-        if self._selection:
-            self._selection.descents.close()
-
-    def _stages(self, verifier: Verifier | None) -> Iterator[None]:
-        self._solve_examples()
-        examples = self._curriculum.examples
-        if not examples and (self._curriculum.has_solved_any or not self._outlines[0].has_goal):
+        """Learn, and yield after each stage and descent."""
+        first_examples = FirstExamples(self._outlines, self._rng, self._curriculum.most_states)
+        self._solve_examples(first_examples)
+        has_goal, has_examples = self._outlines[0].has_goal, bool(self._curriculum.examples)
+        if not has_examples and (self._curriculum.has_solved_any or not has_goal):
             return
-        count = settings.FIRST_TRIALS_WITH_RISK if self.may_give_up else settings.FIRST_TRIALS
-        trials, given = self._problems.first_trials(count), self._problems.given_trials()
-        scale = min((example.scale for example in examples), default=Scale(trials[0].task.dearest or 1.0, 0.0))
-        self.race = race = Race(trials, given, scale, self.may_give_up, self._limits)
-        self._editor = Editor(race, self._outlines, examples, self._limits)
+        self._learner = learner = self._new_learner(first_examples)
         self.refuting = Refuting(verifier, self._problems) if verifier else None
-        self._deadline = self._limits.seconds * settings.SHARE_OF_THE_SEARCH[verifier is not None]
-        yield
-        if self._outlines[0].has_goal:
-            self._tell("learning from plans")
-            self._covering = Covering(self._editor.schemas, race, self._editor.candidate, self._rng, self._limits)
-            self._enter_from_plans(race, self._covering.first_list(given, self._problems))
-        yield
-        if examples:
-            self._selection = self._new_selection(race)
+        try:
+            if has_goal:
+                self._tell("learning from plans")
+                learner.from_plans.begin()
             yield
-            yield from self._search(race)
-        self._simplify()
-        if self.refuting:
-            yield from self._verify(race, self.refuting)
+            if has_examples:
+                learner.tabulate()
+                yield
+                yield from learner.search(self._limits.seconds * settings.SHARE_OF_THE_SEARCH[verifier is not None])
+            learner.from_plans.release()
+            learner.editor.simplify_best()
+            yield
+            if self.refuting:
+                yield from self._verify(learner, self.refuting)
+        finally:
+            learner.close()
 
-    def _enter_from_plans(self, race: Race, rules: PlainRules) -> None:
-        """Race a list from plans. If it wins, its simpler form is kept, since its conditions will become features."""
-        assert self._editor
-        if rules and race.enter((self._selection or self._editor).candidate(rules)):
-            race.test_best(self._problems)
-            self._simplify()
-            self._from_plans = race.best.rules if race.best else ()
+    def _solve_examples(self, source: FirstExamples) -> None:
+        self._tell("solving small problems")
+        limits = self._limits.part(self._limits.seconds * settings.SHARE_OF_THE_EXAMPLES)
+        try:
+            self._curriculum.take_from(source, limits)
+        except Stopped as stop:
+            if stop.reason != "time":
+                raise
+            self._limits.check()
+            self._has_few_examples = True
 
-    def _simplify(self) -> None:
-        assert self._editor
-        self._tell("simplifying")
-        self._editor.simplify_best(self._covering.rare_trials if self._covering else (), self._selection)
-        self.was_hurried |= self._editor.was_hurried
+    def _new_learner(self, first_examples: FirstExamples) -> ListsFromExamples:
+        examples, problems, rng, limits = self._curriculum.examples, self._problems, self._rng, self._limits
+        trials = problems.first_trials(settings.FIRST_TRIALS_WITH_RISK if self.may_give_up else settings.FIRST_TRIALS)
+        given = problems.given_trials()
+        scale = min((example.scale for example in examples), default=Scale(trials[0].task.dearest or 1.0, 0.0))
+        race = Race(trials, given, scale, self.may_give_up, self._effort.share, limits)
+        editor = Editor(race, self._outlines, examples, limits, self._tell)
+        from_plans = ListFromPlans(race, editor, problems, given, rng, limits)
+        parts = self._curriculum, first_examples.sizes, race, editor, problems, from_plans
+        return ListsFromExamples(*parts, self._effort, rng, limits, self._tell)
 
-    def _search(self, race: Race) -> Iterator[None]:
-        for _ in range(settings.ROUNDS_OF_COUNTEREXAMPLES):
-            if (yield from self._select(race, settings.DESCENTS_BEFORE_COUNTEREXAMPLES)):
-                return
-            if self._solve_counterexamples(race):
-                self._selection = self._new_selection(race)
-        yield from self._select(race, math.inf)
-
-    def _verify(self, race: Race, refuting: Refuting) -> Iterator[None]:
+    def _verify(self, learner: ListsFromExamples, refuting: Refuting) -> Iterator[None]:
         """Learn from the counterexample to each best list. If the last list is not proven, look for a rival that is."""
+        race, limits = learner.race, self._limits
         for _ in range(settings.VERIFIED_LISTS):
             self._tell("verifying")
             if not race.is_satisfied or not race.test_best(refuting):
                 break
             failed = [trial for trial in race.best.failures if trial.is_solvable] if race.best else []
-            if failed and self._covering and not self._covering.has_failed:
-                self._enter_from_plans(race, self._covering.extended(failed))
-            if not race.is_satisfied and self._selection:
-                if self._curriculum.take_from(Counterexamples([trial.outline for trial in failed]), self._limits):
-                    self._selection = self._new_selection(race)
-                self._deadline = (
-                    self._limits.elapsed() + self._limits.remaining() * settings.SHARE_AFTER_A_COUNTEREXAMPLE
-                )
-                yield from self._search(race)
-            self._simplify()
+            learner.from_plans.mend(failed)
+            if not race.is_satisfied and self._curriculum.examples:
+                learner.add(failed)
+                yield from learner.search(limits.elapsed() + limits.remaining() * settings.SHARE_AFTER_A_COUNTEREXAMPLE)
+            learner.editor.simplify_best()
         if race.best and race.is_satisfied and refuting.verdict(race.best) != "proven":
             rivals = itertools.islice(race.close_rivals(), settings.VERIFIED_RIVALS * refuting.can_prove)
             race.best = next((rival for rival in rivals if refuting.verdict(rival) == "proven"), race.best)
@@ -160,64 +148,10 @@ class Stages:
         assert self.race
         return self.race.run(candidate, self._problems.trial(outline)).has_failed
 
-    def _solve_examples(self) -> None:
-        self._tell("solving small problems")
-        limits = self._limits.part(self._limits.seconds * settings.SHARE_OF_THE_EXAMPLES)
-        try:
-            self._curriculum.take_from(self._first_examples, limits)
-        except Stopped as stop:
-            if stop.reason != "time" or not self._curriculum.examples:
-                raise
-            self.was_hurried = True
-
     def why_no_examples(self) -> str:
         if not self._curriculum.has_solved_any:
-            return "no problem is small enough to be solved on all its states, even with objects left out"
+            return "no problem is small enough to be solved on all its states, and there is no goal to plan for"
         return (
             "in every small problem it is best to stop at once. The goal holds at the start, is not worth reaching "
             "under this objective, or cannot be reached with the objects that were chosen for its variables"
         )
-
-    def _new_selection(self, race: Race) -> Selection:
-        self._end_the_workers()
-        self._selection = None  # its features are large
-        self._tell("tabulating features")
-        known = [rules for rules in (self._from_plans, race.best.rules if race.best else ()) if rules]
-        assert self._editor
-        return Selection(
-            self._curriculum.examples,
-            known,
-            race,
-            self._editor.candidate,
-            self._share,
-            self._workers,
-            self._rng,
-            self._limits,
-        )
-
-    def _select(self, race: Race, least: float) -> Generator[None, None, bool]:
-        """Return True when the best list has stopped changing, and False if none works after ``least`` rounds."""
-        rounds, idle = 0, 0
-        while idle < (settings.IDLE_DESCENTS if race.is_satisfied else settings.IDLE_DESCENTS_WITHOUT_A_POLICY):
-            if rounds >= least and not race.is_satisfied:
-                return False
-            if race.is_satisfied and self._limits.elapsed() > self._deadline:
-                self.was_hurried = True
-                break
-            assert self._selection
-            self._tell("searching")
-            rounds, idle = rounds + 1, 0 if self._selection.round([self._problems]) else idle + 1
-            yield
-        return True
-
-    def _solve_counterexamples(self, race: Race) -> bool:
-        self._tell("solving small problems on which the best list fails")
-        best = race.best
-        assert best
-
-        failures = [trial for trial in best.failures if trial.is_solvable] or best.failures
-        outlines = [trial.outline for trial in failures]
-        wanted, weight = partial(self.fails, best), settings.WEIGHT_OF_A_COUNTEREXAMPLE
-        self._curriculum.renew_budget(settings.SHARE_FOR_COUNTEREXAMPLES)
-        source = ShrunkProblems(outlines, self._first_examples.sizes, self._rng, wanted, weight)
-        return self._curriculum.take_from(source, self._limits)

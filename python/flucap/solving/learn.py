@@ -11,6 +11,7 @@ from ..core.limits import Limits
 from ..core.options import require_count, require_limits, require_optional_count
 from ..kernels import warn_once_if_slow
 from ..learning import settings
+from ..learning.selection import Effort
 from ..learning.stages import Stages
 from ..learning.text.writing import header
 from ..model.objectives import Criterion
@@ -112,8 +113,10 @@ def learn(
         own = limits.part(settings.seconds_to_search(limits.seconds))
         working = with_a_working_cost(given[0], criterion)
         outlines += [Outline.of(Task(problem, working, abstraction=False), own) for problem in given]
-        cores = workers or (1 if memory_limit else loky.cpu_count())
-        stages = Stages(outlines, working, seed, settings.share_of_the_work(limits.seconds), own, tell, cores)
+        effort = Effort(
+            settings.share_of_the_work(limits.seconds), workers or (1 if memory_limit else loky.cpu_count())
+        )
+        stages = Stages(outlines, working, seed, effort, own, tell)
         verifier = None
         if verify:
             from ..verification.verifier import Verifier  # this loads Z3 and the SAT solver

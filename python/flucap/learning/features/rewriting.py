@@ -13,6 +13,7 @@ from .formulas import (
     Join,
     Part,
     PathStep,
+    PlainRule,
     Reach,
     Type,
     Union,
@@ -55,16 +56,21 @@ def replaced(formula: Formula, old: Formula, new: Formula) -> Formula:
     return new if formula == old else _mapped(formula, lambda inner: replaced(inner, old, new))
 
 
-def without_types(formula: Formula) -> Formula:
+def _without_types(formula: Formula) -> Formula:
     """Return a formula without those types whose variables a fluent binds too. The edges of a map keep theirs."""
     if isinstance(formula, Reach | PathStep):
-        return dataclasses.replace(formula, target=without_types(formula.target))
-    formula = _mapped(formula, without_types)
+        return dataclasses.replace(formula, target=_without_types(formula.target))
+    formula = _mapped(formula, _without_types)
     if not isinstance(formula, Join):
         return formula
     parts = tuple(part for part in formula.parts if not (part.is_positive and isinstance(part.formula, Type)))
-    untyped = dataclasses.replace(formula, parts=parts)
-    return formula if unbound_variables(untyped) else untyped
+    shorter = dataclasses.replace(formula, parts=parts)
+    return formula if unbound_variables(shorter) else shorter
+
+
+def untyped(rule: PlainRule) -> PlainRule:
+    size = rule.schema[1]
+    return rule._replace(parts=tidied([Part(_without_types(Join(size, rule.parts)), tuple(range(size)))], size))
 
 
 def shorter_forms(formula: Formula) -> Iterator[Formula]:

@@ -28,11 +28,12 @@ class _Draft:
 
 
 class Covering:
-    """Makes one list from plans. ``candidate`` turns rules into something that the race can run."""
+    """Makes one list from plans. The ``given`` trials come smallest first, and ``candidate`` makes rules runnable."""
 
     def __init__(
         self,
         schemas: Mapping[Schema, ActionSchema],
+        given: Sequence[Trial],
         race: Race,
         candidate: Callable[[PlainRules], Candidate],
         rng: random.Random,
@@ -40,6 +41,7 @@ class Covering:
     ) -> None:
         self._schemas, self._race, self._candidate, self._rng, self._limits = schemas, race, candidate, rng, limits
         self._searches, self._best = settings.SEARCHES_FOR_PLANS, _Draft()
+        self._given = given
         self.has_failed = False
         """Whether the list fails on a given problem."""
         self._instructive: list[Trial] = []
@@ -50,29 +52,30 @@ class Covering:
         """The trials that the list has passed only with new plans, and then those that begin after a random walk."""
         return self._instructive + self._disturbed
 
-    def first_list(self, given: Sequence[Trial], problems: TrialProblems) -> PlainRules:
-        """Return a list for the given problems and the race's trials. If it works, also cover some disturbed runs."""
-        rules = self._ordered(list(dict.fromkeys([*given, *self._race.trials])))
-        reversible = reversible_schemas(self._schemas.values())
-        if rules and reversible and not self.has_failed:
-            self._disturbed = problems.disturbed(self._race, self._candidate(rules), given, reversible)
-        return self.extended(self._disturbed)
+    def first_list(self) -> PlainRules:
+        """Return a list for the given problems.
 
-    def _ordered(self, trials: Sequence[Trial]) -> PlainRules:
-        """Return a list for some trials, of which the smallest should come first.
-
-        If the list fails on a given problem, each order of the goal's atoms is tried there, and the best one is kept.
+        If the list fails on one of them, each order of the goal's atoms is tried there, and the best one is kept.
         """
-        best, failures = self._covered(_Draft(), trials)
-        first = best
+        first, failures = self._covered(_Draft(), self._given)
+        if not any(trial.is_solvable for trial in self._given):  # all given problems are large, and these are shrunk
+            failures = [trial for trial in self._given[-1:] if not self._cover(first, trial)[1]]
+        self._best = first
         for order in goal_orders(failures[-1].outline) if failures else ():
             draft, has_passed = self._cover(self._draft(first.plans, order), failures[0])
-            if has_passed and len((found := self._covered(draft, trials))[1]) < len(failures):
-                best, failures = found
+            if has_passed and len((found := self._covered(draft, self._given))[1]) < len(failures):
+                self._best, failures = found
                 if not failures:
                     break
-        self._best, self.has_failed = best, bool(failures)
-        return best.rules
+        self.has_failed = bool(failures)
+        return self._best.rules
+
+    def completed(self, problems: TrialProblems) -> PlainRules:
+        """Return the last list with the rules that the race's trials need, and some disturbed runs."""
+        rules = self.extended([trial for trial in self._race.trials if trial not in self._given])
+        if rules and (reversible := reversible_schemas(self._schemas.values())):
+            self._disturbed = problems.disturbed(self._race, self._candidate(rules), self._given, reversible)
+        return self.extended(self._disturbed)
 
     def extended(self, trials: Sequence[Trial]) -> PlainRules:
         """Return the last list with the rules that some more trials need."""

@@ -7,6 +7,8 @@ on new problems, and some on which it fails join the race.
 
 from __future__ import annotations
 
+import dataclasses
+import itertools
 import math
 import weakref
 from collections.abc import Iterable, Iterator
@@ -96,17 +98,27 @@ class Race:
     """The trials, every candidate that has been entered, and the best of them."""
 
     def __init__(
-        self, trials: Iterable[Trial], given: Iterable[Trial], scale: Scale, may_give_up: bool, limits: Limits
+        self,
+        trials: Iterable[Trial],
+        given: Iterable[Trial],
+        scale: Scale,
+        may_give_up: bool,
+        share: float,
+        limits: Limits,
     ) -> None:
-        """``may_give_up`` says that even an optimal policy does not always reach the goal."""
-        self._given = [trial for trial in given if trial.is_solvable]
+        """``may_give_up`` says that even an optimal policy does not always reach the goal.
+
+        ``share`` is how much of the usual work there is time for.
+        """
+        self._share = share
+        self._given = [trial for trial in given if trial.is_solvable and trial.outline.has_goal]
         """The given problems. A list that wins the race is run on all of them, since each may have a rare case."""
         self._trials, self._scale, self._may_give_up, self._limits = list(trials), scale, may_give_up, limits
         self._room = len(self._trials) + settings.ADDED_TRIALS
         self._passed: list[Trial] = []
         """Trials that a best list has passed. A new list replaces the best one only if it passes them too."""
         self._passed_steps = 0
-        self.work = 0.0
+        self._work = 0.0
         """What all runs so far have taken, in the unit of Task.work."""
         self._adopted = weakref.WeakKeyDictionary[Task, str]()
         self.entered: dict[str, Candidate] = {}
@@ -121,6 +133,11 @@ class Race:
     def trials(self) -> list[Trial]:
         """The trials of the race, then those that a best list has passed, and then the given problems."""
         return self._trials + self._passed + self._given
+
+    def for_a_while(self, trials: Iterable[Trial]) -> Iterator[Trial]:
+        """Yield trials until the caller's runs on them have taken a fixed amount of work."""
+        end = self._work + settings.WORK_OF_SOME_RUNS * self._share
+        return itertools.takewhile(lambda _: self._work <= end, trials)
 
     @property
     def is_full(self) -> bool:
@@ -149,6 +166,12 @@ class Race:
                 break
         self.best = known
         return True
+
+    def is_cheaper(self, candidate: Candidate) -> bool:
+        """Whether a candidate would win the trials if it were as short as the best one."""
+        if not (best := self.best):
+            return True
+        return self._beats(dataclasses.replace(candidate, size=best.size, regret=best.regret), best)
 
     def substitute(self, simpler: Candidate) -> bool:
         """Let a simpler form of the best candidate take its place, unless the trials show that it is worse."""
@@ -189,8 +212,9 @@ class Race:
 
         Many lists fail in one run of fifty, which the race alone is too short to show.
         """
-        has_failed = any(trial.is_solvable for trial in candidate.failures)
-        for trials in (self._passed,) if has_failed else (self._given, self._passed):
+        if not self.is_satisfied and any(trial.is_solvable for trial in candidate.failures):
+            return True  # among lists that all fail, one more failure says little
+        for trials in (self._given, self._passed):
             for number, trial in enumerate(trials):
                 if trial in candidate.passed:
                     continue
@@ -262,7 +286,7 @@ class Race:
             most = min(most, math.ceil(math.log(settings.NEGLIGIBLE_WEIGHT, discount)))
         ending, steps, reward, weight = task.call("learning", "run", trial.seed, most, limits=self._limits)
         work = task.work - before
-        self.work += work
+        self._work += work
         last = frozenset(map(tuple, task.call("learning", "last_state") if ending == "done" else ()))
         has_missed = task.has_goal and ending != "goal"
         has_failed = has_missed and not (ending == "done" and self._may_give_up) and not trial.is_hopeless

@@ -51,7 +51,7 @@ class TrialProblems:
     def given_trials(self) -> list[Trial]:
         """Return a trial for each given problem that is small enough, the smallest first.
 
-        If none is small, two are shrunk to a quarter of the usual size.
+        If none is small, two are shrunk to a quarter of the size of a trial. If none fits, one is shrunk to that size.
         """
         given = sorted(
             (own for own in self._given if own.size <= settings.OBJECTS_OF_A_TRIAL), key=lambda own: own.size
@@ -59,6 +59,7 @@ class TrialProblems:
         chosen = evenly_spaced(given, settings.GIVEN_TRIALS)
         if not given or given[0].size > settings.OBJECTS_OF_A_TRIAL / 3:
             chosen[:0] = (self._scaled(base, 1 / 4) for base in self._bases[:2])
+        chosen += self._bases[:1] if not given else []
         return [self._reseeded(self.trial(outline)) for outline in chosen]
 
     def disturbed(self, race: Race, candidate: Candidate, trials: Sequence[Trial], schemas: list[str]) -> list[Trial]:
@@ -66,16 +67,14 @@ class TrialProblems:
 
         Such a start keeps the invariants of the domain, and has cases that the list meets seldom in small problems.
         """
-        found, count, rng, end = [], settings.DISTURBED_TRIALS, self._rng, race.work + settings.WORK_OF_SOME_RUNS
-        for trial in itertools.islice(itertools.cycle(evenly_spaced(trials, count)), count):
+        found, count, rng = [], settings.DISTURBED_TRIALS, self._rng
+        for trial in race.for_a_while(itertools.islice(itertools.cycle(evenly_spaced(trials, count)), count)):
             race.run(candidate, trial, rng.randrange(race.run(candidate, trial).steps or 1))
             seed, steps = rng.getrandbits(30), rng.randint(1, settings.STEPS_FOR_AN_OBJECT * trial.outline.size + 1)
             state = frozenset(
                 map(tuple, trial.task.call("learning", "walked", seed, steps, schemas, limits=self._limits))
             )
             found.append(self._reseeded(self.trial(trial.outline.starting_in(state))))
-            if race.work > end:
-                break
         return found
 
     def trials(self, candidate: Candidate) -> Iterator[Trial]:

@@ -19,8 +19,7 @@ def visited_states(race: Race, candidate: Candidate, trials: Iterable[Trial], li
     lists: list[StateList] = []
     actions: list[Atom] = []
     rows: list[list[int]] = []
-    end = race.work + settings.WORK_OF_SOME_RUNS
-    for trial in trials:
+    for trial in race.for_a_while(trials):
         if (run := race.run(candidate, trial)).has_failed:
             continue
         entries = trial.task.call(
@@ -31,7 +30,7 @@ def visited_states(race: Race, candidate: Candidate, trials: Iterable[Trial], li
         lists.append(StateList(trial.outline, len(entries), atoms, (numbers, states)))
         rows += [[len(actions) + number for number in own] for _, own in entries]
         actions += own_actions
-        if len(rows) >= settings.VISITED_STATES or sum(map(len, rows)) >= settings.VISITED_ROWS or race.work > end:
+        if len(rows) >= settings.VISITED_STATES or sum(map(len, rows)) >= settings.VISITED_ROWS:
             break
     row_actions, row_states = flat(rows)
     return StateTable(lists, actions, row_states.astype(np.int32), row_actions.astype(np.intp))
