@@ -191,6 +191,6 @@ def test_a_gap_costs_its_fine_at_each_step_and_a_loop_its_rounds():
     (sail,) = [own for own in schemas if own.schema[0] == "sail"]
     assert scorer.scored((TabulatedRule(sail, ()),), weights).regret > 50
     assert writer.text((TabulatedRule(sail, ()).plain,)).splitlines() == [
-        "% 1. Do sail(From, To) whenever that is possible.",
+        "% 1. Do sail(From, To) if that is possible.",
         "sail(From, To).",
     ]

@@ -53,4 +53,4 @@ def test_each_clause_has_a_comment_and_no_name_is_numbered():
     heads = [i for i, line in enumerate(lines) if line[:1].isalpha()]
     assert heads and all(lines[i - 1].startswith("% ") for i in heads)
     assert not re.search(r"define \w+_\d+\b", text) and ":site" not in text
-    assert re.search(r"% \d\. Do dig\(D, S\) if the goal sent_sample\(S\) is not met yet", text)
+    assert re.search(r"% \d\. Otherwise do dig\(Drone, Site\) if the goal sent_sample\(Site\) is not met yet", text)

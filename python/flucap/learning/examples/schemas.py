@@ -71,6 +71,12 @@ class Movement(NamedTuple):
         return self.origin._replace(terms=(*self.mover[: self.argument], self.end, *self.mover[self.argument :]))
 
     @property
+    def is_plain(self) -> bool:
+        """Whether the schema changes nothing but atoms about the two places and the mover."""
+        own = {self.start, self.end, *self.mover}
+        return all(own.issuperset(effect.literal.variables) for effect in self.schema.effects)
+
+    @property
     def edge(self) -> list[SchemaLiteral]:
         """The preconditions that are about the two places, directly or through parameters other than the mover."""
         others = [own for own in self.schema.preconditions if own.name != self.origin.name]

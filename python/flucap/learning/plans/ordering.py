@@ -53,7 +53,7 @@ class GoalOrder(NamedTuple):
             return own
         others = tuple(range(1, 1 + fluent.arity))
         ends = (0, others[self.argument]) if self.is_forward else (others[self.argument], 0)
-        name = f"waits_for_unmet_{fluent.name}"
+        name = "must_wait_for_another_goal"
         waits = Join(1, (Part(Fluent(self.relation, 2), ends), Part(own, others)), name)
         return Join(fluent.arity, (Part(own, tuple(range(fluent.arity))), Part(waits, (self.argument,), False)))
 

@@ -1,7 +1,7 @@
 """A sentence in English for each clause of a learned policy. It is made from the clause, and knows no domain.
 
-A predicate becomes words only where its name shows how: `on-top-of` ends in a preposition, so its atom reads "X is on
-top of Y". Any other atom of several arguments is quoted as it is.
+A predicate becomes words only where its name shows how: `on-top-of` begins and ends with a preposition, so its
+atom reads "X is on top of Y". Any other atom of several arguments is quoted as it is.
 """
 
 from __future__ import annotations
@@ -33,21 +33,19 @@ class English:
     ) -> None:
         self._names, self._types, self._atom, self._numeric = names, types, atom, numeric
 
-    def rule(self, head: str, parameters: Sequence[str], condition: Condition) -> str:
-        text = self._condition(condition, parameters)
-        return f"Do {head} if {text}." if text else f"Do {head} whenever that is possible."
+    def rule(self, head: str, parameters: Sequence[str], condition: Condition, is_first: bool) -> str:
+        text = self._condition(condition, parameters) or "that is possible"
+        return f"{'Do' if is_first else 'Otherwise do'} {head} if {text}."
 
     def definition(self, head: str, parameters: Sequence[str], body: Body, is_first: bool) -> str:
         texts = {word: self._condition(condition, parameters) for word, condition in body.items()}
         if "along" in body:
             start, end = parameters[:2]
-            steps = (
-                f"one can go from {start} to {end} if {texts['along']}" if texts["along"] else "any step is possible"
-            )
+            steps = f"steps from {start} to {end} for which {texts['along']}" if texts["along"] else "any steps"
             through = f" The path passes a place {end} only if {texts['through']}." if texts.get("through") else ""
             return (
                 f"{head} says that going from {start} to {end} is a step on a shortest path to a target. "
-                f"A place {end} is a target if {texts['to'] or 'it exists'}. In general, {steps}.{through}"
+                f"A place {end} is a target if {texts['to'] or 'it exists'}. The path consists of {steps}.{through}"
             )
         if "than" in body:
             few, many = (self._counted(body[word]) for word in ("if fewer", "than"))
@@ -143,8 +141,8 @@ class English:
         if len(terms) == 1:  # such as clear, on-table or equipped-for-imaging
             fits = is_one_word or words[0].endswith("ed") or (words[0] in _PREPOSITIONS and len(words) == 2)
             fits = fits and not ends_in_a_preposition and not words[0].endswith("s")
-        else:  # such as on-top-of or carrying
-            fits = len(terms) == 2 and (ends_in_a_preposition or (is_one_word and words[0].endswith("ing")))
+        else:  # such as on or on-top-of
+            fits = len(terms) == 2 and words[0] in _PREPOSITIONS and ends_in_a_preposition
         return " ".join([terms[0], be, *words, *terms[1:]]) if fits else None
 
 

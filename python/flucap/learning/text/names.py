@@ -33,9 +33,9 @@ PLACE_TO = "place_to_"
 
 
 _ROLES = {
-    "unmet": ("unfinished", "awaited"),
+    "unmet": ("has_unmet_goal", "awaited"),
     "wrong": ("misplaced", "wrongly_used"),
-    "met": ("finished", "rightly_used"),
+    "met": ("has_met_goal", "rightly_used"),
 }
 """For each comparison of a fluent with the goal: a word for its first argument, and a word for any other."""
 
@@ -118,10 +118,11 @@ class Namer:
             case Join():
                 return self._conjunction_title(formula, is_whole)
             case Reach(edge, target):
+                end = title(target).removeprefix("has_")
                 if isinstance(edge, Join) and edge.is_an_atom and title(edge).startswith("met"):
-                    return f"{title(edge).replace('met', 'finished', 1)}_down_to_{title(target)}"
+                    return f"{title(edge)}_all_the_way_to_{end}"
                 is_backward = isinstance(edge, Join) and edge.parts[0].variables[:2] == (1, 0)
-                return f"{title(edge)}_chain_{'from' if is_backward else 'to'}_{title(target)}"
+                return f"{title(edge)}_chain_{'from' if is_backward else 'to'}_{end}"
             case Closure(edge):
                 return f"{title(edge)}_chain"
             case PathStep(_, Equality()):

@@ -28,6 +28,7 @@ from ..features.formulas import (
     PathStep,
     PlainRule,
     PlainRules,
+    Reach,
     Type,
     arity,
 )
@@ -65,7 +66,7 @@ class Writer:
         irreflexive: Collection[Formula],
         numeric: Collection[str],
     ) -> None:
-        self._domain, self._clauses = outlines[0].domain, Clauses(irreflexive)
+        self._domain, self._schemas, self._clauses = outlines[0].domain, schemas, Clauses(irreflexive)
         self._namer = Namer(schemas.values(), {atom[0] for own in outlines for _, atom in own.goal_literals})
         self._numeric = {*numeric, *(atom[0] for outline in outlines for atom in outline.function_atoms)}
         names = self._domain.words.union(*(outline.predicates for outline in outlines))
@@ -84,12 +85,23 @@ class Writer:
 
     def _rule(self, number: int, rule: PlainRule) -> str:
         (name, size), parts = rule
-        given = self._domain.actions.get(name, ())
-        is_usable = len(set(given)) == size and all(own[0] != "_" for own in given)
-        parameters = given if is_usable else self._variables([None] * size, ())
+        parameters = self._parameters((name, size))
         head, condition = self._atom(name, parameters), self._clauses.state(parts, parameters)
         clause, body, english = self._clause(head, parameters, {"if": condition})
-        return _comment(f"{number}. {english.rule(head, parameters, body['if'])}") + clause
+        return _comment(f"{number}. {english.rule(head, parameters, body['if'], is_first=number == 1)}") + clause
+
+    def _parameters(self, key: Schema) -> list[str]:
+        """A parameter keeps its name from the domain if that is a word. Otherwise it is named by its role or type."""
+        schema, given = self._schemas.get(key), self._domain.actions.get(key[0], ())
+        is_usable = len(set(given)) == key[1] and all(own[0] != "_" for own in given)
+        if not schema:
+            return self._variables([None] * key[1], ())
+        kinds = list(schema.types)
+        for movement in (own for own in schema.movements[:1] if own.is_plain):
+            kinds[movement.start], kinds[movement.end] = "from", "to"
+        kept = {i: own for i, own in enumerate(given) if is_usable and (len(own) > 2 or own == "To" or not kinds[i])}
+        others = iter(self._variables([kind for i, kind in enumerate(kinds) if i not in kept], kept.values()))
+        return [kept.get(i) or next(others) for i in range(key[1])]
 
     def _definition(self, formula: Formula) -> str:
         ends = ["From", "To"] if isinstance(formula, PathStep) else []
@@ -99,6 +111,8 @@ class Writer:
         for written in self._clauses.definition(formula, terms):
             clause, body, english = self._clause(f"define {head}", terms, written)
             sentence = english.definition(head, terms, body, is_first=not text)
+            if isinstance(formula, Reach) and not text:
+                sentence = f"A chain may be empty, so {sentence}"
             is_a_second_name = isinstance(formula, Alias) and not isinstance(formula.formula, Join)
             text += _comment(f"{sentence} {_WHY_A_SECOND_NAME}" if is_a_second_name else sentence) + clause
         return text
