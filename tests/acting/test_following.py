@@ -4,7 +4,7 @@ import random
 from itertools import pairwise
 
 import pytest
-from hypothesis import assume, given, strategies as st
+from hypothesis import assume, example, given, strategies as st
 
 import flucap
 from flucap.acting import agent as agent_module
@@ -89,6 +89,7 @@ def test_a_certain_failure_is_avoided_while_a_risk_is_being_taken():
 
 
 @given(st.integers(0, 10**6), st.sampled_from(["steps", "probability"]))
+@example(368164, "probability")  # two detours undo each other
 def test_no_list_makes_the_agent_lose_a_chance_of_the_goal(seed, objective):
     """Each action of a small random MDP is a schema, and the list has some of them in any order."""
     rng = random.Random(seed)

@@ -70,12 +70,17 @@ class Follower:
                 self._lookahead.give_up_in(self._key)
 
     def _failure_that_remains(self, state: State, clock: Limits) -> Failure | None:
-        """Go around each failure that is seen, until there is none or time is up."""
+        """Go around each failure that is seen, until there is none or time is up.
+
+        One detour can undo another, so a failure that has come back is left to the planner.
+        """
+        seen: set[tuple[Key, ...]] = set()
         failure, limits = None, clock.part(settings.SHARE_OF_A_STEP_FOR_DETOURS * clock.remaining())
         with contextlib.suppress(Stopped):
             while failure := self._lookahead.failure_from(state, self._key, limits):
-                if not failure.is_certain and failure.keys[-1] in self._accepted:
+                if tuple(failure.keys) in seen or (not failure.is_certain and failure.keys[-1] in self._accepted):
                     break
+                seen.add(tuple(failure.keys))
                 if not self._go_around(failure, state, limits, clock):
                     break
                 failure = None

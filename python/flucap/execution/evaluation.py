@@ -96,15 +96,8 @@ def evaluate(
     require_limits(time_limit, memory_limit)
     with needing_two_runs():
         limits = Limits(time_limit, memory_limit)
-        executor = executor_for(
-            policy,
-            problem,
-            limits,
-            objective=objective,
-            discount=discount,
-            dead_end_cost=dead_end_cost,
-            horizon=horizon,
-        )
+        options = {"objective": objective, "discount": discount, "dead_end_cost": dead_end_cost, "horizon": horizon}
+        executor = executor_for(policy, problem, limits, **options)
         has_a_chain = executor.policy.is_stationary
         if has_a_chain:
             with contextlib.suppress(LimitError, Unstable, Stopped):

@@ -113,15 +113,8 @@ def simulate(
     require_limits(time_limit, memory_limit)
     with needing_two_runs():
         limits = Limits(time_limit, memory_limit)
-        executor = executor_for(
-            policy,
-            problem,
-            limits,
-            objective=objective,
-            discount=discount,
-            dead_end_cost=dead_end_cost,
-            horizon=horizon,
-        )
+        options = {"objective": objective, "discount": discount, "dead_end_cost": dead_end_cost, "horizon": horizon}
+        executor = executor_for(policy, problem, limits, **options)
         steps = Trace()
         ends = seeded_runs(executor, runs, seed, max_steps, steps if trace else None)
         return summarized(executor, ends, seed, steps)
