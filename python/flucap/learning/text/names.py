@@ -121,7 +121,8 @@ class Namer:
                 end = title(target).removeprefix("has_")
                 if isinstance(edge, Join) and edge.is_an_atom and title(edge).startswith("met"):
                     return f"{title(edge)}_all_the_way_to_{end}"
-                is_backward = isinstance(edge, Join) and edge.parts[0].variables[:2] == (1, 0)
+                first_parts = edge.parts[:1] if isinstance(edge, Join) else ()
+                is_backward = any(part.variables[:2] == (1, 0) for part in first_parts)
                 return f"{title(edge)}_chain_{'from' if is_backward else 'to'}_{end}"
             case Closure(edge):
                 return f"{title(edge)}_chain"
