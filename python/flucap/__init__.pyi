@@ -10,6 +10,7 @@ from .core.errors import (
     LimitError as LimitError,
     UnsupportedError as UnsupportedError,
 )
+from .execution.diagnosis import Diagnosis as Diagnosis
 from .execution.evaluation import Evaluation as Evaluation, evaluate as evaluate
 from .execution.simulation import Simulation as Simulation, simulate as simulate
 from .execution.traces import Step as Step
@@ -25,7 +26,9 @@ from .lab.reports.comparisons import (
 )
 from .lab.reports.contradictions import contradictions as contradictions
 from .lab.reports.plots import plot_cactus as plot_cactus, plot_scatter as plot_scatter
+from .lab.reports.quality import quality_table as quality_table
 from .lab.reports.results import Results as Results, results_table as results_table
+from .lab.reports.scaling import plot_scaling as plot_scaling
 from .lab.result import Result as Result
 from .lab.suites import suite as suite
 from .model.generator import generate as generate, generate_ferry as generate_ferry
@@ -35,6 +38,8 @@ from .planning.fovi import Iteration as Iteration
 from .planning.progress import Progress as Progress
 from .policies.general import GeneralPolicy as GeneralPolicy
 from .policies.listing import Rule as Rule
+from .policies.policy import Reason as Reason
+from .solving.choices import Choice as Choice
 from .solving.fovi import fovi as fovi
 from .solving.learn import LearnedPolicy as LearnedPolicy, learn as learn
 from .solving.loading import load_policy as load_policy
@@ -44,7 +49,7 @@ from .solving.solve import folao_steps as folao_steps, solve as solve
 from .solving.value_function import ValueFunction as ValueFunction
 from .solving.verdict import Verification as Verification
 from .solving.verify import verify as verify
-from .solving.why import Choice as Choice
+from .solving.why import why as why
 from .verification.family.assumptions import Assumptions as Assumptions, load_assumptions as load_assumptions
 from .views.pictures import draw_policy as draw_policy, plot_bounds as plot_bounds, policy_graph as policy_graph
 from .views.round_pictures import draw_rounds as draw_rounds

@@ -105,7 +105,9 @@ def test_the_commands(cars, capsys, tmp_path):
         json.loads(printed("solve", cars, "--objective", "steps", "--policy", FERRY, "--json"))["value"]
         <= value["value"] + 1e-9
     )
-    assert "(at(C, B), {goal(at(C, B))})" in printed("policy", FERRY)
+    assert "(at(C, B), {goal(at(C, B))})" in printed("policy", FERRY, "--whole")
+    assert "if at(C, B) unless goal(at(C, B))" in printed("policy", FERRY)
+    assert r"\textbf{unless} goal" in printed("policy", FERRY, "--format", "latex")
     own = shutil.copy(FERRY, tmp_path)
     for arguments in (
         ["evaluate", FERRY],
@@ -157,7 +159,9 @@ def test_an_experiment_evaluates_a_policy_and_starts_from_it(cars, tmp_path):
     }
     results = flucap.Experiment({"cars": cars}, configurations).run(tmp_path, workers=2)
     evaluated, estimated, improved, function = (result.metrics for result in results)
-    assert evaluated["exact"] and improved["value"] <= evaluated["value"] + 1e-9 and estimated["value"] is None
-    assert estimated["mean_reward"] == function["mean_reward"] == pytest.approx(evaluated["value"], rel=0.1)
+    assert evaluated["exact"] and improved["value"] <= evaluated["value"] + 1e-9 and not estimated["exact"]
+    assert (
+        estimated["value"] == function["value"] == function["mean_reward"] == pytest.approx(evaluated["value"], rel=0.1)
+    )
     with pytest.raises(flucap.InputError, match="must be a general policy"):
         flucap.Experiment({"cars": cars}, {"none": {"planner": "evaluate"}}).run(tmp_path)

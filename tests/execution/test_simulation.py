@@ -87,7 +87,7 @@ def test_a_trace_stores_what_changes_and_gives_whole_states(blocks):
     assert all(after.state in world.apply(step.state, step.action)[1] for step, after in itertools.pairwise(steps))
     assert [trace[i] for i in (-1, 0, 3, 2)] == [steps[i] for i in (-1, 0, 3, 2)] and trace[::-2] == tuple(steps[::-2])
     problem = flucap.loads(flucap.generate_ferry(300))
-    sailing = flucap.GeneralPolicy("general_policy(version(1)). sail(A, B).")
+    sailing = flucap.GeneralPolicy("general_policy(version(1)). sail(A, B).").for_problem(problem).action
     short, long = (flucap.simulate(sailing, problem, runs=1, max_steps=steps).trace for steps in (1, 200))
     assert len(long) == 201 and len(pickle.dumps(long)) < 3 * len(pickle.dumps(short))
 

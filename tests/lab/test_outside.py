@@ -134,7 +134,7 @@ def test_a_failure_is_recorded_and_a_script_is_found_from_where_the_experiment_i
         ({"command": "planner {domain}"}, "list of words"),
         ({"command": ["no-such-planner"]}, "no program"),
         ({"command": ["true", "{problme}"]}, "did you mean 'problem'"),
-        ({"command": ["true"], "heuristic": "fovi"}, "only other option"),
+        ({"command": ["true"], "heuristic": "fovi"}, "takes only"),
         ({"command": ["true"], "parse": {"value": "("}}, "regular expression"),
     ],
 )

@@ -1,8 +1,9 @@
-:- module(flucap_policy_cases, [rule_case/3, state_case/4, derived_condition/4]).
+:- module(flucap_policy_cases, [rule_case/3, action_schema/4, state_case/4, head_case/6, derived_condition/4]).
 :- use_module(library(apply), [foldl/6, maplist/2, maplist/3]).
-:- use_module(library(lists), [append/3, max_list/2, member/2, same_length/2]).
+:- use_module(library(lists), [append/3, max_list/2, member/2]).
 :- use_module(library(occurs), [sub_term/2]).
 :- use_module(library(pairs), [pairs_keys/2]).
+:- use_module(library(terms), [same_functor/2]).
 :- use_module('../calculus/ac1', [fluents_term/2]).
 :- use_module('../compiled/conditions', [flattened/4]).
 :- use_module('../compiled/store', [task_part/3]).
@@ -31,12 +32,16 @@ rule_case(Store, rule([], State, _), Case) :-
     !,
     state_case(Store, [], State, Case).
 rule_case(Store, rule(Action, State, _), Case) :-
-    Action =.. [Name|Terms],
-    same_length(Terms, Variables),
-    Head =.. [Name|Variables],
+    action_schema(Store, Action, Parameters, Precondition),
+    Action =.. [_|Terms],
+    head_case(Store, Terms, Parameters, Precondition, State, Case).
+
+%!  action_schema(+Store, +Action, -Parameters:list, -Precondition) is semidet.
+
+action_schema(Store, Action, Parameters, Precondition) :-
+    same_functor(Action, Head),
     task_part(Store, schemas, Schemas),
-    memberchk(schema(Head, Parameters, Pre, _), Schemas),
-    case(Store, Terms, Parameters, Pre, State, Case).
+    memberchk(schema(Head, Parameters, Precondition, _), Schemas).
 
 %!  state_case(+Store, +Terms:list, +State, -Case) is det.
 %
@@ -45,9 +50,13 @@ rule_case(Store, rule(Action, State, _), Case) :-
 state_case(Store, Terms, State, Case) :-
     length(Terms, Count),
     findall('$VAR'(N)-[object], ( between(1, Count, I), N is I - 1 ), Parameters),
-    case(Store, Terms, Parameters, and([]), State, Case).
+    head_case(Store, Terms, Parameters, and([]), State, Case).
 
-case(Store, Terms, Parameters, Given, state(Positive, Negatives), case(Parameters, Locals, Conjuncts)) :-
+%!  head_case(+Store, +Terms:list, +Parameters:list, +Given, +State, -Case) is det.
+%
+%   Case holds where the condition Given holds of the Parameters and State matches. State calls the Parameters Terms.
+
+head_case(Store, Terms, Parameters, Given, state(Positive, Negatives), case(Parameters, Locals, Conjuncts)) :-
     scope_beyond(Store, Parameters-Given, Empty),
     pairs_keys(Parameters, Variables),
     foldl(with_argument, Terms, Variables, Equalities, Empty, Scope),

@@ -1,4 +1,4 @@
-:- module(flucap_policy_decisions, [use_general_policy/3, general_decision/3, general_rule/3]).
+:- module(flucap_policy_decisions, [use_general_policy/3, general_decision/3, general_rule/3, written_rule/3]).
 :- use_module(library(apply), [foldl/5]).
 :- use_module(library(lists), [append/3, member/2, min_member/2, nth1/3, selectchk/3]).
 :- use_module(library(pairs), [pairs_keys/2]).
@@ -28,11 +28,14 @@ No action is listed and no schema instantiated. matching.pl calls subsumes/3 its
 use_general_policy(Store, Written, Unknown) :-
     policy_in_task(Store, Written, policy(_, Rules, Definitions), Unknown),
     open_situation(Store),
-    declare_once(Store, [general_rule/2, general_decision/2]),
+    declare_once(Store, [general_rule/2, written_rule/2, general_decision/2]),
+    retractall(Store:written_rule(_, _)),
     retractall(Store:general_rule(_, _)),
     retractall(Store:general_decision(_, _)),
     use_definitions(Store, Definitions),
-    forall(nth1(Number, Rules, Rule), compile_rule(Store, Number, Rule)).
+    forall(nth1(Number, Rules, Rule), compile_rule(Store, Number, Rule)),
+    forall(( arg(2, Written, Own), nth1(Number, Own, rule(Action, State, _)) ),
+           assertz(Store:written_rule(Number, rule(Action, State, nowhere)))).
 
 %!  general_decision(+Store, -Number:integer, -Action) is semidet.
 %!  general_rule(+Store, ?Number:integer, -Rule) is nondet.
@@ -46,6 +49,12 @@ general_decision(Store, Number, Action) :-
     !.
 
 general_rule(Store, Number, rule(Action, State)) :- Store:general_rule(Number, rule(Action, State)).
+
+%!  written_rule(+Store, ?Number:integer, -Rule) is nondet.
+%
+%   Rule is the rule with this Number, in the names that its file uses.
+
+written_rule(Store, Number, Rule) :- Store:written_rule(Number, Rule).
 
 compile_rule(Store, Number, Rule) :-
     Rule = rule(Written, State, _),

@@ -7,13 +7,14 @@
 :- use_module('../calculus/ac1', [op(_, _, _)]).
 :- use_module('../calculus/fluents', [fluent_predicate/2, map_arguments/3]).
 :- use_module('../compiled/store', [memo/4, store_task/2]).
+:- use_module('../reader/spellings', [number_name/2, with_underscores/2, written_number/2]).
 :- use_module('../reader/task', [task_predicates/2]).
-:- use_module(numbers, [comparison/4, comparison_fluent/3, function_fluent/2]).
-:- use_module(syntax, [body_states/2, place_position/3, refuse_at/4, state_operand/3]).
+:- use_module(numbers, [comparison_fluent/3, function_fluent/2]).
+:- use_module(syntax, [body_states/2, is_test/1, place_position/3, refuse_at/4, state_operand/3]).
 
 /** <module> The names of a general policy, looked up in a task
 
-A policy may write an underscore for each hyphen in a name. An atom of the goal becomes a fluent of its own, and so do a
+A policy may write a name as PPDDL does, or with an underscore for each hyphen. An atom of the goal becomes a fluent of its own, and so do a
 comparison and, from version 2 on, an entry of a function that never changes.
 */
 
@@ -95,7 +96,7 @@ named_operand(Names, Place, Written, Operand) :-
 
 written_fluent(goal(not(Atom)), Atom, false) :- Atom \= '$VAR'(_), !.
 written_fluent(goal(Atom), Atom, true) :- Atom \= '$VAR'(_), !.
-written_fluent(Atom, Atom, state) :- \+ member(Atom, [_ = _, _ \= _, _ ≠ _, _:_]), \+ comparison(Atom, _, _, _).
+written_fluent(Atom, Atom, state) :- \+ is_test(Atom).
 
 %!  goal_fluent(+Literal, -Fluent) is det.
 %
@@ -109,10 +110,15 @@ goal_fluent(Literal, Fluent) :-
 
 named_argument(_, _, '$VAR'(Name), '$VAR'(Name)) :- !.
 % From version 2 on, a number need not be among the values that this problem has.
-named_argument(Names, _, Number, Name) :- integer(Number), \+ get_dict(version, Names, 1), !, atom_number(Name, Number).
 named_argument(Names, Place, Written, Object) :-
-    (   integer(Written) -> atom_number(Name, Written) ; Name = Written ),
-    required(Names, Place, object, Name, Object).
+    (   written_number(Written, Value)
+    ->  number_name(Value, Name),
+        (   get_dict(version, Names, 1), \+ known(Names, object, Name, _)
+        ->  missing(Names, object, Name, Message), refuse_at(Place, Written, "~w", [Message])
+        ;   Object = Name
+        )
+    ;   required(Names, Place, object, Written, Object)
+    ).
 
 known(Names, Kind, Written, Term) :-
     get_dict(Kind, Names, Known),
@@ -122,10 +128,6 @@ known(Names, Kind, Written, Term) :-
     ;   member(Name/Arity, Known), with_underscores(Name, Spelled) -> true
     ),
     Term =.. [Name|Arguments].
-
-with_underscores(Name, Spelled) :-
-    atomic_list_concat(Words, -, Name),
-    atomic_list_concat(Words, '_', Spelled).
 
 required(Names, Place, Kind, Written, Term) :-
     (   known(Names, Kind, Written, Term) -> true

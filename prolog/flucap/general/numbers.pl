@@ -1,10 +1,9 @@
 :- encoding(utf8).
 :- module(flucap_policy_numbers,
-          [ comparison/4, comparison_fluent/3, is_comparison_fluent/1, compared/3, written_number/2, function_fluent/2,
-            function_fact/2
-          ]).
+          [ comparison/4, comparison_fluent/3, is_comparison_fluent/1, compared/3, function_fluent/2, function_fact/2 ]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module('../compiled/store', [task_part/3]).
+:- use_module('../reader/spellings', [number_name/2, written_number/2]).
 
 :- set_prolog_flag(optimise, true).
 
@@ -38,13 +37,6 @@ is_comparison_fluent('compared numbers'(_, _, _, _)).
 
 side(Written, Term) :- ( written_number(Written, Value) -> number_name(Value, Term) ; Term = Written ).
 
-%!  written_number(+Written, -Value:rational) is semidet.
-%
-%   Written is an integer, a decimal or a fraction.
-
-written_number(Written, Value) :- number(Written), !, abs(Written) < 1.0e100, Value is rationalize(Written).
-written_number(A/B, Value) :- integer(A), integer(B), B > 0, Value is A rdiv B.
-
 %!  compared(+Relation:atom, +X:atom, +Y:atom) is semidet.
 %
 %   X and Y are both numbers, and stand in Relation.
@@ -65,24 +57,6 @@ name_value(Name, Value) :-
     ;   atomic_list_concat([Above, Below], /, Name), atom_number(Above, A), atom_number(Below, B),
         written_number(A/B, Value)
     ).
-
-% This must agree with number_name in ppddl/numeric/terms.py, which names the values of numeric fluents.
-number_name(Value, Name) :-
-    rational(Value, Numerator, Denominator),
-    (   Denominator =:= 1 -> atom_number(Name, Value)
-    ;   is_short_decimal(Value, Name) -> true
-    ;   format(atom(Name), "~d/~d", [Numerator, Denominator])
-    ).
-
-is_short_decimal(Value, Name) :-
-    Float is float(Value),
-    format(atom(Name), "~w", [Float]),
-    atomic_list_concat([Whole, Digits], '.', Name),
-    \+ sub_atom(Digits, _, _, _, e),
-    atom_concat(Whole, Digits, All),
-    atom_number(All, Scaled),
-    atom_length(Digits, Count),
-    Value * 10 ^ Count =:= Scaled.
 
 %!  function_fluent(+Atom, -Fluent) is det.
 %!  function_fact(+Store, -Fluent) is nondet.

@@ -2,7 +2,7 @@
 :- module(flucap_policy_syntax,
           [ text_policy/3, refuse_at/4, expected/3, place_position/3, place_text/2, offset_position/4, body_states/2,
             state_operand/3, policy_operators/1, text_places/6, read_clause/2, read_state/3, alternatives/2,
-            must_be_atom/3, must_compare_rightly/2
+            must_be_atom/3, must_compare_rightly/2, is_test/1
           ]).
 :- use_module(library(apply), [foldl/4, maplist/2, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, is_set/1, last/2, member/2, nth1/3]).
@@ -10,7 +10,8 @@
 :- use_module('../calculus/ac1', [op(_, _, _)]).
 :- use_module('../reader/errors', [refuse/3]).
 :- use_module('../reader/pfc', [data_syntax/2, text_clauses/4]).
-:- use_module(numbers, [comparison/4, written_number/2]).
+:- use_module('../reader/spellings', [joined_names/2, written_number/2]).
+:- use_module(numbers, [comparison/4]).
 
 /** <module> Reading the text of a general policy
 
@@ -68,7 +69,7 @@ text_places(Syntax, Name-Description, File, Text, Settings, Others) :-
 is_rule(rule(_, _, _)).
 
 % All places share one Text, so a place is never collected by findall/3, which would copy it.
-clause_place(File, Text, clause(Term, _, Layout), place(File, Text, Term, Layout)).
+clause_place(File, Text, clause(Written, _, Layout), place(File, Text, Term, Layout)) :- joined_names(Written, Term).
 
 must_have_arguments(Place) :-
     forall(( arg(3, Place, Clause), sub_term(Term, Clause), compound(Term), compound_name_arity(Term, _, 0) ),
@@ -206,9 +207,14 @@ compared_beside(Clause, Comparison, Others) :-
 
 gives_a_value(Operands, Variable) :-
     member(Operand, Operands),
-    \+ comparison(Operand, _, _, _),
-    \+ member(Operand, [_ = _, _ \= _, _ ≠ _, _:_]),
+    \+ is_test(Operand),
     sub_term(Variable, Operand).
+
+%!  is_test(+Operand) is semidet.
+%
+%   Operand is an equality, an inequality, a type or a comparison, and so is no fluent.
+
+is_test(Operand) :- ( memberchk(Operand, [_ = _, _ \= _, _ ≠ _, _:_]) -> true ; comparison(Operand, _, _, _) ).
 
 advice((_, _), "join fluents with &, and the parts after `unless` with `or`").
 advice(or(_, _), "`or` stands only after `unless`; for an alternative, write a second rule").
@@ -224,13 +230,11 @@ must_be_atom(Place, Expected, Term) :-
         Term =.. [Name|Arguments], atom(Name), sub_atom(Name, 0, 1, _, First),
         char_type(First, prolog_identifier_continue)
     ->  maplist(must_be_argument(Place), Arguments)
-    ;   Term = _ - _
-    ->  refuse_at(Place, Term, "write an underscore for each hyphen in a name, as in on_table", [])
     ;   expected(Place, Term, Expected)
     ).
 
 must_be_argument(Place, Term) :-
-    (   ( atom(Term) ; integer(Term) ; is_variable(Term) )
+    (   ( atom(Term) ; written_number(Term, _) ; is_variable(Term) )
     ->  true
     ;   expected(Place, Term, "a variable or the name of a constant")
     ).
@@ -262,6 +266,7 @@ refuse_at(Place, Culprit, Format, Arguments) :-
     place_position(Place, Culprit, Position),
     refuse(Position, Format, Arguments).
 
+place_position(nowhere, _, nowhere) :- !.
 place_position(place(File, Text, Term, Layout), Culprit, Position) :-
     (   laid_out(Term, Layout, Culprit, Own) -> arg(1, Own, Offset) ; arg(1, Layout, Offset) ),
     offset_position(File, Text, Offset, Position).
@@ -288,6 +293,7 @@ laid_out(Term, Layout, Term, Layout).
 laid_out(Term, parentheses_term_position(_, _, Inner), Culprit, Layout) :-
     laid_out(Term, Inner, Culprit, Layout).
 laid_out(Term, term_position(_, _, _, _, Layouts), Culprit, Layout) :-
+    compound(Term),
     nth1(I, Layouts, Inner),
     arg(I, Term, Argument),
     laid_out(Argument, Inner, Culprit, Layout).

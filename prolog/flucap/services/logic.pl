@@ -1,12 +1,11 @@
 :- module(flucap_service_logic, [ask/4]).
 :- use_module(library(apply), [maplist/2, maplist/3]).
 :- use_module(library(lists), [member/2, reverse/2]).
-:- use_module('../calculus/ac1', [ac1_unify/2]).
 :- use_module('../calculus/writing', [name_variables/1, notation_text/2]).
 :- use_module('../reader/errors', [refuse/3]).
 :- use_module('../reader/operators', [fresh_variables/3]).
 :- use_module('../reader/pfc', [text_term/2]).
-:- use_module('../toplevel/paper', [normalize/2, state_member/2, subsumed_by/4, succ/6]).
+:- use_module('../toplevel/comparing', [ac1_unify/2, normalize/2, state_member/2, subsumed_by/4, succ/6]).
 :- use_module('../toplevel/questions', [task_applicable/3, task_conjunction/4, task_predecessor/4, task_successor/5]).
 
 /** <module> Service: the toplevel's questions, with text for terms

@@ -1,4 +1,5 @@
-:- module(flucap_driver, [solve_by_driver/2, round_by_driver/3, why_by_driver/3, choices_by_driver/2]).
+:- module(flucap_driver,
+          [ translated_by_driver/2, solve_by_driver/2, round_by_driver/3, why_by_driver/3, choices_by_driver/2 ]).
 :- use_module(library(apply), [foldl/4, include/3, maplist/3]).
 :- use_module(library(filesex), [directory_file_path/3]).
 :- use_module(library(lists), [append/2, append/3, member/2]).
@@ -17,6 +18,15 @@
 The search is driven from Python, so these predicates run the `flucap` command. Options are those of `flucap solve`, as
 in time_limit(10). The files that they write are temporary ones, which go when Prolog ends.
 */
+
+%!  translated_by_driver(+Files:list, -Text:string) is det.
+%
+%   Text is what `flucap translate` makes of the PPDDL Files. That command prints the reason if it refuses them.
+
+translated_by_driver(Files, Text) :-
+    started([translate, --|Files], [stdout(pipe(In, [encoding(utf8)]))], Process),
+    call_cleanup(read_string(In, _, Text), ( close(In), process_wait(Process, Status) )),
+    (   Status == exit(0) -> true ; refuse(nowhere, "the files were not loaded", []) ).
 
 %!  solve_by_driver(+Sources:list, +Options:list) is det.
 %

@@ -1,6 +1,8 @@
 :- encoding(utf8).
 :- module(flucap_paper,
-          [ state_member/2, subsumed_by/2, subsumed_by/4, forward/4, succ/6, normalize/2, written_world/4 ]).
+          [ written_member/2, written_subsumed/2, written_forward/4, written_succ/6, written_normal_form/2,
+            written_world/4
+          ]).
 :- use_module(library(apply), [exclude/3, foldl/5, maplist/2, maplist/3, maplist/4]).
 :- use_module(library(error), [domain_error/2, must_be/2]).
 :- use_module(library(lists), [append/3, list_to_set/2, member/2, nth1/3, same_length/2]).
@@ -68,26 +70,26 @@ read_both(Written1, Written2, Subject, General) :-
     General = written(_, Pattern),
     subject(Specific, [Pattern], Subject).
 
-%!  state_member(+Ground, +State) is semidet.
+%!  written_member(+Ground, +State) is semidet.
 %
 %   The ground state Ground, a fluent term or a list of fluents, is a member of State.
 
-state_member(Ground, State) :-
+written_member(Ground, State) :-
     must_be(ground, Ground),
     term_fluents(Ground, Fluents),
-    subsumed_by(Fluents, State).
+    written_subsumed(Fluents, State).
 
-%!  subsumed_by(+State1, +State2) is semidet.
-%!  subsumed_by(+State1, +State2, -Theta:list, -Sigma:list) is nondet.
+%!  written_subsumed(+State1, +State2) is semidet.
+%!  written_forward(+State1, +State2, -Theta:list, -Sigma:list) is nondet.
 %
 %   State1 ⊑ State2 by (s1) and (s2), so every member of State1 is one of State2. Theta and Sigma are lists of
 %   `Variable = Term`. Sigma has nothing for a negative that follows from several of State1 together.
 
-subsumed_by(State1, State2) :-
+written_subsumed(State1, State2) :-
     read_both(State1, State2, Subject, General),
     once(matches(Subject, General, _)).
 
-subsumed_by(State1, State2, Theta, Sigma) :-
+written_forward(State1, State2, Theta, Sigma) :-
     read_both(State1, State2, Subject, General),
     substitutions(Subject, General, _, Theta, Sigma).
 
@@ -114,15 +116,7 @@ local_bindings(Subject, Locals2, Locals1, n(Values, _, _), Sigma, Rest) :-
 binding(subject(_, _, Links, _), Locals, Variable, Value, Variable = Term) :-
     (   Value = t(_, local(I)) -> nth1(I, Locals, Term) ; linked(Links, Value, Term) ).
 
-%!  forward(+State, +Pre, -Theta:list, -Sigma:list) is nondet.
-%
-%   An action with precondition Pre is applicable to State. (f1) and (f2) are (s1) and (s2)
-%   with Pre as the subsuming state.
-
-forward(State, Pre, Theta, Sigma) :-
-    subsumed_by(State, Pre, Theta, Sigma).
-
-%!  succ(+State, +Pre, +Eff, -Theta:list, -Sigma:list, -Successor) is nondet.
+%!  written_succ(+State, +Pre, +Eff, -Theta:list, -Sigma:list, -Successor) is nondet.
 %
 %   Successor covers what the action makes of each member of State, applied with Theta and Sigma. The action removes
 %   the positive part of Pre and whatever matches a negative of Eff, and then adds the positive part of Eff.
@@ -130,7 +124,7 @@ forward(State, Pre, Theta, Sigma) :-
 %   This is Equation 2 as the paper prints it, which says less than succ/4 knows: it has no negative of Pre, and none
 %   for a consumed fluent that Eff does not deny. The successor of a ground list is a list.
 
-succ(State, Pre, Eff, Theta, Sigma, Successor) :-
+written_succ(State, Pre, Eff, Theta, Sigma, Successor) :-
     read_both(State, Pre, Subject, General),
     General = written(_, Required),
     read_effect(Required, Eff, Effect),
@@ -176,11 +170,11 @@ is_only_consumed(state(_, Consumed, _, _), Eff, n([], [Fluent], _)) :-
     memberchk(Fluent, Consumed),
     \+ is_negative_of(Eff, n([], [Fluent], [])).
 
-%!  normalize(+Pairs:list, -Normal:list) is det.
+%!  written_normal_form(+Pairs:list, -Normal:list) is det.
 %
 %   Pairs are `State-Value`. Normal, best first, lacks each that is subsumed by one worth at least as much.
 
-normalize(Pairs, Normal) :-
+written_normal_form(Pairs, Normal) :-
     must_be(list(pair), Pairs),
     pairs_keys_values(Pairs, States, Values),
     maplist(must_be(number), Values),

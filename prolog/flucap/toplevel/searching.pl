@@ -6,7 +6,7 @@
 :- use_module('../reader/errors', [refuse/3]).
 :- use_module(driver, [choices_by_driver/2, round_by_driver/3, solve_by_driver/2, why_by_driver/3]).
 :- use_module(session, [current_problem/2, current_store/1]).
-:- use_module(spelling, [spelled/3]).
+:- use_module(spelling, [respelled/3, spelled/3]).
 
 /** <module> The queries of the toplevel that run a search
 */
@@ -73,9 +73,11 @@ why(State, Action, Lower, Upper) :-
     (   Least == null -> Lower is -inf ; Lower = Least ),
     (   Most == null -> Upper is inf ; Upper = Most ).
 
-complete_fluents(State, Fluents) :-
+complete_fluents(Written, Fluents) :-
+    current_store(Store),
+    respelled(Store, Written, State),
     term_fluents(State, Fluents),
     (   ground(Fluents), State \= (_, _)
-    ->  current_store(Store), ignore(spelled(Store, [state(State)], fail))
+    ->  ignore(spelled(Store, [state(State)], fail))
     ;   refuse(nowhere, "why is asked about a complete state: give a list of ground fluents", [])
     ).

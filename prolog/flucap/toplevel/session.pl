@@ -1,6 +1,6 @@
 :- module(flucap_session,
-          [ use_problem/2, current_store/1, current_problem/2, use_policy/2, current_policy/2, has_policy/0,
-            load_session/1, policy_file/1
+          [ use_problem/2, current_store/1, loaded_store/1, current_problem/2, use_policy/2, current_policy/2,
+            has_policy/0, load_session/1, policy_file/1
           ]).
 :- use_module(library(lists), [member/2]).
 :- use_module('../compiled/store', [free_store/1]).
@@ -23,6 +23,7 @@ or `closed` or `open`, for the space of a search.
 %!  use_problem(+Sources:list, +Options:list) is det.
 %!  current_problem(-Sources:list, -Options:list) is det.
 %!  current_store(-Store) is det.
+%!  loaded_store(-Store) is semidet.
 %
 %   These set and read the toplevel's current problem. use_problem/2 also forgets the current policy.
 
@@ -37,7 +38,9 @@ current_problem(Sources, Options) :-
     once(problem(Sources, Options, Store)).
 
 current_store(Store) :-
-    (   problem(_, _, Store) -> true ; refuse(nowhere, "no problem is loaded: use load_problem('file.pfc')", []) ).
+    (   loaded_store(Store) -> true ; refuse(nowhere, "no problem is loaded: use load_problem('file.pddl')", []) ).
+
+loaded_store(Store) :- once(problem(_, _, Store)).
 
 %!  use_policy(+Kind, +Store) is det.
 %!  current_policy(-Kind, -Store) is det.

@@ -1,10 +1,11 @@
 :- encoding(utf8).
 :- module(flucap_shell,
           [ load_problem/1, start/1, goal/1, choice/2, pre/2, eff/2, prob/3, prob/4, cost/2, applicable/2,
-            successor/4, predecessor/3, conjunction/3, load_policy/1, list_policy/0, fires/4, help/0, greet/0
+            successor/4, predecessor/3, conjunction/3, load_policy/1, list_policy/0, fires/4, holds/2, why_rule/1,
+            help/0, greet/0
           ]).
-:- use_module(library(apply), [include/3, maplist/2, maplist/3]).
-:- use_module(library(lists), [member/2]).
+:- use_module(library(apply), [maplist/2, maplist/3, partition/4]).
+:- use_module(library(lists), [delete/3, member/2]).
 :- use_module(library(ordsets), [ord_union/3]).
 :- use_module(library(readutil), [read_file_to_string/3]).
 :- use_module('../calculus/ac1', [op(_, _, _)]).
@@ -14,7 +15,9 @@
 :- use_module('../compiled/store', [task_part/3]).
 :- use_module('../reader/errors', [refuse/3]).
 :- use_module(domain, [domain_choice/3, domain_cost/3, domain_eff/3, domain_goal/2, domain_pre/3, domain_prob/5]).
-:- use_module(general, [general_firing/5, general_store/4, list_general_policy/1]).
+:- use_module(driver, [translated_by_driver/2]).
+:- use_module(general,
+              [ general_firing/5, general_holds/3, general_store/4, list_general_policy/1, print_reasons/2 ]).
 :- use_module(questions, [task_applicable/3, task_conjunction/4, task_predecessor/4, task_successor/5]).
 :- use_module(session,
               [ current_policy/2, current_problem/2, current_store/1, has_policy/0, load_session/1, use_policy/2,
@@ -45,7 +48,7 @@ query('subsumed_by(Z1, Z2, Theta, Sigma)', 'Z1 ⊑ Z2, with θ and σ').
 query('forward(Z, Pre, Theta, Sigma)', 'an action with this precondition applies').
 query('succ(Z, Pre, Eff, Theta, Sigma, Next)', 'Equation 2').
 query('normalize([Z1-V1, Z2-V2], Normal)', 'drop the redundant pairs').
-query('load_problem(File)', 'read a .pfc file, for the queries below').
+query('load_problem(File)', 'read a problem from a file, or from a list of files').
 query('start(Z), goal(Z)', 'a start state, and a goal').
 query('choice(Action, Choice)', 'the actions, with nature\'s choices').
 query('pre(Choice, Z), eff(Choice, Z)', 'what a choice needs, and what it does').
@@ -64,23 +67,24 @@ query('covers(Z)', 'whether the policy was planned for a state').
 query('why(Z), why(Z, Action, Lower, Upper)', 'every action, with proven bounds on its Q').
 query('load_policy(File), list_policy', 'read a general policy, and print it').
 query('fires(Z, Rule, Action, Theta)', 'which of its rules decides, and with what θ').
+query('holds(Z, Fluent)', 'the true instances of a derived fluent, or of goal(...)').
+query('why_rule(Z)', 'print which rule fires, or what stops each rule').
 query('halt', 'leave').
 
 %!  load_problem(+File) is det.
 %
-%   Reads a .pfc file, or a list of them, as data. It replaces the problem and the policy at hand.
+%   Reads a PPDDL or .pfc file, or a list of them, as data. It replaces the problem and the policy at hand.
 
 load_problem(Given) :-
     (   is_list(Given) -> Files = Given ; Files = [Given] ),
-    maplist(source, Files, Sources),
+    (   member(Ppddl, Files), has_extension([pddl, ppddl], Ppddl)
+    ->  translated_by_driver(Files, Text), Sources = [translated-Text]
+    ;   maplist(source, Files, Sources)
+    ),
     use_problem(Sources, []).
 
 source(File, Name-Text) :-
     atom_string(Name, File),
-    (   file_name_extension(_, Extension, Name), downcase_atom(Extension, Lower), memberchk(Lower, [pddl, ppddl])
-    ->  refuse(nowhere, "this reads .pfc files: for PPDDL use `flucap shell FILE` or `flucap translate`", [])
-    ;   true
-    ),
     read_file_to_string(File, Lines, [encoding(utf8), bom(true)]),
     split_string(Lines, "\r", "", Parts),
     (   sub_string(Lines, _, _, _, "\n") -> Joint = "" ; Joint = "\n" ),
@@ -149,6 +153,21 @@ fires(State, Rule, Action, Theta) :-
     current_general_policy(Store),
     spelled(Store, [state(State)], general_firing(Store, State, Rule, Action, Theta)).
 
+%!  holds(+State, ?Fluent) is nondet.
+%!  why_rule(+State) is det.
+%
+%   Fluent is true in the complete State, as the general policy sees that. It may be a fluent that the policy defines, one
+%   of the domain, `goal(Fluent)`, or several of those joined by `&`. An unbound Fluent gives all that the policy defines.
+%   why_rule/1 prints the rule that fires in State. If none does, it prints the condition that fails for each rule.
+
+holds(State, Fluent) :-
+    current_general_policy(Store),
+    spelled(Store, [state(State)], general_holds(Store, State, Fluent)).
+
+why_rule(State) :-
+    current_general_policy(Store),
+    spelled(Store, [state(State)], print_reasons(Store, State)).
+
 current_general_policy(Store) :-
     (   has_policy, current_policy(general, Store) -> true
     ;   refuse(nowhere, "there is no general policy yet: use load_policy('file')", [])
@@ -156,8 +175,8 @@ current_general_policy(Store) :-
 
 %!  greet is det.
 %
-%   Sets the toplevel up for the paper's notation, and loads what the command line names: .pfc files, or
-%   a session that `flucap shell` has prepared.
+%   Sets the toplevel up for the paper's notation, and loads what the command line names: the files of a problem
+%   and perhaps a .policy file, or a session that `flucap shell` has prepared.
 
 greet :-
     set_prolog_flag(answer_write_options, [quoted(true), portray(true), spacing(next_argument)]),
@@ -174,13 +193,21 @@ greet :-
     format("Type help. for the queries, and halt. to leave.~n").
 
 load_arguments :-
-    current_prolog_flag(argv, Arguments),
-    include(has_extension(pfc), Arguments, Files),
-    (   Files == [] -> true ; load_problem(Files) ),
-    include(has_extension(session), Arguments, Sessions),
-    maplist(load_session, Sessions).
+    current_prolog_flag(argv, All),
+    current_prolog_flag(os_argv, [Program|_]),
+    delete(All, Program, Arguments),                            % some versions of SWI-Prolog have it in argv
+    partition(has_extension([session]), Arguments, Sessions, Others),
+    partition(has_extension([policy]), Others, Policies, Files),
+    (   member(File, Files), \+ has_extension([pfc, pddl, ppddl], File)
+    ->  refuse(nowhere, "nothing is loaded, since ~w is no .pddl, .pfc or .policy file; `flucap shell` opens any", [File])
+    ;   Files == [] -> true
+    ;   load_problem(Files)
+    ),
+    maplist(load_session, Sessions),
+    maplist(load_policy, Policies).
 
-has_extension(Extension, File) :- file_name_extension(_, Extension, File).
+has_extension(Extensions, File) :-
+    file_name_extension(_, Extension, File), downcase_atom(Extension, Lower), memberchk(Lower, Extensions).
 
 :- public in_notation/1.
 

@@ -4,11 +4,14 @@
 :- use_module(library(error), [must_be/2]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(option), [merge_options/3, option/2, option/3]).
+:- use_module(library(solution_sequences), [distinct/2]).
+:- use_module(library(terms), [same_functor/2]).
 :- use_module('../calculus/ac1', [term_fluents/2]).
+:- use_module('../calculus/fluents', [fluent_predicate/2]).
 :- use_module('../calculus/writing', [notation_texts/2, value_text/2, wrapped_text/3]).
 :- use_module('../compiled/databases', [state_db/3]).
-:- use_module('../compiled/schemas', [is_goal_db/2]).
-:- use_module('../compiled/store', [free_store/1, shown_value/3]).
+:- use_module('../compiled/schemas', [is_goal_db/2, start_states/2]).
+:- use_module('../compiled/store', [free_store/1, shown_value/3, task_part/3]).
 :- use_module('../fovi/decisions', [rule_decision/4, rule_texts/4]).
 :- use_module('../fovi/iteration', [publish_rules/1, settle_values/2, start_fovi/4, update_values/3]).
 :- use_module('../fovi/report', [backup_report/2]).
@@ -133,7 +136,7 @@ value(State, Value) :-
     must_not_be_general(Kind),
     once(spelled(Store, [state(State)],
                  (   decision(Kind, Store, State, Decision)
-                 ->  taken(Decision, _, Inner)
+                 ->  must_be_complete(Kind, Store, State, Decision), taken(Decision, _, Inner)
                  ;   rules_value(Store, State, Inner)
                  ))),
     shown_value(Store, Inner, Value).
@@ -142,7 +145,8 @@ action(State, Action) :-
     current_policy(Kind, Store),
     spelled(Store, [state(State), action(Action)],
             (   decision(Kind, Store, State, Decision)
-            ->  taken(Decision, Found, _), ( Found == [] -> Action = done ; Action = Found )
+            ->  must_be_complete(Kind, Store, State, Decision), taken(Decision, Found, _),
+                ( Found == [] -> Action = done ; Action = Found )
             ;   rules_action(Store, State, Action)
             )).
 
@@ -154,6 +158,32 @@ covers(State) :-
 taken(Action-Value, Action, Value).
 taken(not_covered, [], 0.0) :-
     (   current_prolog_flag(flucap_toplevel, true) -> print_message(warning, flucap_not_covered) ; true ).
+
+% A policy covers no part of a state. That is a mistake in the question, and no reason to stop.
+must_be_complete(Kind, Store, State, Decision) :-
+    (   ( Decision == not_covered ; Kind == general ), term_fluents(State, Fluents),
+        lasting_predicate(Store, Predicate), \+ ( member(Fluent, Fluents), fluent_predicate(Fluent, Predicate) )
+    ->  refuse(nowhere, "every state has a fluent ~q, and this one has none: give a list of all true fluents", [Predicate])
+    ;   Decision == not_covered, \+ is_list(State)
+    ->  refuse(nowhere, "the policy has no action for this part of a state: give a list of all true fluents", [])
+    ;   true
+    ).
+
+% Each start has a fluent of Predicate, and an outcome that deletes such a fluent also adds one.
+lasting_predicate(Store, Predicate) :-
+    start_states(Store, Starts),
+    Starts = [First-_|_],
+    distinct(Predicate, ( member(Fluent, First), fluent_predicate(Fluent, Predicate) )),
+    fluent_predicate(Any, Predicate),
+    forall(member(Start-_, Starts), \+ \+ memberchk(Any, Start)),
+    task_part(Store, schemas, Schemas),
+    \+ ( member(schema(_, _, _, Effect), Schemas), may_lose(Effect, Any) ).
+
+may_lose(del(Fluent), Any) :- same_functor(Fluent, Any).
+may_lose(and(Effects), Any) :- \+ memberchk(add(Any), Effects), member(Effect, Effects), may_lose(Effect, Any).
+may_lose(when(_, Then, Else, _), Any) :- member(Effect, [Then, Else]), may_lose(Effect, Any).
+may_lose(forall(_, Effect, _), Any) :- may_lose(Effect, Any).
+may_lose(nature(Branches), Any) :- member(_-Effect, Branches), may_lose(Effect, Any).
 
 must_not_be_general(Kind) :-
     (   Kind == general -> refuse(nowhere, "a general policy has no values: `flucap evaluate` finds one", []) ; true ).

@@ -13,6 +13,7 @@ from ..core.errors import InputError
 from ..core.figures import number_text
 from ..core.limits import Limits
 from ..core.options import require_limits, require_positive
+from ..formatting.tabulation import aligned
 from ..model.objectives import CRITERION_OPTIONS, Criterion
 from ..model.problem import Problem
 from ..solving.solve import solve
@@ -76,5 +77,5 @@ def run(options: argparse.Namespace) -> int:
         "goals": f"{goals} of {len(session.rounds)} rounds",
         "average": f"{number_text(session.metric_average)} (the server's)",
     }
-    print(json.dumps(dataclasses.asdict(session) | {"goals": goals}) if options.json else common.aligned(rows))
+    print(json.dumps(dataclasses.asdict(session) | {"goals": goals}) if options.json else aligned(rows))
     return 0

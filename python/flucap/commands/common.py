@@ -5,33 +5,28 @@ from __future__ import annotations
 import argparse
 import contextlib
 import json
-import math
 import sys
 from collections.abc import Callable, Iterator
 from typing import TYPE_CHECKING, Any, TypeVar
 
 from ..core import stop_signals
 from ..core.errors import FlucapError, InputError, Stopped
-from ..core.figures import number_text
 from ..core.files import FilePath, is_same_file, require_writable
 from ..core.limits import Limits
 from ..core.options import require_limits
-from ..core.terms import Atom
+from ..core.terms import Atom, atom_text
 from ..model.objectives import OBJECTIVES
 from ..model.problem import Problem, load
 from ..policies.documents import is_saved
 from ..policies.policy import Policy
 
 if TYPE_CHECKING:
-    from ..execution.evaluation import Evaluation
-    from ..model.task import State
     from ..solving.learn import LearnedPolicy
     from ..solving.solution import Solution
     from ..solving.value_function import ValueFunction
 
 REASONS = {"time": "the time limit was reached", "memory": "memory ran out", "interrupt": "interrupted"}
 _Read = TypeVar("_Read")
-_MOST_ATOMS = 40
 _SECONDS_TO_READ = 1.5
 """Reading gets this long under any time limit, since SWI-Prolog starts meanwhile."""
 
@@ -46,15 +41,6 @@ def add_files(parser: argparse.ArgumentParser, count: str = "+", saved: bool = F
 
 def load_files(options: argparse.Namespace) -> Problem:
     return load(*options.files, problem=options.problem)
-
-
-def load_problems(files: list[str]) -> list[Problem]:
-    """Load the problems of a domain and of the files after it, or of files that each have their own domain."""
-    if len(files) > 1:
-        with contextlib.suppress(InputError):
-            load(files[0])
-            return list(map(load, files))
-    return [load(files[0], file) for file in files[1:]] or [load(files[0])]
 
 
 def within_limits(options: argparse.Namespace, read: Callable[[], _Read]) -> tuple[_Read, float | None]:
@@ -154,21 +140,7 @@ def picked(options: argparse.Namespace, *names: str) -> dict[str, Any]:
 
 
 def action_text(action: Atom | None) -> str:
-    return f"({' '.join(action)})" if action else "done"
-
-
-def state_text(state: State) -> str:
-    atoms = sorted(state)
-    more = f" and {len(atoms) - _MOST_ATOMS} more, which --json lists" * (len(atoms) > _MOST_ATOMS)
-    return " ".join(map(action_text, atoms[:_MOST_ATOMS])) + more or "the state in which nothing is true"
-
-
-def value_text(result: Evaluation) -> str:
-    if math.isfinite(value := result.value):
-        return number_text(value, result.objective == "probability")
-    if math.isnan(value):
-        return "undefined" if result.exact else "unknown"
-    return "infinite" if value > 0 else "minus infinity"
+    return atom_text(action) if action else "done"
 
 
 @contextlib.contextmanager
@@ -182,8 +154,3 @@ def status_line(is_wanted: bool = True) -> Iterator[Callable[[str], None]]:
 
     with Console(stderr=True).status("starting") as status:
         yield lambda text: status.update(Text(text))
-
-
-def aligned(rows: dict[str, str]) -> str:
-    width = max(14, *(len(name) + 1 for name in rows))
-    return "\n".join(f"{name:<{width}}{text}" for name, text in rows.items())

@@ -6,6 +6,7 @@ import argparse
 import sys
 
 from ..core.errors import InputError
+from ..formatting.tabulation import aligned
 from ..interop.export import FORMATS, MOST_STATES, export, table_path
 from ..interop.space import Space
 from . import common
@@ -31,5 +32,5 @@ def run(options: argparse.Namespace) -> int:
         common.refuse_to_overwrite(options, path, "--out")
     space = Space(problem, **common.picked(options, "objective", "discount", "dead_end_cost", "abstraction"))
     may_give_up = space.objective not in ("steps", "cost") or options.dead_end_cost is not None
-    print(common.aligned(export(space, options.out, format, options.max_states, may_give_up)), file=sys.stderr)
+    print(aligned(export(space, options.out, format, options.max_states, may_give_up)), file=sys.stderr)
     return 0

@@ -12,9 +12,13 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from ..core import stop_signals
+from ..core.errors import InputError
 from ..core.figures import number_text
+from ..core.terms import atoms_text
 from ..formatting.tabulation import render
+from ..policies.general import GeneralPolicy
 from . import common
+from .problem_files import load_problems
 
 if TYPE_CHECKING:
     from ..solving.assessment import Assessment
@@ -22,8 +26,11 @@ if TYPE_CHECKING:
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("files", nargs="+", metavar="FILE", help="a domain and its problems, or files that have both")
+    parser.add_argument("files", nargs="+", metavar="FILE", help="a domain and its problems, or folders of them")
     parser.add_argument("--save", metavar="FILE", help="store the policy; only one that works replaces a file")
+    parser.add_argument(
+        "--policy", metavar="FILE", help="a general policy to begin with, such as one that you have mended"
+    )
     common.add_criterion(parser)
     common.add_limits(parser)
     parser.set_defaults(time_limit=60.0)
@@ -35,12 +42,17 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 def run(options: argparse.Namespace) -> int:
     from ..solving.learn import learn
+    from ..solving.loading import load_policy
 
     common.check_save(options)
-    problems, seconds = common.within_limits(options, lambda: common.load_problems(options.files))
+    problems, seconds = common.within_limits(options, lambda: load_problems(options.files))
     chosen = common.picked(
         options, "objective", "discount", "dead_end_cost", "memory_limit", "seed", "verify", "workers"
     )
+    if options.policy is not None:
+        if not isinstance(first := load_policy(options.policy), GeneralPolicy):
+            raise InputError(f"{options.policy} is a policy for one problem, and learning needs a general policy")
+        chosen["policy"] = first
     with common.status_line() as show:
         policy = learn(problems, **chosen, time_limit=seconds, progress=lambda now: show(_progress_text(now)))
     stop_signals.hold()
@@ -99,10 +111,7 @@ def _row(entry: Assessment, is_probability: bool) -> list[str]:
     best += "" if entry.best is None else " (optimum)" if entry.is_optimum else " (bound)"
     if not (result := entry.evaluation):
         return [entry.problem, "unknown", "not evaluated", "", best]
-    value, interval = common.value_text(result), result.confidence_interval
-    value = value if result.exact or not interval else f"{result.value:.4g} ± {result.value - interval[0]:.2g}"
-    method = "exact" if result.exact else f"estimate, {result.runs} runs"
-    return [entry.problem, value, method, number_text(result.goal_probability, True), best]
+    return [entry.problem, result.value_text(), result.method, number_text(result.goal_probability, True), best]
 
 
 def _verdict(policy: LearnedPolicy) -> str:
@@ -129,10 +138,12 @@ def _verdict(policy: LearnedPolicy) -> str:
 def _failure_text(entry: Assessment) -> str:
     if entry.failure_state is None:
         return f"In {entry.problem} a run was cut off."
+    if (diagnosis := entry.evaluation and entry.evaluation.diagnosis) and diagnosis.failure == entry.failure:
+        return f"This happens in {entry.problem}. {diagnosis}"
     what = {
         "loop": "it loops from this state",
         "no action": "it has no action in this state",
         "cut off": "a run was cut off in this state",
         "undecided": "it stops in this state, which may be a dead end",
     }
-    return f"In {entry.problem} {what[str(entry.failure)]}:\n  {common.state_text(entry.failure_state)}"
+    return f"In {entry.problem} {what[str(entry.failure)]}:\n  {atoms_text(entry.failure_state)}"

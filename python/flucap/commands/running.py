@@ -65,7 +65,7 @@ def run_with_progress(experiments: list[Experiment], folder: Path, options: argp
     require_count("the number of workers", options.workers)
     plans = [Agenda(experiment, folder, options.retry, options.refresh) for experiment in experiments]
     forecast = Forecast([cell for plan in plans for cell in plan.pending], options.workers)
-    if stored := sum(len(plan.cells) for plan in plans) - forecast.total:
+    if stored := sum(plan.stored for plan in plans):
         print(f"{stored} cells are stored already", file=sys.stderr)
     try:
         with _progress(forecast) as show:
@@ -81,7 +81,7 @@ def _progress(forecast: Forecast) -> Iterator[Callable[[Result], None]]:
 
     def line(result: Result) -> str:
         forecast.note(result)
-        status = result.metrics.get("status") if result.status == "finished" else None
+        status = (result.metrics.get("status") or result.failure) if result.status == "finished" else None
         warnings = "".join(f"; warning: {message}" for message in result.warnings[:1])
         ending = " ".join(f"{status or result.status} {result.message}".split()) + warnings
         text = f"{result.seconds:7.1f} s  {result.problem}, {result.configuration}, seed {result.seed}: {ending}"

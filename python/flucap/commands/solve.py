@@ -8,6 +8,7 @@ from ..core.errors import InputError
 from ..core.figures import number_text
 from ..core.files import is_same_file
 from ..formatting.graphviz import require_drawable
+from ..formatting.tabulation import aligned
 from ..model.objectives import CRITERION_OPTIONS, Criterion
 from ..model.problem import Problem
 from ..model.task import SPACES
@@ -127,7 +128,7 @@ def summary(solution: Solution) -> str:
     }
     if solution.heuristic_iterations is not None:
         rows["heuristic"] = f"{solution.heuristic_iterations} iterations of FOVI in {solution.heuristic_seconds:.2f} s"
-    return common.aligned({name: text for name, text in rows.items() if text})
+    return aligned({name: text for name, text in rows.items() if text})
 
 
 def _strong_cyclic(solution: Solution) -> str:

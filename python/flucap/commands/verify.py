@@ -10,6 +10,7 @@ from ..core import stop_signals
 from ..core.errors import InputError
 from ..core.files import is_same_file, require_writable, write_atomically
 from . import common
+from .problem_files import load_problems
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -34,7 +35,7 @@ def run(options: argparse.Namespace) -> int:
     _check_outputs(options)
     if not isinstance(policy := load_policy(options.policy), GeneralPolicy):
         raise InputError(f"{options.policy} is a policy for one problem, and only a general policy can be verified")
-    problems, seconds = common.within_limits(options, lambda: common.load_problems(options.files))
+    problems, seconds = common.within_limits(options, lambda: load_problems(options.files))
     result = verify(policy, problems, time_limit=seconds, **common.picked(options, "assume", "memory_limit", "seed"))
     stop_signals.hold()
     try:  # a failure to save must not lose the result too

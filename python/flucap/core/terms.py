@@ -12,12 +12,17 @@ from .errors import InputError
 Atom = tuple[str, ...]
 """A ground atom or action: its name, then its arguments."""
 
+_MOST_ATOMS = 40
 _PLAIN = re.compile(r"[a-z][a-zA-Z0-9_]*")
 _SPECIAL = re.compile(r"""[\\'"\x00-\x1f\x7f]""")
 _WORD_OPERATORS = re.compile(
     "as|discontiguous|div|divmod|dynamic|initialization|is|meta_predicate|mod|module_transparent|multifile|public|"
     "rdiv|rem|table|tnot|thread_initialization|thread_local|volatile|xor"
 )
+KEYWORDS = frozenset(["define", "if", "unless", "or", "along", "through", "to", "fewer", "than"])
+"""The words of a general policy's syntax."""
+_COUNT = re.compile(r"0|[1-9][0-9]*")
+_NUMBER = re.compile(r"0|-?[1-9][0-9]*(/[1-9][0-9]*)?|-?(0|[1-9][0-9]*)\.[0-9]*[1-9]")
 
 
 class Term(str):
@@ -32,6 +37,16 @@ def _escaped(text: str) -> str:
 def quoted(name: str) -> str:
     """Return the Prolog atom with this name, in quotes if it needs them."""
     return name if _PLAIN.fullmatch(name) and not _WORD_OPERATORS.fullmatch(name) else f"'{_escaped(name)}'"
+
+
+def readable(name: str) -> str:
+    """Return a name as PPDDL spells it if the toplevel and a policy read that back, and else in quotes."""
+    first, *others = words = name.split("-")
+    is_safe = _PLAIN.fullmatch(first) and all(_PLAIN.fullmatch(word) or _COUNT.fullmatch(word) for word in others)
+    has_an_operator = others and any(_WORD_OPERATORS.fullmatch(word) or word in KEYWORDS for word in words)
+    if (is_safe and not has_an_operator) or _NUMBER.fullmatch(name):
+        return name
+    return "'" + re.sub(r"['\\]", r"\\\g<0>", name) + "'" if name.isprintable() else quoted(name)
 
 
 def string(text: str) -> Term:
@@ -64,6 +79,18 @@ def written(value: object) -> str:
         case None:
             return "[]"
     raise TypeError(f"no Prolog term for {value!r}")
+
+
+def atom_text(atom: Atom) -> str:
+    """Return an atom or an action as PPDDL writes it."""
+    return f"({' '.join(atom)})"
+
+
+def atoms_text(state: Iterable[Atom]) -> str:
+    """Return the first atoms of a state as PPDDL writes them."""
+    atoms = sorted(state)
+    more = f" and {len(atoms) - _MOST_ATOMS} more, which --json lists" * (len(atoms) > _MOST_ATOMS)
+    return " ".join(map(atom_text, atoms[:_MOST_ATOMS])) + more or "the state in which nothing is true"
 
 
 def as_atom(atom: object) -> Atom:

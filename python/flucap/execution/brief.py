@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable
 
-from ..core.terms import Atom
+from ..core.terms import Atom, readable
 from ..model.task import Task
 
 _LETTERS = "XYZUVW"
@@ -23,8 +23,8 @@ class Brief:
                 self._facts[name].append(fact)
 
     def atom(self, atom: Atom) -> str:
-        terms = ", ".join([self._variables.get(name, name) for name in atom[1:]])
-        return f"{atom[0]}({terms})" if terms else atom[0]
+        terms = ", ".join([self._variables.get(name) or readable(name) for name in atom[1:]])
+        return f"{readable(atom[0])}({terms})" if terms else readable(atom[0])
 
     def facts_about(self, atoms: Iterable[Atom]) -> list[Atom]:
         """Return the rigid facts that are worth showing about the objects of these atoms."""

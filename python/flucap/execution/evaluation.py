@@ -3,23 +3,28 @@
 from __future__ import annotations
 
 import contextlib
-from dataclasses import dataclass, field, fields
+import math
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
 from ..core.errors import LimitError, Stopped
-from ..core.figures import finite_or_none
+from ..core.figures import finite_or_none, number_text
 from ..core.limits import Limits
 from ..core.options import require_count, require_limits, require_optional_count
+from ..core.terms import atoms_text
+from ..formatting.notebook import preformatted
+from ..formatting.tabulation import aligned, html_table
 from ..mdp.chains import Unstable
 from ..model.problem import Problem
 from ..model.task import State
 from ..policies.functions import PolicyFunction
 from ..policies.policy import Policy
+from .diagnosis import Diagnosis, diagnosed
 from .executor import Executor, executor_for
 from .ground_chain import GroundChain
-from .simulation import End, needing_two_runs, seeded_runs, summarized
+from .simulation import End, first_diagnosis, needing_two_runs, seeded_runs, summarized, without_a_goal_state
 
 _ATOMS_IN_A_CHAIN = 400_000
 """By default an exact evaluation ends when its states have this many atoms in all, after some ten seconds."""
@@ -56,7 +61,55 @@ class Evaluation:
     """How many of an estimate's runs were cut off at ``max_steps``, without being shown to loop."""
     cut_off_state: State | None = None
     """The state in which the first truncated run was cut off."""
+    diagnosis: Diagnosis | None = field(default=None, repr=False)
+    """For a policy that may miss the goal: the cycle that it loops in, or else why it has no action."""
     _stuck_states: tuple[State, ...] = field(default=(), repr=False)
+
+    @property
+    def failure(self) -> str | None:
+        """How the policy was seen to miss the goal: ``loop``, ``no action`` or ``cut off``."""
+        return self.diagnosis.failure if self.diagnosis else None
+
+    @property
+    def method(self) -> str:
+        return "exact" if self.exact else f"estimate, {self.runs} run{'s' * (self.runs > 1)}"
+
+    def value_text(self, with_interval: bool = True) -> str:
+        """Return the value as text. An estimate is rounded, and has the half-width of its 95% interval."""
+        if math.isnan(self.value):
+            return "undefined" if self.exact else "unknown"
+        if math.isinf(self.value):
+            return "infinite" if self.value > 0 else "minus infinity"
+        if with_interval and (interval := self.confidence_interval):
+            return f"{self.value:.5g} ± {max(self.value - interval[0], interval[1] - self.value):.2g}"
+        return number_text(self.value, self.objective == "probability")
+
+    def _rows(self) -> dict[str, str]:
+        rows = {"value" if self.exact else "estimate": f"{self.value_text(with_interval=False)} ({self.objective})"}
+        if self.exact:
+            rows["method"] = f"exact, on the {self.states:,} ground states that the policy reaches"
+        else:
+            rows["method"] = f"{self.runs} simulated runs, which prove nothing"
+        if interval := self.confidence_interval:
+            rows["95% interval"] = f"[{', '.join(map(number_text, interval))}]"
+        rows["goal probability" if self.exact else "goal rate"] = number_text(self.goal_probability, True)
+        if self.expected_steps is not None:
+            rows["mean steps"] = f"{self.expected_steps:.2f}"
+        if self.truncated:
+            rows["may loop"] = f"{self.truncated} runs were cut off, so there is no value; see --max-steps"
+        if self.diagnosis:
+            labels = {"loop": "loops for ever from", "no action": "no action in", "cut off": "a run was cut off in"}
+            rows[labels[self.diagnosis.failure]] = atoms_text(self.diagnosis.state)
+        return rows
+
+    def _details(self) -> str:
+        return "\n".join(self.diagnosis.details()) if self.diagnosis else ""
+
+    def __str__(self) -> str:
+        return f"{aligned(self._rows())}\n\n{self._details()}".rstrip()
+
+    def _repr_html_(self) -> str:
+        return html_table((), self._rows().items()) + preformatted(self._details()) * bool(self._details())
 
     def as_dict(self) -> dict[str, Any]:
         """Return what ``flucap evaluate --json`` prints. A value that is not finite becomes None."""
@@ -64,7 +117,8 @@ class Evaluation:
         for key in ("stuck_state", "loop_state", "cut_off_state"):
             figures[key] = None if figures[key] is None else sorted(map(list, figures[key]))
         figures["confidence_interval"] = self.confidence_interval and list(self.confidence_interval)
-        return figures | {"value": finite_or_none(self.value)}
+        diagnosis = self.diagnosis and self.diagnosis.as_dict()
+        return figures | {"value": finite_or_none(self.value), "failure": self.failure, "diagnosis": diagnosis}
 
 
 def evaluate(
@@ -85,9 +139,10 @@ def evaluate(
     """Find the value of a policy, or of a function from a ground state to an action, from the problem's start.
 
     The problem and the options of the objective default to the policy's own. The result is exact if the policy reaches
-    at most ``max_states`` ground states, whose default falls with the size of a state. Otherwise, and always for an
-    agent, it is an estimate from so many ``runs``. With a ``time_limit`` the chain gets half of it, and the estimate is
-    from the runs that have ended. A run is followed until it ends, is proven to loop, or has taken ``max_steps``.
+    at most ``max_states`` ground states, whose default falls with the size of a state. By default it is also exact
+    if nature has no choice on the policy's way. Otherwise, and always for an agent, it is an estimate from so many
+    ``runs``. With a ``time_limit`` the chain gets half of it, and the estimate is from the runs that have ended. A run
+    is followed until it ends, is proven to loop, or has taken ``max_steps``.
     """
     require_optional_count("the most states", max_states, least=0)
     require_count("the number of runs", runs, least=2)
@@ -106,16 +161,33 @@ def evaluate(
                 most = _ATOMS_IN_A_CHAIN // executor.atoms if max_states is None else max_states
                 return _exact(executor, GroundChain(executor, most))
         executor.limits, ends = limits, list[End]()
-        longest = max_steps or _STEPS_OF_A_RUN + _STEPS_FOR_AN_ATOM * executor.atoms
-        for end in seeded_runs(executor, runs, seed, longest, proves_loops=has_a_chain):
-            ends.append(end._replace(state=frozenset()) if end.kind == "goal" else end)  # only failures are shown
+        for end in seeded_runs(executor, runs, seed, max_steps or longest_run(executor), proves_loops=has_a_chain):
+            if max_states is None and (result := of_a_certain_run(executor, end)):
+                return result
+            ends.append(without_a_goal_state(end))
             if max_steps is None and end.kind == "truncated" and len(ends) > 1:
                 break  # there is no value any more, and each further run may take as long
-        return _estimate(executor, ends, seed)
+        return estimated(executor, ends, seed)
+
+
+def longest_run(executor: Executor) -> int:
+    return _STEPS_OF_A_RUN + _STEPS_FOR_AN_ATOM * executor.atoms
+
+
+def of_a_certain_run(executor: Executor, end: End) -> Evaluation | None:
+    """Return the exact evaluation if a run has ended and is the only run that the policy can have."""
+    policy, criterion = executor.policy, executor.task.criterion
+    is_the_only_run = end.was_certain and policy.is_pure and policy.is_stationary and criterion.horizon is None
+    if not is_the_only_run or end.kind not in ("goal", "done"):
+        return None
+    figures: dict[str, Any] = {"exact": True, "sure": end.kind == "goal", "states": end.steps + 1, "runs": 0}
+    return replace(estimated(executor, [end], 0), **figures)
 
 
 def _exact(executor: Executor, chain: GroundChain) -> Evaluation:
     stuck = tuple(map(chain.walk.state, np.flatnonzero(chain.is_stuck)[:_KEPT_STUCK_STATES].tolist()))
+    loop = chain.walk.state(int(np.argmax(chain.is_in_a_loop))) if chain.is_in_a_loop.any() else None
+    failures = [("loop", loop)] if loop is not None else [("no action", state) for state in stuck[:1]]
     return Evaluation(
         value=chain.value(),
         exact=True,
@@ -124,13 +196,14 @@ def _exact(executor: Executor, chain: GroundChain) -> Evaluation:
         expected_steps=chain.expected_steps(),
         sure=chain.is_sure,
         stuck_state=stuck[0] if stuck else None,
-        loop_state=chain.walk.state(int(np.argmax(chain.is_in_a_loop))) if chain.is_in_a_loop.any() else None,
+        loop_state=loop,
+        diagnosis=diagnosed(executor, *failures[0]) if failures and executor.task.has_goal else None,
         states=chain.walk.state_count,
         _stuck_states=stuck,
     )
 
 
-def _estimate(executor: Executor, ends: list[End], seed: int) -> Evaluation:
+def estimated(executor: Executor, ends: list[End], seed: int) -> Evaluation:
     def first(kind: str) -> State | None:
         return next((end.state for end in ends if end.kind == kind), None)
 
@@ -147,7 +220,8 @@ def _estimate(executor: Executor, ends: list[End], seed: int) -> Evaluation:
         loop_state=first("loop"),
         confidence_interval=simulation.confidence_interval,
         runs=len(ends),
-        truncated=simulation.truncated,
+        truncated=sum(end.kind == "truncated" for end in ends),
+        diagnosis=first_diagnosis(executor, ends),
         cut_off_state=first("truncated"),
         _stuck_states=stuck[:_KEPT_STUCK_STATES],
     )

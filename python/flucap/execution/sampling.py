@@ -28,6 +28,11 @@ def draw(events: list[Event], luck: Callable[[Event], float]) -> Drawn:
     return Drawn(changes["del"], changes["add"], float(sum(changes["reward"])))
 
 
+def leaves_a_choice(events: list[Event]) -> bool:
+    """Tell whether nature has more than one way to carry out the events."""
+    return any(own[0] == "nature" and (len(own[1]) > 1 or leaves_a_choice(own[1][0][1])) for own in events)
+
+
 def _branch_at(branches: list[list[Any]], point: float) -> Any:
     for probability, events in branches:
         point -= probability

@@ -6,8 +6,8 @@ import contextlib
 import math
 import random
 import statistics
-from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass, field, fields
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from dataclasses import dataclass, field, fields, replace
 from typing import Any, NamedTuple
 
 from ..core.errors import LimitError, Stopped
@@ -20,16 +20,23 @@ from ..model.problem import Problem
 from ..model.task import State
 from ..policies.functions import PolicyFunction
 from ..policies.policy import Policy
+from .diagnosis import Diagnosis, diagnosed
 from .executor import Executor, executor_for
 from .ground_chain import GroundChain
+from .sampling import leaves_a_choice
 from .traces import Step, Trace
 
 _NEGLIGIBLE = 1e-7
 """A discounted run ends when the rest of it counts for less than this."""
+_IDLE_STEPS, _IDLE_STEPS_OF_A_FUNCTION = 8, 1000
+"""A run is checked for a loop after so many steps in a row without a new state, and again after twice as many.
 
+A user's function may choose at random, so it must first have given the same answers for much longer.
+"""
+_STEPS_FOR_A_STATE_OF_A_LOOP, _STATES_OF_A_LAST_LOOK = 8, 2000
 
-_FIRST_LOOK_FOR_A_LOOP, _STEPS_FOR_A_STATE_OF_A_LOOP, _STATES_OF_A_LAST_LOOK = 256, 8, 2000
-"""A run is checked for a loop after 256 steps, and whenever those double. A check may visit one state per 8 steps."""
+StepListener = Callable[[Step, State], None]
+"""A function that is told of a step, and of the state after it."""
 
 
 @dataclass(frozen=True)
@@ -46,10 +53,14 @@ class Simulation:
     runs: int
     seed: int
     truncated: int
-    """How many runs were cut off at ``max_steps``."""
+    """How many runs were cut off, at ``max_steps`` or in a loop."""
+    loops: int
+    """How many of those were proven to be in a loop from which no run ends."""
     rewards: tuple[float, ...] = field(repr=False)
     trace: Sequence[Step] = field(repr=False)
     """The first run."""
+    diagnosis: Diagnosis | None = field(repr=False, default=None)
+    """Why a run has missed the goal, if one has."""
 
     @property
     def confidence_interval(self) -> tuple[float, float] | None:
@@ -72,6 +83,7 @@ class Simulation:
         """Return what ``flucap simulate --json`` prints."""
         figures = {part.name: getattr(self, part.name) for part in fields(self) if part.repr}
         figures["confidence_interval"] = (interval := self.confidence_interval) and list(interval)
+        figures["diagnosis"] = self.diagnosis and self.diagnosis.as_dict()
         return {key: finite_or_none(figure) if isinstance(figure, float) else figure for key, figure in figures.items()}
 
 
@@ -85,6 +97,8 @@ class End(NamedTuple):
     score: float
     state: State
     steps: int
+    was_certain: bool = False
+    """Whether nature had no choice in the whole run, so that the same decisions always give the same run."""
 
 
 def simulate(
@@ -101,11 +115,13 @@ def simulate(
     time_limit: float | None = None,
     memory_limit: float | None = None,
     trace: bool = True,
+    on_step: StepListener | None = None,
 ) -> Simulation:
     """Run a solution, a value function, an agent, or a function from a ground state to an action, from the start.
 
     The problem and the options of the objective default to the policy's own. An open start runs its smallest member.
     At a limit, the result has the runs that have ended. With ``trace`` it keeps the steps of the first run.
+    ``on_step`` is called during the first run, with each step and the state after it.
     """
     require_count("the number of runs", runs)
     require_count("the seed", seed, least=0)
@@ -116,8 +132,31 @@ def simulate(
         options = {"objective": objective, "discount": discount, "dead_end_cost": dead_end_cost, "horizon": horizon}
         executor = executor_for(policy, problem, limits, **options)
         steps = Trace()
-        ends = seeded_runs(executor, runs, seed, max_steps, steps if trace else None)
-        return summarized(executor, ends, seed, steps)
+
+        def note(step: Step, after: State) -> None:
+            if trace:
+                steps.append(step)
+            if on_step:
+                on_step(step, after)
+
+        looks_for_loops = executor.policy.is_pure and executor.task.has_goal and executor.task.criterion.discount == 1
+        runs_to_go = seeded_runs(executor, runs, seed, max_steps, note, looks_for_loops, values_loops=False)
+        ends = list(map(without_a_goal_state, runs_to_go))
+        return replace(summarized(executor, ends, seed, steps), diagnosis=first_diagnosis(executor, ends))
+
+
+def without_a_goal_state(end: End) -> End:
+    """Forget the last state of a run that has reached the goal. States may be large, and only failures are shown."""
+    return end._replace(state=frozenset()) if end.kind == "goal" else end
+
+
+def first_diagnosis(executor: Executor, ends: Sequence[End]) -> Diagnosis | None:
+    """Explain the first loop, or else the first stop short of the goal, or else the first run that was cut off."""
+    missed = [end for end in ends if executor.task.has_goal and end.steps != executor.task.criterion.horizon]
+    for kind, failure in (("loop", "loop"), ("done", "no action"), ("truncated", "cut off")):
+        if end := next((end for end in missed if end.kind == kind), None):
+            return diagnosed(executor, failure, end.state)
+    return None
 
 
 class NoEstimate(Stopped):
@@ -134,20 +173,29 @@ def needing_two_runs() -> Iterator[None]:
 
 
 def seeded_runs(
-    executor: Executor, runs: int, seed: int, max_steps: int, trace: Trace | None = None, proves_loops: bool = False
+    executor: Executor,
+    runs: int,
+    seed: int,
+    max_steps: int,
+    listener: StepListener | None = None,
+    proves_loops: bool = False,
+    values_loops: bool = True,
+    least: int = 2,
 ) -> Iterator[End]:
-    """Yield the end of each run. Stop at the executor's limits, and raise Stopped if two runs have not ended.
+    """Yield the end of each run. Stop at the executor's limits, and raise Stopped if ``least`` runs have not ended.
+
+    The ``listener`` hears the first run. A run in a proven loop has a score only if ``values_loops``.
 
     A run that a limit stops is left out, unless it is already twice as long as any other. It then counts as cut off,
     since it may be one that never ends.
     """
     rng, longest = random.Random(seed), 0
     for number in range(runs):
-        run = _Run(executor, rng, None if number else trace)
+        run = _Run(executor, rng, None if number else listener, values_loops)
         try:
             yield run.to_its_end(max_steps, proves_loops)
         except Stopped:
-            if number < 2:
+            if number < least:
                 raise
             if run.steps > 2 * longest:
                 yield End("truncated", math.nan, run.state, run.steps)
@@ -169,50 +217,77 @@ def summarized(executor: Executor, ends: Iterable[End], seed: int, trace: Sequen
         objective=executor.task.criterion.objective,
         runs=len(kinds),
         seed=seed,
-        truncated=kinds.count("truncated"),
+        truncated=sum(
+            kind in ("truncated", "loop") and math.isnan(own) for kind, own in zip(kinds, rewards, strict=True)
+        ),
+        loops=kinds.count("loop"),
         rewards=rewards,
         trace=trace,
     )
 
 
+class _LoopWatch:
+    """Says when a run has met only known states for so long that it is worth checking for a loop."""
+
+    def __init__(self, is_pure: bool) -> None:
+        self._actions: dict[int, Atom] = {}
+        self._patience = _IDLE_STEPS if is_pure else _IDLE_STEPS_OF_A_FUNCTION
+        self.idle = 0
+        self.is_stationary = True
+        """False once the policy has given two answers in one state. No loop of such a policy can be proven."""
+
+    def is_time_to_look(self, state: State, action: Atom) -> bool:
+        self.idle = self.idle + 1 if hash(state) in self._actions else 0
+        self.is_stationary &= self._actions.setdefault(hash(state), action) == action
+        if is_time := self.idle >= self._patience:
+            self._patience *= 2
+        return is_time
+
+
 class _Run:
-    def __init__(self, executor: Executor, rng: random.Random, trace: Trace | None) -> None:
-        self._executor, self._rng, self._trace = executor, rng, trace
+    def __init__(
+        self, executor: Executor, rng: random.Random, listener: StepListener | None, values_loops: bool
+    ) -> None:
+        self._executor, self._rng, self._listener, self._values_loops = executor, rng, listener, values_loops
         starts = executor.task.starts
         self.state, self.steps = rng.choices(starts, [p for p, _ in starts])[0][1], 0
-        self._score, self._weight = 0.0, 1.0
+        self._score, self._weight, self._was_certain = 0.0, 1.0, len(starts) == 1
 
     def to_its_end(self, max_steps: int, proves_loops: bool) -> End:
         executor, criterion = self._executor, self._executor.task.criterion
-        next_look = min(_FIRST_LOOK_FOR_A_LOOP, max_steps) if proves_loops and criterion.horizon is None else -1
+        watch = _LoopWatch(executor.policy.is_pure) if proves_loops and criterion.horizon is None else None
         while (turn := executor.turn(self.state, self.steps)).action:
             executor.limits.check()
             if self._weight <= _NEGLIGIBLE:
                 return self._end("negligible", 0.0 if criterion.working_cost else criterion.shown(0.0))
-            if self.steps == next_look:
-                if (rest := self._value_of_a_loop(is_last_look=self.steps == max_steps)) is not None:
+            is_last = self.steps == max_steps
+            is_last_look = is_last and self._values_loops
+            if watch and (watch.is_time_to_look(self.state, turn.action) or is_last_look) and watch.is_stationary:
+                most = max(
+                    watch.idle, self.steps // _STEPS_FOR_A_STATE_OF_A_LOOP, _STATES_OF_A_LAST_LOOK * is_last_look
+                )
+                if (rest := self._value_of_a_loop(most)) is not None:
                     return self._end("loop", rest)
-                next_look = min(2 * next_look, max_steps)
-            if self.steps == max_steps:
+            if is_last:
                 return self._end("truncated", math.nan)
             after, reward = executor.sample(self.state, turn.events, self._rng)
-            self._note(turn.action, executor.score(reward))
+            self._was_certain = self._was_certain and not leaves_a_choice(turn.events)
+            self._note(turn.action, executor.score(reward), after)
             self.state, self.steps, self._weight = after, self.steps + 1, self._weight * criterion.discount
         return self._end("goal" if turn.is_goal else "done", criterion.shown(executor.task.goal_reward * turn.is_goal))
 
-    def _value_of_a_loop(self, is_last_look: bool) -> float | None:
-        """If the policy reaches few states from here, and none ends a run, return what the rest of the run is worth."""
-        most = max(self.steps // _STEPS_FOR_A_STATE_OF_A_LOOP, _STATES_OF_A_LAST_LOOK * is_last_look)
+    def _value_of_a_loop(self, most: int) -> float | None:
+        """Return what the rest of the run is worth, if it stays for ever among at most ``most`` states."""
         with contextlib.suppress(LimitError, Unstable):
             if (chain := GroundChain(self._executor, most, [(1.0, self.state)])).never_ends:
-                return chain.value()
+                return chain.value() if self._values_loops else math.nan
         return None
 
-    def _note(self, action: Atom | None, amount: float) -> None:
+    def _note(self, action: Atom | None, amount: float, after: State) -> None:
         self._score += self._weight * amount
-        if self._trace is not None:
-            self._trace.append(Step(self.state, action, self._weight * amount))
+        if self._listener:
+            self._listener(Step(self.state, action, self._weight * amount), after)
 
     def _end(self, kind: str, amount: float) -> End:
-        self._note(None, amount)
-        return End(kind, self._score, self.state, self.steps)
+        self._note(None, amount, self.state)
+        return End(kind, self._score, self.state, self.steps, self._was_certain)

@@ -24,10 +24,11 @@ def require_drawable(path: FilePath) -> None:
 def draw(text: str, path: FilePath) -> None:
     """Write DOT text to a file, in the format that the suffix of the path names."""
     suffix = format_of(path, "dot", "gv")
-    if suffix not in FORMATS:
-        write_atomically(path, text)
-        return
-    done = subprocess.run(["dot", f"-T{suffix}"], input=text.encode(), capture_output=True, check=False)
+    write_atomically(path, rendered(text, suffix) if suffix in FORMATS else text)
+
+
+def rendered(text: str, format: str) -> bytes:
+    done = subprocess.run(["dot", f"-T{format}"], input=text.encode(), capture_output=True, check=False)
     if done.returncode:
         raise FlucapError(f"Graphviz failed: {done.stderr.decode(errors='replace').strip()}")
-    write_atomically(path, done.stdout)
+    return done.stdout

@@ -39,10 +39,14 @@ def save_figure(figure: Figure, path: FilePath) -> None:
     write_atomically(path, buffer.getvalue())
 
 
+def png_of(figure: Figure) -> bytes:
+    buffer = io.BytesIO()
+    figure.savefig(buffer, format="png", dpi=100)
+    return buffer.getvalue()
+
+
 def inline(figure: Callable[[], Figure]) -> str:
     """Return the figure as an HTML image, or "" if matplotlib is not installed."""
     if importlib.util.find_spec("matplotlib") is None:
         return ""
-    buffer = io.BytesIO()
-    figure().savefig(buffer, format="png", dpi=90)
-    return f'<img alt="plot" src="data:image/png;base64,{base64.b64encode(buffer.getvalue()).decode()}">'
+    return f'<img alt="plot" src="data:image/png;base64,{base64.b64encode(png_of(figure())).decode()}">'

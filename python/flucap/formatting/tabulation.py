@@ -57,6 +57,12 @@ def render(headers: Sequence[str], rows: Iterable[Sequence[str]], format: str, a
     return table + "\n"
 
 
+def aligned(rows: dict[str, str]) -> str:
+    """Return names and texts in two columns, without a header."""
+    width = max(14, *(len(name) + 1 for name in rows))
+    return "\n".join(f"{name:<{width}}{text}" for name, text in rows.items())
+
+
 def html_table(headers: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
     from tabulate import tabulate
 

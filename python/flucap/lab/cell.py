@@ -16,7 +16,7 @@ from typing import Any
 import psutil
 
 from .environment import environment
-from .outside import command_line
+from .outside import command_line, crash_message, object_count
 from .result import warnings_in
 from .supervisor import FOLDER, MOST_OUTPUT_BYTES, NOTES, Order, Report, failure
 
@@ -51,8 +51,7 @@ def run_cell(job: Job, stop_if_cancelled: Callable[[], None]) -> dict[str, Any]:
     if verdict := report["verdict"]:
         outcome |= {"status": "crash" if verdict == "output" else verdict, "message": _STOPPED[verdict]}
     elif report["exit_status"]:
-        message = f"exit status {report['exit_status']}: {report['stderr'].strip()[-500:]}"
-        outcome |= {"status": "crash", "message": message}
+        outcome |= {"status": "crash", "message": crash_message(report["exit_status"], report["stderr"])}
     elif not is_command:
         outcome |= {"status": "crash", "message": "the planner ended without a result"}
         with contextlib.suppress(ValueError, IndexError):
@@ -60,11 +59,12 @@ def run_cell(job: Job, stop_if_cancelled: Callable[[], None]) -> dict[str, Any]:
     if verdict and not is_command:
         with contextlib.suppress(ValueError, IndexError):
             planned = json.loads(report["stdout"].splitlines()[0])
-            if "status" in planned["metrics"] or "converged" in planned["metrics"]:
-                outcome |= planned | {"message": f"after planning, {outcome['message']} ({verdict})"}
+            outcome |= planned | {"message": f"after planning, {outcome['message']} ({verdict})"}
     measured = {key: report[key] for key in ("stderr", "seconds", "peak_megabytes")}
     modules = {} if is_command else dict(map(json.loads, report["notes"].split("\n")[:-1]))
     noted = {"warnings": warnings_in(report["stderr"]), "modules": modules}
+    if is_command:
+        outcome |= {"exit_status": None if verdict else report["exit_status"], "objects": object_count(job)}
     return outcome | measured | noted | {"environment": environment()}
 
 
@@ -87,7 +87,7 @@ def _own_order(job: Job) -> Order:
         command=[sys.executable, "-P", "-m", "flucap.lab.worker", f"{FOLDER}/job.json", f"{FOLDER}/{NOTES}"],
         files=[["job.json", json.dumps(job)]],
         runs_in_folder=False,
-        seconds=job["time_limit"] + _GRACE_SECONDS,
+        seconds=job["time_limit"] + (_AFTERMATH_SECONDS if "training" in job else _GRACE_SECONDS),
         seconds_after_output=job["time_limit"] + _AFTERMATH_SECONDS,
         megabytes=job["memory_limit"] * _MEMORY_MARGIN,
     )

@@ -5,7 +5,7 @@ from __future__ import annotations
 import dataclasses
 import threading
 import warnings
-from collections.abc import Callable, Generator, Mapping, Sequence
+from collections.abc import Callable, Generator, Iterator, Mapping, Sequence
 from concurrent.futures import CancelledError, ThreadPoolExecutor, as_completed
 from contextlib import closing
 from dataclasses import dataclass, field
@@ -16,27 +16,28 @@ from typing import Any
 from ..core.errors import FlucapWarning, InputError
 from ..core.files import FilePath
 from ..core.options import require_count, require_positive
-from . import outside
+from . import outside, training
 from .cell import Job, run_cell
 from .cluster import on_cluster
 from .environment import environment, planner_version
-from .jobs import Given, configuration_part, key_of, problem_part
+from .jobs import Given, configuration_part, key_of, learns, made, problem_part
 from .own_modules import digest_of, search_path
 from .reports.results import Results
-from .result import STREAMS, Result, write_result
+from .result import STREAMS, Result, read_result, write_result
 from .storage import Cell, make_current, missing_cells, set_aside, store, stored_results
-
-_PARSER_FAILED = "the parser failed: "
 
 
 @dataclass(frozen=True)
 class Experiment:
-    """``problems`` maps names to a file, a list of files, a loaded problem or a ``Blocksworld``, as ``suite`` does.
+    """``problems`` maps names to a file, a list of files, a loaded problem, a ``Blocksworld`` or a function that
+    makes a problem from a seed. ``suite`` returns such a dict.
 
     ``configurations`` maps names to keyword arguments of ``solve``; with ``"planner": "fovi"`` they are those of
     ``fovi``, and ``"planner": "symbolic-lao"`` runs the baseline. ``"policy"`` is a general policy or its file, which
-    ``solve`` starts from, and which ``"planner": "evaluate"`` only evaluates. The heuristic or the planner may be a
-    function of your own. An outside planner is a ``"command"``, with a function ``"parse"`` from its output to metrics.
+    ``solve`` starts from, and which ``"planner": "evaluate"`` only evaluates, and which ``"planner": "agent"`` follows.
+    ``"planner": "learn"`` learns one from the problems in ``"train"``, for each domain and seed, and evaluates it. The
+    heuristic or the planner may be a function of your own. An outside planner is a ``"command"``, with a function
+    ``"parse"`` from its output to metrics.
 
     A seed generates the problem and drives the ``runs`` simulated runs. Limits are in seconds and megabytes, for each
     cell.
@@ -83,16 +84,25 @@ class Experiment:
             require_count("a seed", seed, least=0)
         parts = {name: configuration_part(name, options, self._base) for name, options in self.configurations.items()}
         limits = {"time_limit": float(self.time_limit), "memory_limit": float(self.memory_limit)}
+        suites = {
+            (title, seed): training.TrainingSuite(title, options, seed, limits["memory_limit"])
+            for title, options in self.configurations.items()
+            for seed in self.seeds
+            if learns(options)
+        }
         cells = []
-        for name, problem in self.problems.items():
+        for name, given in self.problems.items():
             for seed in dict.fromkeys(self.seeds):
+                problem = made(name, given, seed)
                 kinds = {False, *("words" in part for part in parts.values())}
                 inputs = {is_command: problem_part(name, problem, seed, is_command) for is_command in kinds}
                 digest = key_of((name, ""), {key: inputs[False].get(key) for key in ("files", "problem")})
                 for title, part in parts.items():
                     runs = {} if "words" in part else {"runs": self.runs}
                     job = {"seed": seed, **runs, **inputs["words" in part], **limits, **part}
-                    cells.append(Cell(name, title, job, key_of((name, title), job), digest))
+                    learning = suites[title, seed].cell_for(name, job) if (title, seed) in suites else None
+                    job |= {"policy_of": learning.key} if learning else {}
+                    cells.append(Cell(name, title, job, key_of((name, title), job), digest, learning))
         return cells
 
 
@@ -103,11 +113,19 @@ class Agenda:
         self.cells, self._folder = experiment._cells(), folder
         if folder.exists() and not folder.is_dir():
             raise InputError(f"{folder}: is not a folder")
-        self._parsers = {
-            name: outside.parser_of(name, options.get("parse"))
+        self._readers = {
+            name: outside.OutputReader.of(name, options)
             for name, options in experiment.configurations.items()
             if "command" in options
         }
+
+        def is_kept(result: Result) -> bool:
+            return not (retry and result.status != "finished") and not (refresh and _is_from_another_version(result))
+
+        trainings = {cell.training.key: cell.training for cell in self.cells if cell.training}
+        learned = {key: read_result(self._path(cell)) for key, cell in trainings.items()}
+        self._learned = {key: result for key, result in learned.items() if result and is_kept(result)}
+        self._unlearned = [cell for key, cell in trainings.items() if key not in self._learned]
         asked = {self._path(cell): cell for cell in self.cells}
         found = stored_results(folder) if folder.is_dir() else []
         present_digest = cache(partial(digest_of, folders=search_path()))
@@ -118,21 +136,22 @@ class Agenda:
             if own.path and own.configuration in experiment.configurations and (own.path in asked or not own.is_stale)
             if _is_outdated(own, asked.get(own.path), present_digest)
         }
+        # Learning again may give another policy, so the cells that have run the old one do not count any more.
+        self._outdated |= {
+            path for path, cell in asked.items() if cell.training and cell.training.key not in self._learned
+        }
         stored = {
             asked[own.path].key: dataclasses.replace(own, is_stale=False)
             for own in found
             if own.path in asked and own.path not in self._outdated and _is_result_of(asked[own.path], own)
         }
         parsed = {key: self._parsed_again(result) for key, result in stored.items()}
-        self._results = {
-            key: result
-            for key, result in parsed.items()
-            if not (retry and result.status != "finished") and not (refresh and _is_from_another_version(result))
-        }
-        self.pending = [cell for cell in self.cells if cell.key not in self._results]
+        self._results = {key: result for key, result in parsed.items() if is_kept(result)}
+        self._untested = [cell for cell in self.cells if cell.key not in self._results]
+        self.pending, self.stored = [*self._unlearned, *self._untested], len(self._results)
 
     def _path(self, cell: Cell) -> Path:
-        return self._folder / f"{cell.key}.json"
+        return self._folder / (training.FOLDER if "training" in cell.job else "") / f"{cell.key}.json"
 
     def run(self, workers: int, scheduler: str | None, progress: Callable[[Result], None] | None) -> Results:
         require_count("the number of workers", workers)
@@ -145,20 +164,35 @@ class Agenda:
         for path in self._outdated:
             set_aside(path)
         make_current(self._folder, self.cells)
-        cells = {cell.key: cell for cell in self.pending}
-        jobs = {key: cell.job for key, cell in cells.items()}
-        with closing(_locally(jobs, workers) if scheduler is None else on_cluster(jobs, scheduler)) as outcomes:
-            for key, outcome in outcomes:
-                self._results[key] = result = self._stored(cells[key], outcome)
+        with closing(self._outcomes(workers, scheduler)) as outcomes:
+            for cell, outcome in outcomes:
+                self._path(cell).parent.mkdir(exist_ok=True)
+                result = self._stored(cell, outcome)
+                (self._learned if "training" in cell.job else self._results)[cell.key] = result
+                if "training" in cell.job:
+                    training.write_policy(result)
                 if progress:
                     progress(result)
         return Results(self._results[cell.key] for cell in self.cells)
+
+    def _outcomes(self, workers: int, scheduler: str | None) -> Generator[tuple[Cell, dict[str, Any]], None, None]:
+        """Run the cells that learn, and then the others. The caller stores each outcome before it asks for the next."""
+        yield from _run_all(self._unlearned, workers, scheduler)
+        runnable = []
+        for cell in self._untested:
+            if not cell.training:
+                runnable.append(cell)
+            elif training.has_a_policy(learned := self._learned[cell.training.key]):
+                runnable.append(cell._replace(job=training.with_the_policy(cell.job, learned)))
+            else:
+                yield cell, training.failed_outcome(learned)
+        yield from _run_all(runnable, workers, scheduler)
 
     def _stored(self, cell: Cell, outcome: dict[str, Any]) -> Result:
         """Store a cell's outcome and then parse it. In that order nothing is lost if a user's parser hangs."""
         streams = {name: outcome.pop(name) for name in STREAMS}
         given = {key: cell.job.get(key) for key in ("seed", "time_limit", "memory_limit", "options", "fingerprint")}
-        outcome["stdout_length"] = len(streams["stdout"])
+        outcome |= {"stdout_length": len(streams["stdout"]), "problem_digest": cell.problem_digest}
         # A module that only the workers of a cluster have cannot be checked for changes from here.
         outcome["modules"] = {
             name: digest for name, digest in outcome["modules"].items() if digest and digest_of(name, search_path())
@@ -171,15 +205,7 @@ class Agenda:
         """Parse a command's stored output again, so that a changed parser does not require a new run."""
         if not result.is_command or not result.path or _has_lost_output(result):
             return result
-        has_ended_well = result.status == "finished" or result.message.startswith(_PARSER_FAILED)
-        parsed = dataclasses.replace(result, status="finished", message="") if has_ended_well else result
-        try:
-            metrics = outside.parsed_metrics(self._parsers[result.configuration], result.stdout)
-        except Exception as error:
-            metrics = {}
-            if has_ended_well:
-                parsed = dataclasses.replace(parsed, status="crash", message=f"{_PARSER_FAILED}{error!r}")
-        if (parsed := dataclasses.replace(parsed, metrics=metrics)) != result:
+        if (parsed := self._readers[result.configuration].applied(result)) != result:
             write_result(result.path, parsed)
         return parsed
 
@@ -232,6 +258,14 @@ def load_results(folder: FilePath, *, stale: bool = False) -> Results:
         message = f"{folder}: {missing} cells have been asked for, and have not been run or are damaged"
         warnings.warn(message, FlucapWarning, stacklevel=2)
     return Results(result for result in found if stale or not result.is_stale)
+
+
+def _run_all(cells: list[Cell], workers: int, scheduler: str | None) -> Iterator[tuple[Cell, dict[str, Any]]]:
+    """Run cells, and yield each with its outcome as it finishes."""
+    by_key = {cell.key: cell for cell in cells}
+    if jobs := {key: cell.job for key, cell in by_key.items()}:
+        with closing(_locally(jobs, workers) if scheduler is None else on_cluster(jobs, scheduler)) as outcomes:
+            yield from ((by_key[key], outcome) for key, outcome in outcomes)
 
 
 def _locally(jobs: dict[str, Job], workers: int) -> Generator[tuple[str, dict[str, Any]], None, None]:

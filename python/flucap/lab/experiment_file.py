@@ -9,6 +9,7 @@ import re
 import sys
 import tomllib
 from collections.abc import Callable, Iterator, Mapping
+from functools import partial
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -18,22 +19,26 @@ from ..core.options import require_choice
 from ..core.sources import read_source
 from ..formatting.tabulation import FORMATS, render
 from .experiment import Experiment
-from .jobs import Blocksworld, Given
+from .jobs import Blocksworld, Given, learns
 from .reports.comparisons import STATISTICS, coverage_table, overview_table, ratio_table, summary_table
+from .reports.grid import MEANINGS
 from .reports.plots import plot_cactus, plot_scatter
+from .reports.quality import known_figures, quality_table
 from .reports.results import Results, results_table
+from .reports.scaling import plot_scaling
 from .suites import fits, named_problems
 
 _OF_THE_EXPERIMENT = ("seeds", "time_limit", "memory_limit", "runs")
 _KEYS = (*_OF_THE_EXPERIMENT, "suites", "blocksworld", "problems", "options", "configurations", "reports")
 _TABLES: dict[str, Callable[..., str]] = {
     "coverage": coverage_table,
+    "quality": quality_table,
     "summary": summary_table,
     "ratios": ratio_table,
     "overview": overview_table,
     "results": results_table,
 }
-_PLOTS: dict[str, Callable[..., Any]] = {"cactus": plot_cactus, "scatter": plot_scatter}
+_PLOTS: dict[str, Callable[..., Any]] = {"cactus": plot_cactus, "scatter": plot_scatter, "scaling": plot_scaling}
 _FUNCTION = re.compile(r"(.+\.py):(\w+)")
 
 
@@ -59,11 +64,11 @@ def read_experiment(path: FilePath, folder: Path | None = None, match: list[str]
     try:
         table = _parsed(read_source(path).text)
         _require_keys("the file", table, _KEYS)
-        problems = dict(_problems(table, folder or base, match))
-        configurations = _configurations(table, base)
+        problems = dict(_problems(table, folder or base, base, match))
+        configurations = _configurations(table, base, folder or base)
         if not problems:
             raise InputError("it has no 'suites', 'blocksworld' or 'problems'")
-        reports = list(_reports(table, list(configurations)))
+        reports = list(_reports(table, list(configurations), folder or base))
     except InputError as error:
         raise InputError(str(error) if str(error).startswith(str(path)) else f"{path}: {error}") from None
     given = {key: table[key] for key in _OF_THE_EXPERIMENT if key in table}
@@ -109,7 +114,8 @@ def blocksworld_name(size: Blocksworld) -> str:
     return f"{size.blocks} blocks, {size.colors} colors, {size.goal} goal"
 
 
-def _problems(table: dict[str, Any], base: Path, match: list[str] | None) -> Iterator[tuple[str, Given]]:
+def _problems(table: dict[str, Any], base: Path, home: Path, match: list[str] | None) -> Iterator[tuple[str, Given]]:
+    """Yield the problems with their names. Their paths begin in ``base``, and that of a generator in ``home``."""
     entries = [entry if isinstance(entry, dict) else {"folders": entry} for entry in _part(table, "suites", list)]
     if all(entry.keys() == {"folders"} for entry in entries) and entries:  # together, so that names stay apart
         entries = [{"folders": [folder for entry in entries for folder in _texts("a suite", entry["folders"])]}]
@@ -142,10 +148,26 @@ def _problems(table: dict[str, Any], base: Path, match: list[str] | None) -> Ite
     for name, files in _part(table, "problems", dict).items():
         if name in names:
             raise InputError(f"'problems' and a suite both have a problem '{name}'")
-        yield name, [base / file for file in _texts(f"problem '{name}'", files)]
+        if isinstance(files, dict):
+            yield name, _generator(name, files, home)
+        else:
+            yield name, [base / file for file in _texts(f"problem '{name}'", files)]
 
 
-def _configurations(table: dict[str, Any], base: Path) -> dict[str, dict[str, Any]]:
+def _generator(name: str, table: dict[str, Any], base: Path) -> Given:
+    """Return the function that a table names, with the table's other keys as its keyword arguments."""
+    if not (found := _FUNCTION.fullmatch(str(table.get("generator")))):
+        raise InputError(f"problem '{name}' is a table, so it needs a generator = \"file.py:name\"")
+    function = _function(base / found[1], found[2])
+    arguments = {key: value for key, value in table.items() if key != "generator"}
+    try:
+        inspect.signature(function).bind(**arguments, seed=0)
+    except TypeError as error:
+        raise InputError(f"the generator of '{name}' cannot be called with a seed and these keys: {error}") from None
+    return partial(function, **arguments)
+
+
+def _configurations(table: dict[str, Any], base: Path, folder: Path) -> dict[str, dict[str, Any]]:
     shared, configurations = _part(table, "options", dict), {}
     for name, own in (_part(table, "configurations", dict) or {"default": {}}).items():
         if not isinstance(own, dict):
@@ -160,6 +182,10 @@ def _configurations(table: dict[str, Any], base: Path) -> dict[str, dict[str, An
                 options[key] = _function(base / found[1], found[2])
             elif key == "policy" and isinstance(value, str):
                 options[key] = base / value
+            elif key == "train" and learns(options):
+                given = value if isinstance(value, dict) else {"suites": value if isinstance(value, list) else [value]}
+                _require_keys(f"'train' of '{name}'", given, ("suites", "blocksworld", "problems"))
+                options[key] = dict(_problems(given, folder, base, None))
         configurations[name] = options
     return configurations
 
@@ -184,7 +210,7 @@ def _function(file: Path, name: str) -> Callable[..., Any]:
     return function  # type: ignore[no-any-return]
 
 
-def _reports(table: dict[str, Any], configurations: list[str]) -> Iterator[Wanted]:
+def _reports(table: dict[str, Any], configurations: list[str], folder: Path) -> Iterator[Wanted]:
     """Yield the reports that the file asks for. Each is checked now, and not after hours of running."""
     first, *others = configurations
     usual: dict[str, Any] = {"coverage": {}, "cactus": {}} | ({"ratios": {}} if others else {})
@@ -205,6 +231,10 @@ def _reports(table: dict[str, Any], configurations: list[str]) -> Iterator[Wante
             what = f"'{key}' of report '{name}'"
             if key in ("x", "y", "baseline", "statistic"):
                 require_choice(what, value, STATISTICS if key == "statistic" else configurations)
+            elif key == "solved":
+                require_choice(what, value, MEANINGS)
+            elif key == "best":
+                arguments[key] = known_figures(folder / value if isinstance(value, str) else value)
             elif key in ("metric", "metrics"):
                 (_text if key == "metric" else _texts)(what, value)
         yield Wanted(name, kind, arguments)

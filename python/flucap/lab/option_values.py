@@ -35,8 +35,11 @@ _CHECKS: dict[str, Callable[[str, Any], None]] = {
     "discount": _require_discount,
     "max_steps": require_count,
     **dict.fromkeys(("dead_end_cost", "epsilon", "heuristic_time_limit"), require_positive),
+    **dict.fromkeys(("seconds_per_step", "learning_time_limit"), require_positive),
     **dict.fromkeys(("horizon", "iterations", "max_states"), partial(require_count, least=0)),
-    **dict.fromkeys(("admissible", "abstraction", "will_save", "normalize", "any_size"), _require_truth_value),
+    **dict.fromkeys(
+        ("admissible", "abstraction", "will_save", "normalize", "any_size", "verify"), _require_truth_value
+    ),
 }
 
 
@@ -55,7 +58,8 @@ def check_values(options: Mapping[str, Any]) -> None:
         raise InputError("a heuristic of your own needs the algorithm 'folao'")
     if ALGORITHMS[algorithm].returns_rules and not (is_plain and heuristic == "auto"):
         raise InputError(f"the algorithm '{algorithm}' needs closed states, the heuristic 'auto' and no horizon")
-    if "policy" in options and options.get("planner", "solve") == "solve" and not (is_plain and algorithm == "folao"):
+    has_a_policy = "policy" in options or "train" in options
+    if has_a_policy and options.get("planner", "solve") == "solve" and not (is_plain and algorithm == "folao"):
         raise InputError("starting from a policy needs the algorithm 'folao', closed states and no horizon")
 
 

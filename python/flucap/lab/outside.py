@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import contextlib
+import dataclasses
 import hashlib
 import json
 import os
@@ -12,12 +13,15 @@ import sys
 from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
-from ..core.errors import InputError, suggestion
+from ..core.errors import FlucapError, InputError, suggestion
 from ..core.figures import finite_or_none
+from ..core.options import require_choice
+from ..core.sources import Source
 from ..ppddl.outline import outline
 from .own_modules import imported_by
+from .result import PARSER_FAILED, Result
 from .supervisor import FOLDER
 
 Parser = Callable[[str], Mapping[str, Any] | None]
@@ -26,6 +30,16 @@ _PLACEHOLDERS = ("domain", "problem", "files", "name", "seed", "time_limit", "me
 _PLACEHOLDER = re.compile(r"\{(\w+)\}")
 _IN_BRACES = re.compile(r"(?<!\$)\{ *([A-Za-z_][\w-]*) *\}")
 _SCRIPTS = (".py", ".sh", ".pl", ".jar")
+_SAID: dict[str, dict[str, Any]] = {
+    "optimal": {"status": "optimal"},
+    "unsolvable": {"status": "unsolvable"},
+    "goal": {"goal_probability": 1},
+}
+"""The metrics that an exit status with such a meaning sets, and so does a regular expression with such a name."""
+_MEANINGS: dict[str, tuple[str, dict[str, Any]]] = {
+    **{meaning: ("finished", metrics) for meaning, metrics in _SAID.items()},
+    **{status: (status, {}) for status in ("finished", "timeout", "memory", "refused", "crash")},
+}
 
 
 def checked_words(name: str, command: object) -> list[str]:
@@ -120,6 +134,51 @@ def _domain_and_problem(files: list[list[str]], problem: str | None) -> dict[str
     return parts
 
 
+def object_count(job: dict[str, Any]) -> int | None:
+    """Return how many objects a command's problem has, or None if FluCaP cannot read it. This starts no Prolog."""
+    from ..ppddl.definitions import choose, read_definitions
+    from ..ppddl.reader import read_task
+
+    with contextlib.suppress(FlucapError, RecursionError):
+        definitions = read_definitions([Source(name, text) for name, text in job["files"]])
+        return len({name for name, _ in read_task(*choose(definitions, job.get("problem"))).objects})
+    return None
+
+
+def crash_message(exit_status: int, stderr: str) -> str:
+    return f"exit status {exit_status}: {stderr.strip()[-500:]}"
+
+
+class OutputReader(NamedTuple):
+    """How a command's output and exit status become a cell's status and metrics."""
+
+    parser: Parser
+    exit_statuses: dict[int, str]
+
+    @classmethod
+    def of(cls, name: str, options: Mapping[str, Any]) -> OutputReader:
+        given = options.get("exit_statuses", {})
+        if not isinstance(given, Mapping) or not all(re.fullmatch(r"-?\d{1,9}", str(key)) for key in given):
+            raise InputError(f"'exit_statuses' of '{name}' must say what each number means, as in {{22: 'memory'}}")
+        for number, meaning in given.items():
+            require_choice(f"the meaning of exit status {number} of '{name}'", meaning, _MEANINGS)
+        return cls(parser_of(name, options.get("parse")), {0: "finished"} | {int(key): given[key] for key in given})
+
+    def applied(self, result: Result) -> Result:
+        """Return a stored cell as this reader has it. A cell that was stopped at a limit keeps its status."""
+        status, message, metrics = result.status, result.message, dict[str, Any]()
+        if (number := result.exit_status) is not None:
+            meaning = self.exit_statuses.get(number, "crash")
+            status, metrics = _MEANINGS[meaning]
+            message = "" if status == "finished" else crash_message(number, result.stderr)
+        try:
+            metrics = parsed_metrics(self.parser, result.stdout) | metrics
+        except Exception as error:
+            if status == "finished" and not metrics:
+                status, message = "crash", f"{PARSER_FAILED}{error!r}"
+        return dataclasses.replace(result, status=status, message=message, metrics=dict(metrics))
+
+
 def parser_of(name: str, parse: object) -> Parser:
     """Return the parser for ``parse``: a function, a regular expression for each metric, or None for JSON output."""
     if parse is None:
@@ -147,8 +206,8 @@ def _matched(patterns: dict[str, re.Pattern[str]], output: str) -> dict[str, Any
     metrics: dict[str, Any] = {}
     for metric, pattern in patterns.items():
         for found in list(pattern.finditer(output))[-1:]:
-            if metric == "optimal":
-                metrics["status"] = "optimal"
+            if metric in _SAID and (metric == "optimal" or not pattern.groups):
+                metrics |= _SAID[metric]
             else:
                 metrics[metric] = _number_or_text(found[1] if pattern.groups else found[0])
     return metrics

@@ -14,13 +14,22 @@ from ..core.errors import InputError
 from ..core.files import write_atomically
 
 FORMAT, VERSION = "flucap-result", 3
+PARSER_FAILED = "the parser failed: "
 STREAMS = ("stdout", "stderr")
+PLAYERS = ("learn", "evaluate", "agent")
+"""The planners that run a policy and prove no optimum."""
+FAILURES = {
+    "loop": "the policy loops",
+    "no action": "the policy stops short of the goal",
+    "cut off": "a run was cut off",
+}
 _NOT_STORED = ("is_stale", "path", "format_version")
 _STATUSES = ("finished", "timeout", "memory", "refused", "crash")
 _FIELD_TYPES: dict[str, Any] = {
     **dict.fromkeys(("problem", "configuration", "message"), str),
     **dict.fromkeys(("options", "metrics", "environment", "modules"), dict),
-    **{"seed": int, "warnings": list, "fingerprint": str | None, "stdout_length": int | None},
+    **{"seed": int, "warnings": list, "fingerprint": str | None, "problem_digest": str | None},
+    **dict.fromkeys(("stdout_length", "exit_status", "objects"), int | None),
 }
 _WARNING = re.compile(r"^(?:.*?:\d+: )?\w*warning: +(.{1,500})", re.IGNORECASE | re.MULTILINE)
 _MOST_WARNINGS = 50
@@ -67,6 +76,12 @@ class Result:
     """A digest of each of the user's Python files that the cell has loaded, by the file's path."""
     stdout_length: int | None = field(repr=False, default=None)
     """How many characters a command has printed. Versions 1 and 2 of the format do not say."""
+    exit_status: int | None = field(repr=False, default=None)
+    """That of a command which has ended by itself."""
+    objects: int | None = field(repr=False, default=None)
+    """How many objects the problem has, if it could be read."""
+    problem_digest: str | None = field(repr=False, default=None)
+    """A digest of the problem's text. It tells whether two seeds have the same problem."""
     format_version: int = field(repr=False, default=VERSION, compare=False)
     """The version of the format in which the cell was stored."""
 
@@ -80,18 +95,54 @@ class Result:
         return "command" in self.options
 
     @property
+    def can_prove(self) -> bool:
+        """Whether the planner is of a kind that proves optima. That of a function or a command shows in its metrics."""
+        planner = self.options.get("planner", "solve")
+        if "status" in self.metrics or "converged" in self.metrics:
+            return True
+        if self.is_command:
+            return "goal_probability" not in self.metrics
+        return planner not in PLAYERS and not str(planner).startswith("function ")
+
+    @property
     def is_solved(self) -> bool:
-        """Whether the cell finished as ``optimal``. FOVI and symbolic LAO* prove nothing, and need only converge.
+        """Whether the cell ``is_optimal``, or for a planner that cannot prove that, whether it ``reaches_the_goal``."""
+        return self.is_optimal if self.can_prove else self.reaches_the_goal
+
+    @property
+    def reaches_the_goal(self) -> bool:
+        """Whether the policy is sure of the goal, or else has reached it in every simulated run.
+
+        A search that stops at a limit still has a policy. A policy that decides as it runs must end a run in time.
+        """
+        if self.status in ("crash", "refused") or (not self.can_prove and self._is_late):
+            return False
+        if isinstance(sure := self.metrics.get("sure"), bool):
+            return sure
+        probability = self.figure("goal_probability")
+        return bool(
+            self.metrics.get("status") == "optimal" and self.is_command if probability is None else probability == 1
+        )
+
+    @property
+    def failure(self) -> str | None:
+        """How the policy was seen to miss the goal: ``loop``, ``no action`` or ``cut off``."""
+        return next((name for name in FAILURES if self.metrics.get("failure") == name), None)
+
+    @property
+    def _is_late(self) -> bool:
+        seconds = self.metrics.get("wall_seconds", 0)
+        return not self.is_command and is_number(seconds) and seconds > self.time_limit
+
+    @property
+    def is_optimal(self) -> bool:
+        """Whether the cell finished with a proof. FOVI and symbolic LAO* prove nothing, and need only converge.
 
         FluCaP's process is not killed at the time limit, as a command's is, so it must also have planned within that.
         """
-        seconds = self.metrics.get("wall_seconds", 0)
-        if not self.is_command and is_number(seconds) and seconds > self.time_limit:
-            return False
         has_converged = self.metrics.get("converged") or self.options.get("planner") == "symbolic-lao"
-        return self.status == "finished" and bool(
-            self.metrics.get("status") == "optimal" or (has_converged and not self.is_command)
-        )
+        is_proven = self.metrics.get("status") in ("optimal", "unsolvable") or (has_converged and not self.is_command)
+        return self.status == "finished" and not self._is_late and bool(is_proven)
 
     @property
     def has_implicit_dead_end_cost(self) -> bool:
@@ -120,8 +171,21 @@ class Result:
     def figure(self, name: str) -> Any:
         """Return a metric, or None. Where the planner reports no time or memory, those of its process stand in."""
         measured = {"seconds": self.seconds, "wall_seconds": self.seconds, "peak_megabytes": self.peak_megabytes}
-        figure = self.metrics.get(name, measured.get(name))
+        figure = self.metrics.get(self._key_of(name), (measured | {"objects": self.objects}).get(name))
         return None if isinstance(figure, float) and math.isnan(figure) else figure
+
+    def is_simulated(self, name: str) -> bool:
+        """Tell whether a metric is an estimate from simulated runs."""
+        if not isinstance(names := self.metrics.get("simulated"), list):
+            is_exact = self.is_command or (self.metrics.get("exact") and not self.can_prove)
+            names = [] if is_exact else ["mean_reward", "goal_rate"]
+        return self.figure(name) is not None and self._key_of(name) in names
+
+    def _key_of(self, name: str) -> str:
+        """Versions 1 and 2 of the format have an estimate only under the name of the runs' own figure."""
+        if self.format_version >= 3 or self.is_command or self.metrics.get(name) is not None:
+            return name
+        return {"goal_probability": "goal_rate", "value": name if self.can_prove else "mean_reward"}.get(name, name)
 
 
 def write_result(path: Path, result: Result) -> None:
@@ -143,6 +207,10 @@ def read_result(path: Path) -> Result | None:
         raise InputError(f"{path}: this result was stored by a newer FluCaP; upgrade it")
     if not _is_well_formed(result):
         return None
+    if "exit_status" not in record and result.is_command:
+        said = re.match(r"exit status (-?\d{1,9}):", result.message)
+        has_ended_well = result.status == "finished" or result.message.startswith(PARSER_FAILED)
+        result = dataclasses.replace(result, exit_status=int(said[1]) if said else 0 if has_ended_well else None)
     return result if "warnings" in record else dataclasses.replace(result, warnings=warnings_in(result.stderr))
 
 

@@ -36,6 +36,8 @@ class Cell(NamedTuple):
     key: str
     problem_digest: str
     """The digest of the problem's text, which is the same for all configurations."""
+    training: Cell | None = None
+    """The cell that learns this cell's policy, if there is one."""
 
 
 def _place(problem: str, configuration: str, seed: int) -> str:

@@ -71,6 +71,14 @@ def named_problems(folders: Sequence[FilePath], wanted: list[str], objective: st
     return {f"{domains[own.home]}/{own.name}": own.files for own in found.values()}
 
 
+def problem_paths(folder: FilePath) -> list[Path]:
+    """Return the files in a folder and below it that define a problem, without looking for their domains."""
+    paths = [path for path in _Folder(folder).inputs() if any(own.kind == "problem" for own in definitions_in(path))]
+    if not paths:
+        raise InputError(f"{folder}: there is no problem in this folder")
+    return paths
+
+
 def fits(patterns: list[str], path: Path, *names: str) -> bool:
     """Tell whether a pattern fits one of the names, or the end of the path with or without its suffix."""
     endings = ["/".join(own.parts[i:]) for own in (path, path.with_suffix("")) for i in range(len(own.parts))]
@@ -100,12 +108,11 @@ class _Folder:
         if not os.path.isdir(folder):
             raise InputError(f"{folder}: no such folder")
         self._given, self._root = folder, Path(folder).resolve()
-        self._definitions, self._domains = cache(_definitions), cache(self._domains_in)
+        self._definitions, self._domains = cache(definitions_in), cache(self._domains_in)
 
     def problems(self, patterns: list[str]) -> list[_Found]:
-        paths = [path for path in _files_below(self._root) if self._is_input(path)]
         found: list[_Found] = []
-        for path in sorted(paths, key=lambda path: natural_order(str(path))):
+        for path in self.inputs():
             try:
                 found += self._of(path)
             except InputError:
@@ -115,6 +122,9 @@ class _Folder:
             raise InputError(f"{self._given}: there is no problem in this folder")
         counts = Counter((own.home, own.name) for own in found)
         return [own._replace(name=own.files[-1].name) if counts[own.home, own.name] > 1 else own for own in found]
+
+    def inputs(self) -> list[Path]:
+        return sorted(filter(self._is_input, _files_below(self._root)), key=lambda path: natural_order(str(path)))
 
     def _is_input(self, path: Path) -> bool:
         is_hidden = any(part.startswith(".") for part in path.relative_to(self._root).parts)
@@ -163,7 +173,7 @@ def _files_below(root: Path) -> Iterator[Path]:
         yield from (Path(folder, name) for name in names)
 
 
-def _definitions(path: Path) -> list[DefinitionText]:
+def definitions_in(path: Path) -> list[DefinitionText]:
     """Return a file's domains and problems. An unreadable file is an error only if its name has a suffix."""
     try:
         text = read_source(path).text

@@ -123,11 +123,19 @@ def _descendants() -> list[psutil.Process]:
 
 
 def _megabytes() -> float:
-    total = 0
-    for process in _descendants():
+    """Return the memory of the planner's processes. On Linux, a page that several of them share counts once."""
+    total, processes = 0, _descendants()
+    for process in processes:
         with contextlib.suppress(psutil.Error):
-            total += process.memory_info().rss
+            total += _proportional_bytes(process) if len(processes) > 1 else process.memory_info().rss
     return total / 2**20
+
+
+def _proportional_bytes(process: psutil.Process) -> int:
+    """Return the proportional set size, which takes longer to find than the resident size."""
+    with contextlib.suppress(psutil.AccessDenied, AttributeError):
+        return int(process.memory_full_info().pss)
+    return int(process.memory_info().rss)
 
 
 def _signal_all(number: int) -> None:

@@ -15,31 +15,36 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
+from ..acting.agent import Agent
 from ..core.errors import InputError, Stopped
 from ..core.limits import Limits
 from ..core.sources import Source
-from ..execution.evaluation import evaluate
+from ..execution.evaluation import Evaluation, evaluate
 from ..execution.executor import Executor, executor_for
-from ..execution.simulation import seeded_runs, summarized
 from ..model.objectives import CRITERION_OPTIONS
 from ..model.problem import Problem, from_sources
 from ..planning.fovi import HEURISTIC_ITERATIONS, table_measures
 from ..policies.general import GeneralPolicy
 from ..policies.policy import Policy
 from ..solving.fovi import fovi
+from ..solving.learn import learn
 from ..solving.solution import Solution
 from ..solving.solve import solve
 from ..solving.value_function import ValueFunction
 from .cell import Job
 from .functions import unpacked
+from .jobs import TRAINING_OPTIONS
 from .own_modules import watch
 from .paper.ground_states import heuristic_coverage
+from .playing import played, with_runs
+from .result import PLAYERS
 from .supervisor import BEGAN
 
 _STATUSES = {None: "finished", "time": "timeout", "memory": "memory"}
-_LONGEST_RUN = 10_000
 _LEAST_SECONDS = 0.01
 _REPORT = os.fdopen(os.dup(1), "w")
+_KNOWN: dict[str, Any] = {}
+"""The figures that the outcome has however the cell ends: the size of the problem, and those of learning."""
 
 
 def _wall_seconds() -> float:
@@ -83,36 +88,68 @@ def _users(problem: Problem, planner: Callable[..., Any], options: dict[str, Any
     given: dict[str, Any] = {key: options.get(key) for key in CRITERION_OPTIONS}
     has_its_own_task = isinstance(policy, Policy) and policy.task
     executor = executor_for(policy) if has_its_own_task else executor_for(policy, problem, **given)
-    return _simulated(executor, job) | {"total_seconds": time.monotonic() - began}
+    return _played(executor, job, began) if job["runs"] else _planned({"total_seconds": time.monotonic() - began})
 
 
 def _planned(metrics: dict[str, Any]) -> dict[str, Any]:
     """Report the outcome so far, which stands if the runs go past a limit. The supervisor now allows more time."""
-    metrics = metrics | {"wall_seconds": _wall_seconds()}
+    metrics = _KNOWN | metrics | {"wall_seconds": _wall_seconds()}
     print(json.dumps(_ended(metrics)), file=_REPORT, flush=True)
     return metrics
 
 
 def _ended(metrics: dict[str, Any]) -> dict[str, Any]:
-    return {"status": _STATUSES[metrics.get("stopped")], "message": "", "metrics": metrics}
+    return _outcome(_STATUSES[metrics.get("stopped")], "", metrics)
 
 
-def _simulated(executor: Executor, job: Job, metrics: dict[str, Any] | None = None) -> dict[str, Any]:
-    planned = _planned(metrics or {})
-    if not job["runs"]:
-        return planned
-    runs = summarized(executor, seeded_runs(executor, job["runs"], job["seed"], _LONGEST_RUN), job["seed"]).as_dict()
-    return planned | {key: runs[key] for key in ("mean_reward", "standard_error", "goal_rate", "truncated")}
+def _outcome(status: str, message: str, metrics: dict[str, Any]) -> dict[str, Any]:
+    metrics = _KNOWN | metrics
+    return {"status": status, "message": message, "objects": metrics.pop("objects", None), "metrics": metrics}
+
+
+def _limits(job: Job) -> Limits:
+    return Limits(_seconds_left(job), job["memory_limit"])
+
+
+def _played(
+    executor: Executor, job: Job, began: float, evaluation: Callable[[float], Evaluation] | None = None
+) -> dict[str, Any]:
+    def report(metrics: dict[str, Any]) -> dict[str, Any]:
+        return _planned(metrics | {"seconds": time.monotonic() - began})
+
+    return played(executor, job, _limits(job), report, evaluation) | {"total_seconds": time.monotonic() - began}
 
 
 def _evaluated(problem: Problem, options: dict[str, Any], job: Job) -> dict[str, Any]:
-    """Evaluate a policy and return its metrics. An estimate goes under ``mean_reward`` only, as ``value`` is proven."""
-    began, runs = time.monotonic(), max(2, job["runs"])
+    began, criterion = time.monotonic(), {key: options.get(key) for key in CRITERION_OPTIONS}
+    executor = executor_for(options.pop("policy"), problem, _limits(job), **criterion)
+
+    def evaluation(seconds: float) -> Evaluation:
+        limits = {"time_limit": seconds, "memory_limit": job["memory_limit"]}
+        return evaluate(executor.policy, problem, **options, **limits, runs=max(2, job["runs"]), seed=job["seed"])
+
+    return _played(executor, job, began, evaluation)
+
+
+def _acted(problem: Problem, options: dict[str, Any], job: Job) -> dict[str, Any]:
+    began = time.monotonic()
+    if policy := options.get("policy"):
+        options |= policy.options_with(**{key: options.get(key) for key in CRITERION_OPTIONS})
+    agent = Agent(problem, **options, memory_limit=job["memory_limit"], seed=job["seed"])
+    return _played(executor_for(agent), job, began)
+
+
+def _learned(job: Job) -> dict[str, Any]:
+    problems = [_problem(files, name) for files, name in job["training"]]
     limits: dict[str, Any] = {"time_limit": _seconds_left(job), "memory_limit": job["memory_limit"]}
-    result = evaluate(problem=problem, **options, **limits, runs=runs, seed=job["seed"])
-    metrics = {key: figure for key, figure in result.as_dict().items() if not key.endswith("_state")}
-    metrics |= {"mean_reward": metrics["value"], "total_seconds": time.monotonic() - began}
-    return metrics if result.exact else metrics | {"value": None}
+    policy = learn(problems, **job["options"], **limits, seed=job["seed"])
+    verdict = policy.verification and policy.verification.verdict
+    figures = {"rules": len(policy.rules), "works": policy.works, "verdict": verdict}
+    return figures | {"learning_seconds": _wall_seconds(), "policy": policy.text}
+
+
+def _problem(files: list[list[str]], name: str | None) -> Problem:
+    return from_sources([Source(own, text) for own, text in files], name)
 
 
 def _own(problem: Problem, planner: str, options: dict[str, Any], job: Job) -> dict[str, Any]:
@@ -128,7 +165,7 @@ def _measured(policy: Solution | ValueFunction, began: float, job: Job) -> dict[
         metrics = policy.as_dict() | {"dead_end_cost": policy.task.criterion.dead_end_cost}
     else:
         metrics = policy.as_dict(rules=False)
-    metrics = _simulated(executor_for(policy), job, metrics)
+    metrics = with_runs(_planned(metrics), executor_for(policy), job)
     metrics["total_seconds"] = time.monotonic() - began
     if isinstance(policy, Solution):
         metrics |= {"abstract_states": policy.generated} | policy._measures
@@ -142,22 +179,28 @@ def _measured(policy: Solution | ValueFunction, began: float, job: Job) -> dict[
 def outcome(job: Job) -> dict[str, Any]:
     options = job["options"] | (unpacked(job["functions"]) if "functions" in job else {})
     planner = options.pop("planner", "solve")
+    if learned := job.get("learned"):
+        options = {key: options[key] for key in options if key not in TRAINING_OPTIONS} | {"policy": learned["policy"]}
+        _KNOWN.update(learned["metrics"])
     if "objective" in job and planner != "symbolic-lao":
         options.setdefault("objective", job["objective"])
     try:
-        problem = from_sources([Source(name, text) for name, text in job["files"]], job.get("problem"))
+        if "training" in job:
+            return _ended(_learned(job))
+        problem = _problem(job["files"], job.get("problem"))
+        _KNOWN["objects"] = len(problem.objects)
         if "policy" in options and not callable(planner):
             options["policy"] = GeneralPolicy(options["policy"])
-        if planner == "evaluate":
-            metrics = _evaluated(problem, options, job)
+        if planner in PLAYERS:
+            metrics = (_acted if planner == "agent" else _evaluated)(problem, options, job)
         elif planner == "symbolic-lao":
             metrics = _baseline(problem, options, job)
         else:
             metrics = (_users if callable(planner) else _own)(problem, planner, options, job)
     except InputError as error:
-        return {"status": "refused", "message": str(error), "metrics": {}}
+        return _outcome("refused", str(error), {})
     except Stopped as stop:
-        return {"status": _STATUSES[stop.reason], "message": str(stop), "metrics": {}}
+        return _outcome(_STATUSES[stop.reason], str(stop), {})
     requested = options.get("objective") or problem.objective
     if requested in ("steps", "cost") and metrics.get("objective") == "probability":  # no policy is sure of the goal
         metrics["requested_objective"] = requested

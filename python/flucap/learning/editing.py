@@ -8,6 +8,7 @@ from collections.abc import Callable, Sequence
 
 from ..core.limits import Limits
 from ..model.outline import Outline
+from ..policies.general import GeneralPolicy
 from . import settings
 from .examples.example import Example
 from .examples.schemas import schemas_of
@@ -18,6 +19,7 @@ from .features.interpretation import Interpretation
 from .selection import Selection
 from .simplifying import Behavior, Simplifier, double_negations
 from .text.clauses import irreflexive_fluents
+from .text.reading import plain_rules
 from .text.writing import Writer
 from .trials.race import Candidate, Race, Trial
 from .trials.visited import visited_states
@@ -45,9 +47,14 @@ class Editor:
         """The texts of the lists that have been simplified, and of their simpler forms."""
 
     def candidate(self, rules: PlainRules) -> Candidate:
-        size = sum(1 + sum(size_of(part.formula) for part in rule.parts) for rule in rules)
-        denials = sum(double_negations(Join(0, rule.parts)) for rule in rules)
-        return Candidate(rules, self._writer.text(rules), size + settings.ATOMS_OF_A_DOUBLE_NEGATION * denials)
+        return Candidate(rules, self._writer.text(rules), _size(rules))
+
+    def given(self, policy: GeneralPolicy) -> Candidate:
+        """Return a user's policy as a candidate. It races with its own text, which simplifying leaves as it is."""
+        clauses = self._race.trials[0].task.call("written_policy", "policy_clauses", policy._term, limits=self._limits)
+        rules = plain_rules(*clauses)
+        self._finished.add(policy._body)
+        return Candidate(rules, policy._body, _size(rules))
 
     def scored(self, rules: PlainRules) -> Candidate:
         """Return a candidate with its regret on the training set, if there is one."""
@@ -86,3 +93,8 @@ class Editor:
         rules = simplifier.simplified(best.rules)
         self.was_hurried |= simplifier.was_hurried
         return self.scored(rules)
+
+
+def _size(rules: PlainRules) -> int:
+    size = sum(1 + sum(size_of(part.formula) for part in rule.parts) for rule in rules)
+    return size + settings.ATOMS_OF_A_DOUBLE_NEGATION * sum(double_negations(Join(0, rule.parts)) for rule in rules)

@@ -9,10 +9,12 @@ from dataclasses import dataclass
 
 from ..core.limits import Limits
 from ..model.outline import Outline
+from ..policies.general import GeneralPolicy
 from . import settings
 from .editing import Editor
 from .examples.curriculum import Curriculum
 from .examples.sources import Counterexamples, ShrunkProblems, Sizes
+from .features.formulas import PlainRules
 from .from_plans import ListFromPlans
 from .selection import Effort, Selection
 from .trials.race import Race, Trial
@@ -34,13 +36,23 @@ class ListsFromExamples:
     limits: Limits
     tell: Callable[[str], None]
     was_hurried: bool = False
+    given_rules: PlainRules = ()
+    """The user's own list, if there is one."""
+
+    def begin_with(self, policy: GeneralPolicy) -> None:
+        """Make a user's list the best one so far. Another list replaces it only by winning the race."""
+        self.race.enter(candidate := self.editor.given(policy))
+        self.given_rules = candidate.rules
+        if self.race.is_satisfied:
+            self.race.test_best(self.problems)
 
     def tabulate(self) -> None:
         """Make the training set and its features anew."""
         self.close()
         self.editor.selection = None  # its features are large
         self.tell("tabulating features")
-        known = [rules for rules in (self.from_plans.rules, self.race.best.rules if self.race.best else ()) if rules]
+        best = self.race.best.rules if self.race.best else ()
+        known = [rules for rules in (self.given_rules, self.from_plans.rules, best) if rules]
         self.editor.selection = Selection(
             self.curriculum.examples, known, self.race, self.editor.candidate, self.effort, self.rng, self.limits
         )

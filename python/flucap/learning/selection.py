@@ -70,7 +70,7 @@ class Selection:
         return race.best is not before
 
     def _start(self, share: float) -> Rules:
-        """Return a share of the rules of the best list, or sometimes of the list from plans."""
+        """Return a share of the rules of the best list, or sometimes of the first known list."""
         best = self._race.best.rules if self._race.best else ()
         model = self._rng.choice([*self._known[:1], best, best])
         with contextlib.suppress(TooManyBindings):

@@ -14,6 +14,7 @@ from ..core.errors import Stopped
 from ..core.limits import Limits
 from ..model.objectives import Criterion
 from ..model.outline import Outline
+from ..policies.general import GeneralPolicy
 from . import settings
 from .editing import Editor
 from .examples.curriculum import Curriculum
@@ -78,8 +79,8 @@ class Stages:
         learner = self._learner
         return self._has_few_examples or bool(learner and (learner.was_hurried or learner.editor.was_hurried))
 
-    def steps(self, verifier: Verifier | None = None) -> Iterator[None]:
-        """Learn, and yield after each stage and descent."""
+    def steps(self, verifier: Verifier | None = None, given: GeneralPolicy | None = None) -> Iterator[None]:
+        """Learn, and yield after each stage and descent. ``given`` is a list to begin with."""
         first_examples = FirstExamples(self._outlines, self._rng, self._curriculum.most_states)
         self._solve_examples(first_examples)
         has_goal, has_examples = self._outlines[0].has_goal, bool(self._curriculum.examples)
@@ -88,7 +89,10 @@ class Stages:
         self._learner = learner = self._new_learner(first_examples)
         self.refuting = Refuting(verifier, self._problems) if verifier else None
         try:
-            if has_goal:
+            if given:
+                self._tell("trying the given list")
+                learner.begin_with(given)
+            if has_goal and not learner.race.is_satisfied:
                 self._tell("learning from plans")
                 learner.from_plans.begin()
             yield

@@ -10,8 +10,10 @@ from typing import IO, TYPE_CHECKING, Any
 
 from ..core import engine
 from ..core.errors import FlucapWarning, InputError
+from ..core.lazy import lazy
+from ..core.options import require_choice
 from ..core.sources import Source, as_source, quoting_from, read_source
-from ..core.terms import Term, quoted, string
+from ..core.terms import Atom, Term, quoted, string
 
 if TYPE_CHECKING:
     from ..ppddl.tree import ParsedTask
@@ -45,7 +47,37 @@ class Problem:
 
     def __getstate__(self) -> dict[str, Any]:
         """A tree may be nested too deep for pickle, so a copy gets its translation."""
-        return vars(self) | {"_tree": None, "_text": (Source(self.name, self._translation()),)}
+        own = {key: part for key, part in vars(self).items() if key != "_facts"}
+        return own | {"_tree": None, "_text": (Source(self.name, self._translation()),)}
+
+    @lazy
+    def _facts(self) -> dict[str, Any]:
+        pfc = sources_term(self._pfc)
+        return dict(engine.call("facts", "problem_facts", pfc, sources=self._files))
+
+    @property
+    def start(self) -> frozenset[Atom]:
+        """The atoms that are true at first, with the rigid facts. Of several starts, this is the likeliest."""
+        return frozenset(map(tuple, self._facts["start"]))
+
+    @property
+    def goal(self) -> frozenset[Atom]:
+        """The atoms that the goal wants true, which a general policy sees as ``goal(...)``.
+
+        Where the goal leaves a choice, as ``exists`` does, these are the atoms of one way to meet it.
+        """
+        return frozenset(tuple(atom) for is_true, atom in self._facts["goal"] if is_true)
+
+    @property
+    def negative_goal(self) -> frozenset[Atom]:
+        """The atoms that the goal wants false."""
+        return frozenset(tuple(atom) for is_true, atom in self._facts["goal"] if not is_true)
+
+    def objects_of(self, type: str) -> tuple[str, ...]:
+        """Return the objects of a type, with those of its subtypes."""
+        require_choice("the type", type, self._facts["types"])
+        members = {name for name, types in self._facts["objects"] if type in types or type == "object"}
+        return tuple(name for name in self.objects if name in members)
 
     def to_pfc(self) -> str:
         """The problem in the native format."""

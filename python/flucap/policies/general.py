@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import html
 import re
 import warnings
 from collections.abc import Iterable
@@ -14,13 +13,15 @@ from ..core.files import FilePath, write_atomically
 from ..core.limits import Limits
 from ..core.sources import Source, as_source, source_line
 from ..core.terms import Atom, Term
+from ..formatting.notebook import preformatted
 from ..model.objectives import Criterion
 from ..model.problem import Problem, sources_term
 from ..model.task import State, Task
 from .listing import Listing
-from .policy import Change, Decision, Foreseen, Policy
+from .policy import Change, Decision, Foreseen, Policy, Reason
 
 _HEADER = re.compile(r"(?:\s|%[^\n]*+|/\*.*?\*/)*+general_policy\b", re.DOTALL)
+_REST_OF_THE_HEADER = re.compile(r"""(?:'(?:[^'\\]|\\.)*'|%[^\n]*|/\*.*?\*/|.)*?\.(?=\s|%|$)""", re.DOTALL)
 
 
 def is_general(text: str) -> bool:
@@ -57,6 +58,7 @@ class GeneralPolicy(Policy):
         found = engine.call("general", "describe", self._term, limits=limits, sources=[self._source])
         self.rules = tuple(GeneralRule(*rule) for rule in found["rules"])
         self.definitions = tuple(DerivedFluent(*definition) for definition in found["definitions"])
+        self._clauses: list[list[str]] = found["clauses"]
         self.domain: str | None = found["settings"].get("domain")
         keys = ("objective", "discount", "dead_end_cost")
         self._options: dict[str, Any] = {key: found["settings"].get(key) for key in keys}
@@ -64,6 +66,13 @@ class GeneralPolicy(Policy):
     @property
     def text(self) -> str:
         return self._source.text
+
+    @property
+    def _body(self) -> str:
+        """The text after the header. The comments before the header go too, since they may speak of a proof."""
+        opening = _HEADER.match(self.text)
+        assert opening
+        return _REST_OF_THE_HEADER.sub("", self.text[opening.end() :], count=1).lstrip("\n").rstrip() + "\n"
 
     @property
     def _term(self) -> Term:
@@ -88,10 +97,14 @@ class GeneralPolicy(Policy):
         return self.serving(problem)
 
     def listing(self, most: int | None = None) -> Listing:
-        """List each rule with its state (P, N), and then the derived fluents."""
-        rows = [[str(number), *rule] for number, rule in enumerate(self.rules[:most], 1)]
-        rows += [["where", *definition] for definition in self.definitions]
-        return Listing(["", "action or derived fluent", "state"], rows, is_whole=True)
+        """List each rule with its condition, and then the derived fluents."""
+        count = len(self.rules)
+        labels = [*map(str, range(1, count + 1)), *["where"] * len(self.definitions)]
+        kept = [*range(count)[:most], *range(count, len(labels))]
+        rows, clauses = (
+            [[labels[i], *own[i]] for i in kept] for own in ([*self.rules, *self.definitions], self._clauses)
+        )
+        return Listing(["", "action or derived fluent", "state"], rows, is_whole=True, clauses=clauses)
 
     def save(self, path: FilePath) -> None:
         """Write the text, which ``flucap.load_policy`` opens."""
@@ -104,7 +117,7 @@ class GeneralPolicy(Policy):
         return f"<{type(self).__name__} of {len(self.rules)} rules for {self.domain or 'any domain'}>"
 
     def _repr_html_(self) -> str:
-        return f"<pre>{html.escape(self.text)}</pre>"
+        return preformatted(self.text)
 
 
 class AppliedPolicy(Policy):
@@ -147,6 +160,10 @@ class AppliedPolicy(Policy):
         """Return the action of the first rule that matches, whatever steps are left. This can take exponential time."""
         found = self.compiled.call_in(state, "general", "decide", limits=limits)
         return Decision(tuple(found)) if found else None
+
+    def reasons(self, state: Iterable[Atom], limits: Limits | None = None) -> list[Reason]:
+        found = self.compiled.call_in(state, "general", "explain", limits=limits)
+        return [Reason(number, rule, kind, condition, dict(theta)) for number, rule, kind, condition, theta in found]
 
     def run_ahead(self, state: State, most: int, least: float, limits: Limits | None = None) -> list[Foreseen] | None:
         if not self.compiled.has_goal:

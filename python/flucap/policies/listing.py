@@ -38,6 +38,8 @@ class Listing:
     """For each row, the position of an earlier row whose action may lead to the row's state."""
     is_whole: bool = False
     """Whether the rows are always shown as they are. Otherwise the first cell of each row must be its state."""
+    clauses: list[list[str]] | None = None
+    """For a general policy: the same rows, with the condition in the words of its file in place of the state."""
 
 
 class Rule(NamedTuple):
@@ -60,6 +62,8 @@ def rigid_properties(task: Task) -> frozenset[str]:
 
 def abridged(listing: Listing) -> tuple[list[str], list[str], list[list[str]]]:
     """Return notes on what all rows have in common, and the headers and rows of a table that leaves that out."""
+    if listing.clauses is not None:
+        return [], [*listing.headers[:-1], "condition"], listing.clauses
     if listing.is_whole or all(len(row[0]) <= _SHORT_STATE for row in listing.rows):
         return [], listing.headers, listing.rows
     rows = listing.closed_rows or [_with_steady_names(row, listing.properties) for row in listing.rows]

@@ -51,6 +51,36 @@ class Promise(NamedTuple):
     value: float
 
 
+class Reason(NamedTuple):
+    """What one rule of a policy does in a state: it fires, or one of its conditions stops it."""
+
+    number: int
+    rule: str
+    kind: str
+    """``fires``, or where the first failing condition stands: in the ``precondition``, after ``if`` or ``unless``."""
+    condition: str
+    """The failing condition. It is empty if the rule fires."""
+    theta: dict[str, str]
+    """The objects with which the rule fires, or objects that meet the conditions before the failing one."""
+
+    @property
+    def fires(self) -> bool:
+        return self.kind == "fires"
+
+    @property
+    def theta_text(self) -> str:
+        return ", ".join(f"{name} = {value}" for name, value in self.theta.items())
+
+    @property
+    def verdict(self) -> str:
+        """What the rule does, in words."""
+        words = {"fires": "fires", "precondition": "the action needs {}", "if": "{} is false", "unless": "{} is true"}
+        return words[self.kind].format(self.condition) + f", with {self.theta_text}" * bool(self.theta)
+
+    def __str__(self) -> str:
+        return f"rule {self.number}: {self.rule}\n    {self.verdict}"
+
+
 class Policy(ABC):
     """A rule for choosing an action in a ground state. A subclass defines ``decide``, and ``task`` or ``problem``."""
 
@@ -84,6 +114,13 @@ class Policy(ABC):
         returns None if it has been planned and so needs no checking, if it has no goal, or if it is not pure.
         """
         return None
+
+    def reasons(self, state: Iterable[Atom], limits: Limits | None = None) -> list[Reason]:
+        """Return the rule that fires in a state. If none does, return what stops each rule.
+
+        The list is empty in a goal, and for a policy that has no written rules.
+        """
+        return []
 
     @property
     def task(self) -> Task | None:

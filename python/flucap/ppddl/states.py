@@ -5,6 +5,7 @@ from __future__ import annotations
 import contextlib
 import json
 import re
+from collections.abc import Collection
 
 from ..core.errors import InputError
 from ..core.terms import Atom, as_atom
@@ -14,7 +15,13 @@ _ATOM = re.compile(rf"\(\s*(?P<ppddl>[^()]*?)\s*\)|(?P<name>{_NAME})(?:\((?P<arg
 _BETWEEN = re.compile(r"[\s,&∘\[\]]*")
 
 
-def read_state(text: str) -> frozenset[Atom]:
+def read_state(text: str, names: Collection[str] = ()) -> frozenset[Atom]:
+    """Return the atoms of a state. As in a policy, an underscore may stand for each hyphen in one of the ``names``."""
+    twins = {twin: name for name in names if (twin := name.replace("-", "_")) not in names}
+    return frozenset(tuple(twins.get(name, name) for name in atom) for atom in _atoms(text))
+
+
+def _atoms(text: str) -> frozenset[Atom]:
     """Return the atoms of ``(on a b) (e)``, ``[on(a, b), e]``, ``on(a, b) ∘ e`` or ``[["on", "a", "b"], ["e"]]``."""
     with contextlib.suppress(json.JSONDecodeError):
         if isinstance(lists := json.loads(text), list):

@@ -6,7 +6,7 @@ import warnings
 from collections.abc import Callable, Iterable
 from typing import Any, NamedTuple
 
-from ..core.errors import FlucapWarning, Stopped
+from ..core.errors import FlucapWarning, InputError, Stopped
 from ..core.limits import Limits
 from ..core.options import require_count, require_limits, require_optional_count
 from ..kernels import warn_once_if_slow
@@ -76,6 +76,7 @@ class LearnedPolicy(GeneralPolicy):
 def learn(
     problems: Problem | Iterable[Problem],
     *,
+    policy: GeneralPolicy | None = None,
     objective: str | None = None,
     discount: float | None = None,
     dead_end_cost: float | None = None,
@@ -91,9 +92,14 @@ def learn(
     ``time_limit`` is in seconds and ``memory_limit`` in megabytes. On either, or on Ctrl-C, the best list so far is
     returned. With ``verify``, learning ends by looking for a proof for every size, and learns from counterexamples.
     ``workers`` is the number of cores for the search. By default it takes all, or one under a memory limit.
+    ``policy`` is a list to begin with, and also gives the default objective. The result has its text unless another
+    list does better in the trials.
     """
     given = of_one_domain(problems)
-    criterion = Criterion.of(given[0], objective, discount, dead_end_cost)
+    options: dict[str, Any] = {"objective": objective, "discount": discount, "dead_end_cost": dead_end_cost}
+    if policy is not None and not isinstance(policy, GeneralPolicy):
+        raise InputError(f"learning can begin only with a general policy, not with {policy!r}")
+    criterion = Criterion.of(given[0], **policy.options_with(**options) if policy else options)
     require_limits(time_limit, memory_limit)
     require_count("the seed", seed, least=0)
     require_optional_count("the number of workers", workers, least=1)
@@ -110,6 +116,8 @@ def learn(
         import loky
 
         tell("reading the goals")
+        if policy:
+            policy.serving(given[0], limits)  # this refuses a list for another domain, or with a misspelled name
         own = limits.part(settings.seconds_to_search(limits.seconds))
         working = with_a_working_cost(given[0], criterion)
         outlines += [Outline.of(Task(problem, working, abstraction=False), own) for problem in given]
@@ -122,11 +130,11 @@ def learn(
             from ..verification.verifier import Verifier  # this loads Z3 and the SAT solver
 
             verifier = Verifier(given, None, seed, own)
-        for _ in stages.steps(verifier):
+        for _ in stages.steps(verifier, policy):
             pass
         if not stages.race:
             warnings.warn(f"nothing can be learned: {stages.why_no_examples()}", FlucapWarning, stacklevel=2)
-    rules = f"\n{stages.best.text}" if stages and stages.best else ""
+    rules = f"\n{stages.best.text}" if stages and stages.best else f"\n{policy._body}" if policy else ""
     found = stages.refuting.findings.get(rules[1:]) if stages and stages.refuting else None
     verification = Verification(found) if found else None
     text = header(given, criterion, verdict_text.summary(verification.as_dict()) if verification else ()) + rules

@@ -2,11 +2,10 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Sequence
 from typing import TYPE_CHECKING
 
-from ..core.figures import figure_text
+from ..formatting.notebook import figures_table, paragraph
 from ..formatting.plotting import new_figure
 from ..formatting.tabulation import SHOWN_ROWS, html_table
 from ..planning.fovi import Iteration
@@ -19,11 +18,9 @@ if TYPE_CHECKING:
 
 def html_result(figures: dict[str, object], listing: Listing) -> str:
     """Return HTML for a result: its known figures, and the first SHOWN_ROWS rows of its policy."""
-    known = {key: figure_text(v) if isinstance(v, float) else str(v) for key, v in figures.items() if v is not None}
     notes, headers, rows = abridged(listing)
     more = "<p>… <code>flucap policy</code> lists the rest.</p>" * (len(rows) > SHOWN_ROWS)
-    said = "".join(f"<p>{html.escape(note)}</p>" for note in notes)
-    return html_table(list(known), [list(known.values())]) + said + html_table(headers, rows[:SHOWN_ROWS]) + more
+    return figures_table(figures) + "".join(map(paragraph, notes)) + html_table(headers, rows[:SHOWN_ROWS]) + more
 
 
 def bounds_figure(points: Sequence[Progress], objective: str, title: str) -> Figure:

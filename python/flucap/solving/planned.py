@@ -17,7 +17,8 @@ from ..policies.listing import Listing, Rule
 from ..policies.policy import DONE, Decision, Policy, Promise
 from ..policies.stored import StoredPolicy
 from . import settings
-from .why import Choice, choices
+from .choices import Choices
+from .why import choices
 
 
 class PlannedPolicy(Policy):
@@ -60,7 +61,7 @@ class PlannedPolicy(Policy):
         *,
         time_limit: float | None = settings.SECONDS_FOR_WHY,
         memory_limit: float | None = None,
-    ) -> list[Choice]:
+    ) -> Choices:
         """Return every action that applies in a ground state, and `done`, with proven bounds on the optimal Q.
 
         The best action comes first. The state need not be covered. This plans further where it must, and bounds that

@@ -16,6 +16,8 @@ import numpy as np
 from ..core.figures import figure_text, number_text
 from ..core.limits import Limits
 from ..core.terms import Atom
+from ..formatting.notebook import paragraph
+from ..formatting.tabulation import html_table
 from ..formatting.wrapping import WIDTH, wrapped
 from ..kernels.backups import NO_ROW
 from ..model.task import State
@@ -89,6 +91,16 @@ class FolaoStep:
         for state, value in values.items():
             lines += wrapped(self._decision_text(state), WIDTH, f"{value:{column}}   ")
         return "\n".join([*lines, f"  r = {figure_text(self.residual)}"])
+
+    def _repr_html_(self) -> str:
+        sets = ", ".join(f"{name} = {set_text(getattr(self, name))}" for name in "EFG")
+        rows = [[own.name, _value_text(self.V[own]), self._decision_text(own)] for own in in_order(self.E)]
+        new = [[own.name, _value_text(h), str(own)] for own, h in self._new.items()]
+        return (
+            paragraph(f"Round {self.number}: {sets}, r = {figure_text(self.residual)}")
+            + html_table(["new state", "h", ""], new) * bool(new)
+            + html_table(["state of E", "V", "policy"], rows)
+        )
 
     def _decision_text(self, state: NamedState) -> str:
         if not (move := self._moves.get(state)):

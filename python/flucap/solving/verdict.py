@@ -105,5 +105,8 @@ class Verification:
     def __str__(self) -> str:
         return verdict_text.report(self.as_dict())
 
+    def _repr_html_(self) -> str:
+        return verdict_text.html(self.as_dict())
+
     def __repr__(self) -> str:
         return f"<Verification: {self.verdict}>"

@@ -6,11 +6,14 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from ..formatting.notebook import paragraph, preformatted, titled_list
 from ..formatting.tabulation import escaped
 from ..formatting.wrapping import WIDTH, wrapped
 from ..verification.theory.signature import GOAL
 
 _MOST_STEPS = 24
+_ASSUMPTIONS = "Assumptions about the start and the goal:"
+_RANK = "Rank. Some outcome of each step shrinks one of these, and leaves the earlier ones as they are:"
 _STOPS = {"time": "The time ran out", "memory": "Memory ran out", "interrupt": "It was interrupted"}
 _SIGNS = {"->": r"$\rightarrow$", "&": r"$\wedge$", "\\=": r"$\neq$", "=": "$=$", "or": r"$\vee$"}
 _TOKEN = re.compile(r"'(?:\\.|[^'])*'|->|\\=|\w+|\s+|.")
@@ -43,16 +46,21 @@ def report(verdict: dict[str, Any]) -> str:
     return "\n\n".join([headline(verdict), *body])
 
 
+def html(verdict: dict[str, Any]) -> str:
+    if verdict["verdict"] != "proven":
+        return paragraph(headline(verdict)) + preformatted(report(verdict).partition("\n\n")[2])
+    lists = titled_list(_ASSUMPTIONS, assumption_lines(verdict)) + titled_list(_RANK, verdict["rank"], "ol")
+    return paragraph(headline(verdict)) + lists
+
+
 def _section(title: str, lines: Iterable[str]) -> str:
     return "\n".join([title, *(part for line in lines for part in wrapped(line, WIDTH, "  "))])
 
 
 def _proof(verdict: dict[str, Any]) -> Iterator[str]:
-    yield _section("Assumptions about the start and the goal:", assumption_lines(verdict))
+    yield _section(_ASSUMPTIONS, assumption_lines(verdict))
     rank = [f"{number}. {text}" for number, text in enumerate(verdict["rank"], 1)]
-    yield _section(
-        "Rank. Some outcome of each step shrinks one of these, and leaves the earlier ones as they are:", rank
-    )
+    yield _section(_RANK, rank)
     yield f"The proof has {len(verdict['obligations'])} obligations."
 
 

@@ -12,42 +12,26 @@ import dataclasses
 import math
 import warnings
 from collections.abc import Iterable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 from ..core.errors import FlucapError, FlucapWarning, InputError, Stopped
 from ..core.limits import Limits
+from ..core.options import require_limits
 from ..core.terms import Atom, as_atom, as_state, state_term
 from ..execution.simulator import Simulator
 from ..mdp.rounding import ALMOST_ONE, backup_error
 from ..model.objectives import Criterion
+from ..model.problem import Problem
 from ..model.task import State, Task, with_a_working_cost
 from ..planning import configurations, settings
 from ..planning.finishing.finished import Finished
 from ..planning.rules.builder import RuleBuilder
 from ..planning.run import Options, Run
 from ..planning.search import Origin
+from ..policies.functions import PolicyFunction, as_policy
 from ..policies.policy import Policy
-
-
-class ChoiceOutcome(NamedTuple):
-    """One way in which an action can turn out, with proven bounds on the optimum from there."""
-
-    probability: float
-    state: State
-    lower: float
-    upper: float
-
-
-class Choice(NamedTuple):
-    """An action, with proven bounds on what taking it and then acting optimally gets. None stands for `done`.
-
-    All figures are in the objective's unit. A bound that is not known is infinite.
-    """
-
-    action: Atom | None
-    lower: float
-    upper: float
-    outcomes: tuple[ChoiceOutcome, ...] = ()
+from .choices import Choice, ChoiceOutcome, Choices
+from .settings import SECONDS_FOR_WHY
 
 
 class _Interval(NamedTuple):
@@ -60,12 +44,41 @@ class _Interval(NamedTuple):
     high: float
 
 
+def why(
+    policy: Policy | PolicyFunction,
+    problem: Problem | None = None,
+    state: Iterable[Atom] | None = None,
+    *,
+    steps_left: int | None = None,
+    time_limit: float | None = SECONDS_FOR_WHY,
+    memory_limit: float | None = None,
+) -> Choices:
+    """Return what any policy does in a state, by which rule, and proven bounds on the optimal Q of every action there.
+
+    The problem defaults to the policy's own, and the state to the likeliest start.
+    """
+    require_limits(time_limit, memory_limit)
+    limits, own = Limits(time_limit, memory_limit), as_policy(policy)
+    own = own.serving(problem) if problem else own
+    task = own.task if own.task and not problem else task_for(problem or own.problem, own.options)
+    return choices(task, task.likeliest_start if state is None else state, steps_left, limits, own)
+
+
+def task_for(problem: Problem, options: dict[str, Any]) -> Task:
+    return Task(problem, with_a_working_cost(problem, Criterion.of(problem, **options)))
+
+
 def choices(
     task: Task, state: Iterable[Atom], steps_left: int | None, limits: Limits, policy: Policy | None = None
-) -> list[Choice]:
+) -> Choices:
     """Return a state's actions, best first by what each is proven to get. ``policy`` aids the proof and wins ties."""
+    state, horizon = frozenset(map(as_atom, as_state(state))), task.criterion.horizon
+    found = _ranked(task, state, steps_left, limits, policy)
+    return Choices(found, task, state, horizon if None in (horizon, steps_left) else steps_left, policy)
+
+
+def _ranked(task: Task, state: State, steps_left: int | None, limits: Limits, policy: Policy | None) -> list[Choice]:
     criterion = with_a_working_cost(task.problem, task.criterion)
-    state = frozenset(map(as_atom, as_state(state)))
     task.call("search", "locate", "closed", state_term(state))  # this refuses a state that the problem cannot have
     if task.numeric:
         _require_reachable(Task(task.problem, criterion), state, limits.part(limits.remaining() / 2))

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from collections.abc import Sequence
 
 from ..formatting.tabulation import escaped, render
@@ -21,7 +22,8 @@ def listing_text(listing: Listing, format: str, is_whole: bool = False) -> str:
         paragraphs = [rf"{{\small\raggedright {_latex_text(note)}\par\smallskip}}" for note in notes]
     else:
         paragraphs = [escaped(note, format) for note in notes]
-    return "\n\n".join([*paragraphs, _wrapped_table(headers, rows, format, headers.index("state"))])
+    long_column = headers.index("condition" if "condition" in headers else "state")
+    return "\n\n".join([*paragraphs, _wrapped_table(headers, rows, format, long_column)])
 
 
 def _wrapped_table(headers: list[str], rows: Sequence[list[str]], format: str, long_column: int) -> str:
@@ -49,14 +51,22 @@ def _shares(widths: list[int], long_column: int) -> list[float]:
 def _latex(headers: list[str], rows: Sequence[list[str]], shares: list[float]) -> str:
     """Each row is a table of its own, so a page may end after any row, and booktabs is the only package needed."""
     columns = "".join(rf"p{{\dimexpr{share - 0.001:.3f}\linewidth-2\tabcolsep}}" for share in shares)
+    typeset = _latex_clause if "condition" in headers else _latex_text
 
     def table(row: list[str], above: str, below: str) -> str:
-        cells = " & ".join(rf"\raggedright {_latex_text(cell)}" for cell in row)
+        cells = " & ".join(rf"\raggedright {cell if row is headers else typeset(cell)}" for cell in row)
         return rf"\noindent\begin{{tabular}}[t]{{{columns}}}{above}{cells}\tabularnewline{below}\end{{tabular}}\par"
 
     body = [table(row, "", r"\bottomrule" if row is rows[-1] else r"\addlinespace[2pt]") for row in rows]
     head = table(headers, r"\toprule", r"\midrule") + r"\nopagebreak"
     return "\n".join([r"{\small\setlength{\parskip}{0pt}\setlength{\tabcolsep}{3pt}", head, *body]) + "}\n"
+
+
+def _latex_clause(text: str) -> str:
+    """Typeset a part of a general policy, with its keywords in bold."""
+    words = re.split(r"""((?:^| )(?:if fewer|if|unless|or|along|through|to|than)(?= ))""", text)
+    parts = (rf"\textbf{{{word.strip()}}}" if i % 2 else _latex_text(word) for i, word in enumerate(words))
+    return " ".join(filter(None, parts))
 
 
 def _latex_text(text: str) -> str:

@@ -14,11 +14,11 @@ from ..core.terms import Atom, state_term
 from ..execution.brief import Brief
 from ..execution.executor import Turn, executor_for
 from ..execution.walk import Walk
-from ..formatting.graphviz import draw, escaped, require_drawable
-from ..formatting.plotting import save_figure
+from ..formatting.graphviz import escaped, require_drawable
 from ..model.task import State
 from ..solving.planned import PlannedPolicy
 from ..solving.solution import Solution
+from .picture import GraphPicture, PlotPicture
 
 _MOST_ATOMS = 10
 _NO_BREAK = "\N{NO-BREAK SPACE}"
@@ -107,14 +107,21 @@ def _node(name: str, lines: list[str], decision: Turn, value: float, brief: Brie
     return f'{name} [label="{label}", fillcolor="{color}"]'
 
 
-def draw_policy(policy: PlannedPolicy, path: FilePath, *, max_states: int = 25) -> None:
-    """Write the graph as ``.dot``, or with Graphviz installed as ``.svg``, ``.png`` or ``.pdf``."""
-    require_drawable(path)
-    draw(policy_graph(policy, max_states=max_states), path)
+def draw_policy(policy: PlannedPolicy, path: FilePath | None = None, *, max_states: int = 25) -> GraphPicture:
+    """Return the graph, and write it to ``path``: as ``.dot``, or with Graphviz as ``.svg``, ``.png`` or ``.pdf``."""
+    if path is not None:
+        require_drawable(path)
+    picture = GraphPicture(policy_graph(policy, max_states=max_states))
+    if path is not None:
+        picture.save(path)
+    return picture
 
 
-def plot_bounds(solution: Solution, path: FilePath) -> None:
-    """Plot the bounds of a solution over time, and below them their gap on a logarithmic scale."""
+def plot_bounds(solution: Solution, path: FilePath | None = None) -> PlotPicture:
+    """Plot the bounds of a solution over time, and below them their gap. Return the plot, and write it to ``path``."""
     if not isinstance(solution, Solution):
         raise InputError("only the result of solve has bounds to plot")
-    save_figure(solution._figure(), path)
+    picture = PlotPicture(solution._figure())
+    if path is not None:
+        picture.save(path)
+    return picture

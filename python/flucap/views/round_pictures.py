@@ -10,9 +10,10 @@ from ..core.errors import InputError
 from ..core.figures import figure_text
 from ..core.files import FilePath
 from ..core.options import require_count
-from ..formatting.graphviz import draw, escaped, require_drawable
+from ..formatting.graphviz import escaped, require_drawable
 from ..formatting.wrapping import wrapped
 from ..solving.rounds import FolaoStep, NamedState, ShownMove, in_order, set_text
+from .picture import GraphPicture
 
 MOST_ROUNDS = 6
 _ROUNDS_IN_A_ROW = 3
@@ -24,11 +25,17 @@ _KEY = (
 )
 
 
-def draw_rounds(steps: Iterable[FolaoStep], path: FilePath, *, max_rounds: int = MOST_ROUNDS) -> None:
-    """Draw the first ``max_rounds`` of the steps that expand a state, as ``.dot``, ``.svg``, ``.png`` or ``.pdf``."""
+def draw_rounds(
+    steps: Iterable[FolaoStep], path: FilePath | None = None, *, max_rounds: int = MOST_ROUNDS
+) -> GraphPicture:
+    """Return a picture of the first ``max_rounds`` of the steps that expand a state, and write it to ``path``."""
     require_count("the most rounds", max_rounds)
-    require_drawable(path)
-    draw(_rounds_graph(list(itertools.islice(filter(_expands, steps), max_rounds))), path)
+    if path is not None:
+        require_drawable(path)
+    picture = GraphPicture(_rounds_graph(list(itertools.islice(filter(_expands, steps), max_rounds))))
+    if path is not None:
+        picture.save(path)
+    return picture
 
 
 def _expands(step: object) -> bool:

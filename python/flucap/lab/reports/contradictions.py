@@ -26,6 +26,11 @@ class Contradiction(NamedTuple):
     lower: Result
 
     def __str__(self) -> str:
+        if _is_unsolvable(self.lower):
+            return (
+                f"On {self.higher.problem} with seed {self.higher.seed}, {self.higher.configuration} reaches the goal, "
+                f"and {self.lower.configuration} says that nothing does."
+            )
         return (
             f"On {self.higher.problem} with seed {self.higher.seed}, {self.higher.configuration} says that the "
             f"optimum is at least {figure_text(_bounds(self.higher)[0], 9)}, and {self.lower.configuration} that it "
@@ -47,15 +52,20 @@ def _of_a_run(run: Run) -> list[Contradiction]:
     own = [
         (result.metrics.get("requested_objective", result.metrics["objective"]), *_criterion(result)[1:])
         for result in run.values()
-        if not result.is_command and "objective" in result.metrics
+        if not result.is_command and result.can_prove and "objective" in result.metrics
     ]
     found = []
     for higher, lower in itertools.permutations(run.values(), 2):
         least, most = _bounds(higher)[0], _bounds(lower)[1]
         slack = _PRINTED * (higher.is_command or lower.is_command) + _ROUNDING * max(1.0, min(abs(least), abs(most)))
-        if least > most + slack and _meant(higher, own) == _meant(lower, own):
+        are_apart = least > most + slack and _meant(higher, own) == _meant(lower, own)
+        if are_apart or (_is_unsolvable(lower) and higher.figure("goal_probability") == 1):
             found.append(Contradiction(higher, lower))
     return found
+
+
+def _is_unsolvable(result: Result) -> bool:
+    return result.metrics.get("status") == "unsolvable"
 
 
 def _bounds(result: Result) -> tuple[float, float]:

@@ -6,12 +6,16 @@ from collections import Counter, defaultdict
 from collections.abc import Iterable
 
 from ...core.errors import InputError, suggestion
+from ...core.options import require_choice
 from ..environment import environment, planner_version
-from ..result import Result
+from ..result import FAILURES, Result
 
 ALL = "all"
 TIME = "wall_seconds"
 """The time from the start of a cell's process until it has planned, measured alike for FluCaP and a command."""
+SIMULATED = "~"
+SIMULATED_NOTE = f"{SIMULATED} marks a figure from simulated runs, which proves nothing."
+MEANINGS = {"optimal": "proven optimal", "goal": "the policy reaches the goal"}
 _MOST_WARNINGS, _MOST_NAMED_CELLS = 10, 3
 
 Run = dict[str, Result]
@@ -21,7 +25,10 @@ Run = dict[str, Result]
 class Grid:
     """The current results by problem, seed and configuration. If several results share all three, the last counts."""
 
-    def __init__(self, results: Iterable[Result]) -> None:
+    def __init__(self, results: Iterable[Result], solved: str | None = None) -> None:
+        """``solved`` is a key of MEANINGS. By default it is ``goal`` for a configuration that proves no optimum."""
+        if solved is not None:
+            require_choice("the meaning of solved", solved, MEANINGS)
         given = list(results) if isinstance(results, Iterable) else [results]
         if not all(isinstance(result, Result) for result in given):
             raise InputError("expected the results of Experiment.run or load_results")
@@ -30,6 +37,41 @@ class Grid:
             self.runs[result.problem, result.seed][result.configuration] = result
         self.results = [result for run in self.runs.values() for result in run.values()]
         self.configurations = list(dict.fromkeys(result.configuration for result in self.results))
+        self.meanings = {name: solved or self._usual_meaning(name) for name in self.configurations}
+
+    def _usual_meaning(self, name: str) -> str:
+        cells = [own for own in self.results if own.configuration == name]
+        telling = [own for own in cells if own.status == "finished"] or cells
+        is_proving = any(own.can_prove and (not own.is_command or "status" in own.metrics) for own in telling)
+        return "optimal" if is_proving or all(own.can_prove for own in telling) else "goal"
+
+    def is_solved(self, result: Result) -> bool:
+        return result.reaches_the_goal if self.meanings[result.configuration] == "goal" else result.is_optimal
+
+    def meaning_notes(self) -> list[str]:
+        """Return the sentences that say what counts as solved, and where that rests on simulated runs."""
+        names = {key: [name for name, own in self.meanings.items() if own == key] for key in MEANINGS}
+        parts = [f"{MEANINGS[key]}, for {', '.join(own)}" for key, own in names.items() if own]
+        if len(parts) == 1:
+            parts = [MEANINGS[key] for key, own in names.items() if own]
+        notes = [f"Solved means: {'; '.join(parts)}."] if parts else []
+        if any(
+            own.is_optimal and "status" not in own.metrics
+            for own in self.results
+            if own.configuration in names["optimal"]
+        ):
+            notes.append("Value iteration and symbolic LAO* prove nothing, and count as solved when they converge.")
+        simulated = Counter(
+            own.configuration
+            for own in self.results
+            if own.configuration in names["goal"]
+            and own.reaches_the_goal
+            and own.is_simulated("goal_probability")
+            and not own.metrics.get("sure")
+        )
+        if counts := ", ".join(f"{count} of {name}" for name, count in simulated.items()):
+            notes.append(f"Cells that are solved in all simulated runs, which proves nothing: {counts}.")
+        return notes
 
     def by_domain(self) -> dict[str, list[Run]]:
         domains = defaultdict(list)
@@ -54,6 +96,10 @@ class Grid:
 
     def require_metric(self, name: str, is_numeric: bool = True) -> None:
         known = {key for result in self.results for key in result.metrics} | {"seconds", TIME, "peak_megabytes"}
+        known |= {
+            "objects",
+            *(key for key in ("value", "goal_probability") if any(own.figure(key) is not None for own in self.results)),
+        }
         if name not in known and any(result.status == "finished" for result in self.results):
             raise InputError(f"no result has the metric '{name}'{suggestion(str(name), known)}")
         figures = [figure for result in self.results if (figure := result.figure(name)) is not None]
@@ -71,6 +117,10 @@ class Grid:
                 + ", ".join(f"{n} of {name}" for name, n in crashed.items())
                 + "."
             )
+        failed = Counter((own.metrics["failure"], own.configuration) for own in self.results if own.failure)
+        for failure, words in FAILURES.items():
+            if counts := ", ".join(f"{n} of {name}" for (own, name), n in failed.items() if own == failure):
+                notes.append(f"Cells in which {words}: {counts}.")
         if len(limits := {(own.time_limit, own.memory_limit) for own in self.results}) > 1:
             notes.append("The limits differ: " + ", ".join(f"{s:g} s and {mb:g} MB" for s, mb in sorted(limits)) + ".")
         versions = Counter(planner_version(own.environment) for own in self.results if not own.is_command)

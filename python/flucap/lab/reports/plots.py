@@ -2,28 +2,25 @@
 
 from __future__ import annotations
 
-import io
 import itertools
 import math
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, NamedTuple
 
-from ...core.files import FilePath, write_atomically
-from ...formatting.plotting import format_of, new_figure, save_figure
+from ...core.files import FilePath
+from ...formatting.plotting import new_figure
 from ...formatting.tabulation import escaped, render
 from ..result import Result, is_number
 from .contradictions import flagged
+from .drawing import AXES, MARKERS, Drawing, color_definitions, plain, styles
 from .grid import TIME, Grid
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-_LATEX = ("tex", "tikz", "pgf")
-# The colors of Okabe and Ito suit any kind of color blindness, and the markers serve in gray too.
-_COLORS = ("0072B2", "D55E00", "009E73", "CC79A7", "E69F00", "56B4E9", "000000")
-_MARKERS = {"o": "o", "s": "square", "^": "triangle", "D": "diamond", "x": "x", "+": "+", "p": "pentagon", "*": "star"}
-_AXES = {TIME: "seconds", "peak_megabytes": "MB"}
+_LEGEND_ROWS = 12
+"""A longer legend goes below the plot, in columns."""
 _MARGIN, _BEYOND = 1.5, 2.5
 """On a logarithmic axis: the factor of the margin, and the least factor by which unsolved problems stand apart."""
 
@@ -38,8 +35,8 @@ class Series(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Plot:
-    """A plot to ``save`` or to show in a notebook. A metric's axis is logarithmic unless a figure is 0 or less."""
+class Plot(Drawing):
+    """A cactus or a scatter plot. A metric's axis is logarithmic unless a figure is 0 or less."""
 
     _series: list[Series]
     _axes: tuple[str, str]
@@ -54,28 +51,18 @@ class Plot:
     def _is_logarithmic(self) -> bool:
         return self._range[0] > 0
 
-    def save(self, path: FilePath) -> None:
-        """Write the plot as ``.png``, ``.pdf`` or ``.svg``, as ``.tex`` for pgfplots, or its points as ``.csv``."""
-        suffix = format_of(path, *_LATEX, "csv")
-        if suffix in _LATEX:
-            write_atomically(path, self._pgfplots())
-        elif suffix == "csv":
-            rows = [
-                [own.name, label, *("" if end is None else repr(end) for end in point)]
-                for own in self._series
-                for label, point in zip(own.labels, own.figures, strict=True)
-            ]
-            write_atomically(path, render(["series", "problem", *self._axes], rows, "csv"))
-        else:
-            save_figure(self.figure(), path)
+    @property
+    def _legend_columns(self) -> int:
+        longest = max((len(own.name) for own in self._series), default=0)
+        return 1 if len(self._series) <= _LEGEND_ROWS else max(1, min(4, 100 // (longest + 8)))
 
-    def _repr_png_(self) -> bytes:
-        buffer = io.BytesIO()
-        self.figure().savefig(buffer, format="png", dpi=100)
-        return buffer.getvalue()
-
-    def _styled(self) -> Iterable[tuple[Series, str, str]]:
-        return zip(self._series, itertools.cycle(_COLORS), itertools.cycle(_MARKERS), strict=False)
+    def _csv(self) -> str:
+        rows = [
+            [own.name, label, *("" if end is None else repr(end) for end in point)]
+            for own in self._series
+            for label, point in zip(own.labels, own.figures, strict=True)
+        ]
+        return render(["series", "problem", *self._axes], rows, "csv")
 
     def _steps(self, series: Series) -> list[tuple[float, float]]:
         """Return the points of a cactus line, which rises from 0 and goes on to the end of the axis."""
@@ -83,10 +70,11 @@ class Plot:
         return [(self._range[0], 0.0), *series.points, (self._range[1], last)]
 
     def figure(self) -> Figure:
-        """Return the plot as a matplotlib figure, which can be changed before it is saved."""
-        figure = new_figure(6.4, 3.8 if self._unsolved is None else 4.4)
+        is_long, columns = len(self._series) > _LEGEND_ROWS, self._legend_columns
+        legend_height = 0.18 * math.ceil(len(self._series) / columns) * is_long
+        figure = new_figure(6.4, (3.8 if self._unsolved is None else 4.4) + legend_height)
         axes, lines = figure.subplots(), []
-        for series, color, marker in self._styled():
+        for series, color, marker in styles(self._series):
             style = {"color": f"#{color}", "marker": marker, "markersize": 4.5, "markerfacecolor": "none"}
             if self._unsolved is None:
                 marked = list(range(1, len(series.points) + 1, 1 + len(series.points) // 30))
@@ -94,7 +82,7 @@ class Plot:
             else:
                 lines += axes.plot(*zip(*series.points, strict=True), linestyle="none", **style)  # type: ignore[arg-type]
         scale = "log" if self._is_logarithmic else "linear"
-        axes.set(xscale=scale, xlim=self._range, xlabel=_plain(self._axes[0]), ylabel=_plain(self._axes[1]))
+        axes.set(xscale=scale, xlim=self._range, xlabel=plain(self._axes[0]), ylabel=plain(self._axes[1]))
         if self._unsolved is None:
             axes.set_ylim(bottom=0)
             axes.locator_params(axis="y", integer=True)
@@ -108,9 +96,11 @@ class Plot:
             axis.set_ticks(ticks, names)
             axis.set_ticks([], minor=True)
         axes.grid(alpha=0.25)
-        figure.legend(
-            lines, [" " + _plain(series.name) for series in self._series], loc="outside right upper", fontsize=8
-        )
+        labels = [" " + plain(series.name) for series in self._series]
+        if is_long:
+            figure.legend(lines, labels, loc="outside lower center", ncols=columns, fontsize=8)
+        else:
+            figure.legend(lines, labels, loc="outside right upper", fontsize=8)
         return figure
 
     def _ticks(self) -> list[tuple[float, str]]:
@@ -133,6 +123,8 @@ class Plot:
         options += [f"{side}label={{{escaped(text, 'latex')}}}" for side, text in zip("xy", self._axes, strict=True)]
         options += [f"xtick={{{ticks}}}", f"xticklabels={{{names}}}", "grid style={black!10}", r"font=\footnotesize"]
         options += ["legend pos=outer north east", "legend cell align=left", r"legend style={font=\scriptsize}"]
+        if len(self._series) > _LEGEND_ROWS:
+            options += [f"legend columns={min(3, self._legend_columns)}", "legend style={at={(0.5,-0.2)},anchor=north}"]
         if self._unsolved is None:
             options += ["ymin=0", r"height=0.5\linewidth"]
             guides = []
@@ -145,10 +137,10 @@ class Plot:
                 _addplot("gray,dotted,forget plot", corner),
             ]
         lines = ["% This needs \\usepackage{pgfplots}.", r"\begin{tikzpicture}"]
-        lines += [rf"\definecolor{{flucap{color}}}{{HTML}}{{{color}}}" for color in _COLORS]
+        lines += color_definitions()
         lines += [rf"\begin{{axis}}[{', '.join(options)}]", *guides]
-        for series, color, marker in self._styled():
-            style = f"flucap{color},mark={_MARKERS[marker]},mark size=1.6pt"
+        for series, color, marker in styles(self._series):
+            style = f"flucap{color},mark={MARKERS[marker]},mark size=1.6pt"
             if self._unsolved is None:
                 marked = ",".join(map(str, range(2, len(series.points) + 2, 1 + len(series.points) // 30))) or "0"
                 lines.append(_addplot(f"{style},const plot,mark indices={{{marked}}}", self._steps(series)))
@@ -158,46 +150,53 @@ class Plot:
         return "\n".join([*lines, r"\end{axis}", r"\end{tikzpicture}"]) + "\n"
 
 
-def _plain(text: str) -> str:
-    return text.replace("$", r"\$")
-
-
 def _addplot(style: str, points: list[tuple[float, float]]) -> str:
     return rf"\addplot[{style}] coordinates {{{' '.join(f'({x:.12g},{y:.12g})' for x, y in points)}}};"
 
 
-def plot_cactus(results: Iterable[Result], path: FilePath | None = None, *, metric: str = TIME) -> Plot:
+def plot_cactus(
+    results: Iterable[Result], path: FilePath | None = None, *, metric: str = TIME, solved: str | None = None
+) -> Plot:
     """Plot how many problems each configuration solves within each amount of a metric, and save that to ``path``."""
-    grid = Grid(results)
+    grid = Grid(results, solved)
     grid.require_metric(metric)
     (marked, _), shares = flagged(grid), grid.shares()
     series = []
     for name in grid.configurations:
-        solved = [own for own in grid.results if own.configuration == name and _figure(own, metric) is not None]
-        solved.sort(key=lambda own: own.figure(metric))
-        counts = itertools.accumulate(shares[own.problem, name] for own in solved)
-        points = [(float(own.figure(metric)), round(count, 9)) for own, count in zip(solved, counts, strict=True)]
+        cells = [own for own in grid.results if own.configuration == name and _figure(grid, own, metric) is not None]
+        cells.sort(key=lambda own: own.figure(metric))
+        counts = itertools.accumulate(shares[own.problem, name] for own in cells)
+        points = [(float(own.figure(metric)), round(count, 9)) for own, count in zip(cells, counts, strict=True)]
         flag = " (contradicted)" * any(own == name for _, own in marked)
-        series.append(Series(name + flag, points, [own.problem for own in solved], points))
+        flag += " (goal)" * (grid.meanings[name] == "goal" and "optimal" in grid.meanings.values())
+        series.append(Series(name + flag, points, [own.problem for own in cells], points))
     low, high, _ = _extent([x for own in series for x, _ in own.points])
     limits = [own.time_limit for own in grid.results if metric in (TIME, "seconds")]
-    return _saved(Plot(series, (_AXES.get(metric, metric), "problems solved"), (low, max([high, *limits]))), path)
+    counted = {"optimal": "problems solved", "goal": "problems in which the goal is reached"}
+    label = counted["goal" if set(grid.meanings.values()) == {"goal"} else "optimal"]
+    return Plot(series, (AXES.get(metric, metric), label), (low, max([high, *limits]))).saved(path)
 
 
 def plot_scatter(
-    results: Iterable[Result], x: str, y: str, path: FilePath | None = None, *, metric: str = TIME
+    results: Iterable[Result],
+    x: str,
+    y: str,
+    path: FilePath | None = None,
+    *,
+    metric: str = TIME,
+    solved: str | None = None,
 ) -> Plot:
     """Plot a metric of the configuration ``y`` against that of ``x``, with a point for each problem and seed."""
-    grid = Grid(results)
+    grid = Grid(results, solved)
     for name in (x, y):
         grid.require_configuration(name)
     grid.require_metric(metric)
     flagged(grid)
     pairs = {
         domain: [
-            (run[x].problem, _figure(run[x], metric), _figure(run[y], metric))
+            (run[x].problem, _figure(grid, run[x], metric), _figure(grid, run[y], metric))
             for run in runs
-            if all(_is_placed(run.get(name), metric) for name in (x, y))
+            if all(_is_placed(grid, run.get(name), metric) for name in (x, y))
         ]
         for domain, runs in grid.by_domain().items()
     }
@@ -218,17 +217,17 @@ def plot_scatter(
         for domain, own in pairs.items()
         if own
     ]
-    unit = _AXES.get(metric, metric)
-    return _saved(Plot(series, (f"{x}, {unit}", f"{y}, {unit}"), (low, high), unsolved), path)
+    unit = AXES.get(metric, metric)
+    return Plot(series, (f"{x}, {unit}", f"{y}, {unit}"), (low, high), unsolved).saved(path)
 
 
-def _is_placed(result: Result | None, metric: str) -> bool:
+def _is_placed(grid: Grid, result: Result | None, metric: str) -> bool:
     """Tell whether a cell can be plotted. A solved cell that lacks the metric cannot."""
-    return result is not None and (not result.is_solved or is_number(result.figure(metric)))
+    return result is not None and (not grid.is_solved(result) or is_number(result.figure(metric)))
 
 
-def _figure(result: Result, metric: str) -> float | None:
-    return float(result.figure(metric)) if result.is_solved and is_number(result.figure(metric)) else None
+def _figure(grid: Grid, result: Result, metric: str) -> float | None:
+    return float(result.figure(metric)) if grid.is_solved(result) and is_number(result.figure(metric)) else None
 
 
 def _extent(figures: list[float]) -> tuple[float, float, float]:
@@ -255,9 +254,3 @@ def _linear_ticks(low: float, high: float) -> list[float]:
     unit = 10.0 ** math.floor(math.log10((high - low) / 6))
     step = next(unit * factor for factor in (1, 2, 5, 10) if (high - low) / (unit * factor) < 7)
     return [i * step for i in range(math.ceil(low / step), math.floor(high / step) + 1)]
-
-
-def _saved(plot: Plot, path: FilePath | None) -> Plot:
-    if path is not None:
-        plot.save(path)
-    return plot

@@ -8,10 +8,10 @@ from typing import Any
 from ...core.figures import figure_text
 from ...formatting.plotting import inline
 from ..environment import planner_version
-from ..result import Result
+from ..result import Result, is_number
 from .comparisons import coverage_table
 from .contradictions import flagged
-from .grid import Grid
+from .grid import SIMULATED, SIMULATED_NOTE, Grid
 from .plots import plot_cactus
 from .rendered import Table
 
@@ -29,20 +29,39 @@ def results_table(
     for name in metrics:
         grid.require_metric(name, is_numeric=False)
     marked, notes = flagged(grid)
+    has_estimates = any(result.is_simulated(name) for result in grid.results for name in metrics)
     rows = []
     for result in grid.results:
         flag = " !" * ((result.problem, result.configuration) in marked and format != "csv")
-        rows.append(
-            [result.problem, result.configuration + flag, str(result.seed), *(_text(result, name) for name in metrics)]
-        )
-    return Table(["problem", "configuration", "seed", *metrics], rows, notes + grid.cautions(), format, labels=2)
+        texts = [_text(result, name) if format == "csv" else _marked_text(result, name) for name in metrics]
+        simulated = [" ".join(filter(result.is_simulated, metrics))] * (has_estimates and format == "csv")
+        rows.append([result.problem, result.configuration + flag, str(result.seed), *texts, *simulated])
+    headers = ["problem", "configuration", "seed", *metrics, *["simulated"] * (has_estimates and format == "csv")]
+    return Table(headers, rows, notes + [SIMULATED_NOTE] * has_estimates + grid.cautions(), format, labels=2)
+
+
+def _marked_text(result: Result, metric: str) -> str:
+    """An estimate of the value comes with the half-width of its 95% confidence interval."""
+    if not result.is_simulated(metric):
+        return _text(result, metric)
+    interval = result.metrics.get("confidence_interval") if metric == "value" else None
+    is_wide = isinstance(interval, list) and len(interval) == 2 and all(map(is_number, interval))
+    return (
+        SIMULATED
+        + _text(result, metric)
+        + (f" ± {(interval[1] - interval[0]) / 2:.2g}" if interval and is_wide else "")
+    )
 
 
 def _text(result: Result, metric: str) -> str:
     value = result.figure(metric)
     if value is None:
         limits = {"timeout": f"{result.time_limit:g} s", "memory": f"{result.memory_limit:g} MB"}
-        return "-" if result.status == "finished" else f"n/a ({limits.get(result.status, result.status)})"
+        return (
+            (result.failure or "-")
+            if result.status == "finished"
+            else f"n/a ({limits.get(result.status, result.status)})"
+        )
     text = figure_text(value) if isinstance(value, float) else str(value)
     return text if result.status == "finished" else f"{text} ({result.status})"
 
@@ -61,7 +80,7 @@ class Results(list[Result]):
 
     def _repr_html_(self) -> str:
         known = {key for result in self for key in result.metrics}
-        metrics = [key for key in ("status", "value", "expanded", "mean_reward", "wall_seconds") if key in known]
+        metrics = [key for key in ("status", "value", "goal_probability", "expanded", "wall_seconds") if key in known]
         cells = results_table(self, metrics)._repr_html_() if len(self) <= _MOST_SHOWN_CELLS else ""
         return coverage_table(self)._repr_html_() + cells + inline(plot_cactus(self).figure)
 
@@ -70,7 +89,7 @@ def _row(result: Result) -> dict[str, Any]:
     names = {"domain": result.domain, "problem": result.problem, "configuration": result.configuration}
     cell = names | {"seed": result.seed, "solved": result.is_solved, "ended": result.status, "stale": result.is_stale}
     measured = {"status": result.status} | {
-        key: result.figure(key) for key in ("seconds", "wall_seconds", "peak_megabytes")
+        key: result.figure(key) for key in ("objects", "seconds", "wall_seconds", "peak_megabytes")
     }
     metrics = {key: _flat(result.figure(key)) for key in result.metrics if key not in cell}
     limits = {key: getattr(result, key) for key in ("time_limit", "memory_limit", "message")}

@@ -25,6 +25,7 @@ from .formulas import (
     Formula,
     Join,
     Less,
+    NamedObject,
     Part,
     PathStep,
     PlainRule,
@@ -171,6 +172,8 @@ class FormulaEvaluator:
                 return self.relation(Join(size, (Part(formula, tuple(range(size))),)))
             case Type("object"):
                 return interpretation.everything
+            case NamedObject(name):
+                return interpretation.named(name)
             case Alias(same):
                 return self.relation(same)
             case Union(members):

@@ -107,6 +107,10 @@ class Interpretation:
         relations = {key[0]: self._constant_truth(key[1], own) for key, own in fixed.items() if self.fits(key[1])}
         return relations | self._changing_relations()
 
+    def named(self, name: str) -> Relation:
+        """Return the concept that holds of the object or the number with this name, in the examples that have it."""
+        return self._constant_truth(1, [[("", name)] * (name in own) for own in self._numbers])
+
     def fits(self, arity: int) -> bool:
         """Whether tuples of so many objects have keys."""
         return bool(self.words * self.width**arity < 2**62)

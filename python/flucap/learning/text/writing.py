@@ -9,7 +9,7 @@ from collections.abc import Collection, Iterator, Mapping, Sequence
 from functools import lru_cache
 from itertools import chain, count
 
-from ...core.terms import quoted
+from ...core.terms import KEYWORDS, quoted
 from ...model.objectives import Criterion
 from ...model.outline import Outline
 from ...model.problem import Problem
@@ -39,7 +39,6 @@ from .names import Namer
 VERSION = 2
 BARE_HEADER = f"general_policy(version({VERSION})).\n"
 _WIDTH, _NO_BREAK = 100, "\N{NO-BREAK SPACE}"
-_KEYWORDS = frozenset(["define", "if", "unless", "or", "along", "through", "to", "fewer", "than"])
 _WHY_A_SECOND_NAME = "Two conditions with one name must match different facts, and with this second name they need not."
 _HOW_TO_READ = "The first rule whose action is applicable and whose condition holds decides."
 
@@ -186,12 +185,12 @@ class Writer:
         """Write an atom. A hyphen becomes an underscore, unless two names would then be the same."""
         plain = name.replace("-", "_")
         text = plain if self._spellings[plain] < 2 and quoted(plain) == plain else quoted(name)
-        return f"{text}({', '.join(terms)})" if terms else f"({text})" if text in _KEYWORDS else text
+        return f"{text}({', '.join(terms)})" if terms else f"({text})" if text in KEYWORDS else text
 
     def _new_name(self, formula: Formula) -> str:
         names = (re.sub("[^a-z0-9]+", "_", name.lower()).strip("_") for name in self._namer.names_for(formula))
         usable = (
-            name if name[:1].isalpha() and name not in {*_KEYWORDS, "goal", "not"} else f"is_{name}" for name in names
+            name if name[:1].isalpha() and name not in {*KEYWORDS, "goal", "not"} else f"is_{name}" for name in names
         )
         return next(name for name in usable if name not in self._spellings and name not in self._derived.values())
 

@@ -1,0 +1,75 @@
+"""The quality score of the planning competitions."""
+
+from __future__ import annotations
+
+import json
+import os
+import re
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+
+from ...core.errors import InputError
+from ...core.files import FilePath
+from ...core.sources import read_source
+from ..result import Result, is_number
+from .comparisons import table_by_domain
+from .grid import Grid
+from .rendered import Table
+
+
+def quality_table(
+    results: Iterable[Result],
+    format: str = "text",
+    *,
+    metric: str = "value",
+    best: Mapping[str, float] | FilePath | None = None,
+    solved: str = "goal",
+) -> Table:
+    """Return the sum of the scores in each domain. A solved problem scores the best known cost over its own.
+
+    For a reward or a probability the ratio is the other way round. The best known figure is the best among all solved
+    cells and ``best``, which has figures by the names or the paths of problems, or is a JSON file of such.
+    """
+    grid = Grid(results, solved)
+    grid.require_metric(metric)
+    scored = [own for own in grid.results if grid.is_solved(own) and is_number(own.figure(metric))]
+    known, rivals = known_figures(best), defaultdict(list)
+    for result in scored:
+        rivals[_instance(result)].append(result.figure(metric))
+
+    def score(result: Result) -> float:
+        if not grid.is_solved(result) or not is_number(own := result.figure(metric)):
+            return 0.0
+        figures = [*rivals[_instance(result)], known.get(_plain_name(result.problem), own)]
+        is_a_gain = metric in ("value", "mean_reward") and result.metrics.get("objective") in ("reward", "probability")
+        low, high = (own, max(figures)) if is_a_gain else (min(figures), own)
+        return 1.0 if low == high else max(0.0, float(low / high)) if high > 0 else 0.0
+
+    notes = [f"A solved problem scores at most 1: the ratio between its {metric} and the best one known."]
+    if unlisted := len({own.problem for own in scored if _plain_name(own.problem) not in known}) * bool(known):
+        notes.append(f"For {unlisted} problems no best figure was given, so the best of these cells counts.")
+    if simulated := dict.fromkeys(own.configuration for own in scored if own.is_simulated(metric)):
+        notes.append(f"Some scores of {', '.join(simulated)} are estimates from simulated runs.")
+    return table_by_domain(grid, score, lambda total: f"{total:.1f}", notes, format)
+
+
+def _instance(result: Result) -> tuple[str, object]:
+    """A generated problem differs from seed to seed, and any other is the same for all seeds."""
+    return result.problem, result.problem_digest or result.seed
+
+
+def _plain_name(name: str) -> str:
+    """Return a text that is the same for the name ferry/testing-p01 and the path ferry/testing/p01.pddl."""
+    return re.sub(r"\.(p?pddl|pfc)$", "", name).replace("/", "-")
+
+
+def known_figures(best: Mapping[str, float] | FilePath | None) -> dict[str, float]:
+    given: object = best or {}
+    if isinstance(best, str | os.PathLike):
+        try:
+            given = json.loads(read_source(best).text)
+        except json.JSONDecodeError as error:
+            raise InputError(f"{best}: this is no JSON: {error}") from None
+    if not isinstance(given, Mapping) or not all(map(is_number, given.values())):
+        raise InputError("'best' must have a number for each problem")
+    return {_plain_name(str(name)): figure for name, figure in given.items()}
