@@ -93,7 +93,7 @@ def test_the_python_examples_run(page, elsewhere):
 
 
 def test_the_worked_study_runs_from_python_and_from_its_file(elsewhere):
-    (folders,), (study,), (table,), (file,) = (
+    (folders, _), (study, _), (table,), (file,) = (
         blocks("docs/experiments.md", own) for own in ("sh", "python", "text", "toml")
     )
     subprocess.run(["sh", "-e"], input=folders, check=True, **elsewhere)
@@ -105,6 +105,23 @@ def test_the_worked_study_runs_from_python_and_from_its_file(elsewhere):
     assert re.search(r"all +6 +\*6 +\*6", done.stdout) and "6/6 cells, about 0:00:00 left" in done.stderr
     written = {path.name for path in (elsewhere["cwd"] / "study" / "reports").iterdir()}
     assert written >= {"cells.csv", "coverage.tex", "times.md", "scatter.png", "scatter.pdf", "scatter.tex"}
+
+
+def test_the_study_of_a_general_policy_is_short_and_runs(elsewhere):
+    folders, study = (blocks("docs/experiments.md", own)[1] for own in ("sh", "python"))
+    assert len(study.splitlines()) < 15
+    subprocess.run(["sh", "-e"], input=folders.replace("10 30 90", "4 8"), check=True, **elsewhere)
+    quick = study.replace('"learning_time_limit": 20', '"learning_time_limit": 8, "verify": False')
+    done = subprocess.run([sys.executable, "-c", quick], **elsewhere)
+    assert re.search(r"all +\| +2 \|.*\|.*\| +\*\*2\*\* \|", done.stdout), done.stderr
+    assert "the policy reaches the goal" in done.stdout and (elsewhere["cwd"] / "scaling.pdf").exists()
+
+
+def test_the_page_on_debugging_mends_its_policy(elsewhere):
+    done = subprocess.run(["sh", "-e"], input=hurried("\n".join(blocks("docs/debugging.md", "sh"))), **elsewhere)
+    assert done.returncode == 0, done.stderr
+    assert [block for block in blocks("docs/debugging.md", "text") if block not in done.stdout] == []
+    assert blocks("docs/debugging.md", "prolog")[0] in (DOMAINS / "ferry-faulty.policy").read_text()
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

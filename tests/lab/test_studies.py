@@ -67,7 +67,7 @@ def test_solved_can_mean_reaching_the_goal_and_each_table_says_so(study):
 
 def test_an_estimate_is_marked_and_a_loop_is_named(study):
     for table in (flucap.summary_table(study, "value"), flucap.results_table(study, ["value"])):
-        assert "~" in table.partition("~ marks")[0] and " loop" in table.partition("~ marks")[0].replace("loops", "")
+        assert "≈" in table.partition("≈ marks")[0] and " loop" in table.partition("≈ marks")[0].replace("loops", "")
     assert rows(flucap.summary_table(study, "value", "csv"))[0]["simulated"] == "agent function"
 
 

@@ -106,7 +106,7 @@ start(State) :-
     current_store(Store),
     (   task_part(Store, open, open(Start, _))
     ->  State = Start
-    ;   rigid_facts(Store, Rigid), start_states(Store, Starts), member(Fluents-_, Starts),
+    ;   once(( rigid_facts(Store, Rigid), start_states(Store, Starts) )), member(Fluents-_, Starts),
         ord_union(Rigid, Fluents, State)
     ).
 

@@ -101,13 +101,15 @@ class Agent(Policy):
         return self._made_planners
 
     def decide(self, state: Iterable[Atom], steps_left: int | None = None, limits: Limits | None = None) -> Decision:
-        """Decide within about ``seconds_per_step``. ``steps_left`` defaults to the horizon.
+        """Decide within about ``seconds_per_step``, or in less time if the ``limits`` leave less.
 
         The agent is `done` in a goal, with no step left, or where no action can gain anything.
+        ``steps_left`` defaults to the horizon.
         """
         left = self.horizon if steps_left is None else steps_left
         require_optional_count("the steps that are left", left, least=0)
-        atoms, clock = as_state(state), Limits(self.seconds_per_step)
+        seconds = min(self.seconds_per_step, max(limits.remaining(), settings.SHORTEST_STEP) if limits else math.inf)
+        atoms, clock = as_state(state), Limits(seconds)
         with self._lock:
             if left == 0:
                 return Decision(None)
@@ -147,7 +149,7 @@ class Agent(Policy):
     def _act(self, state: State, left: int | None, is_tight: bool, clock: Limits) -> Atom | None:
         planner = self._planner_for(state)
         if not self._follower:  # the time to compile for a new state does not count
-            clock.restart(self.seconds_per_step)
+            clock.restart(clock.seconds)
         if planner.is_goal(state):
             return None
         if left is not None and (decision := self._within_the_horizon(planner, state, left, is_tight)):

@@ -25,3 +25,5 @@ OTHER_CANDIDATES = 4  # a few, in case the relaxed plan misleads
 DEPTH_OF_A_ROLLOUT = 3  # deeper sees more, with more variance and fewer samples
 ROUNDS_OF_HALVING = 5  # enough to halve the candidates down to one
 FEWEST_SAMPLES = 6  # with fewer samples, a standard error says too little to overrule a preferred action
+SHORTEST_STEP = 0.01
+"""A step gets so many seconds even if the time of the whole run is up."""

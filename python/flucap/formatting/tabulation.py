@@ -16,6 +16,7 @@ _NUMBER = re.compile(r"[-+]?[0-9.]+(e[-+]?[0-9]+)?")
 _LATEX = {"\\": r"\textbackslash{}", "|": r"\textbar{}", "~": r"\textasciitilde{}", "^": r"\textasciicircum{}"}
 _LATEX |= {"<": r"\textless{}", ">": r"\textgreater{}", "[": "{[}", "*": "{*}"} | {c: f"\\{c}" for c in "&%$#_{}"}
 _LATEX |= {"∘": r"$\circ$", "≠": r"$\neq$", "−": "$-$", "±": r"$\pm$", "†": r"$^\dagger$", "×": r"$\times$"}
+_LATEX |= {"≈": r"$\approx$"}
 
 
 class Bold(str):

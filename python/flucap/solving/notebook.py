@@ -15,6 +15,8 @@ from ..policies.listing import Listing, abridged
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_LEAST_GAP = 1e-6
+
 
 def html_result(figures: dict[str, object], listing: Listing) -> str:
     """Return HTML for a result: its known figures, and the first SHOWN_ROWS rows of its policy."""
@@ -24,28 +26,49 @@ def html_result(figures: dict[str, object], listing: Listing) -> str:
 
 
 def bounds_figure(points: Sequence[Progress], objective: str, title: str) -> Figure:
+    """Plot both bounds with the room between them. Below that goes their gap, or else how many states are expanded."""
     figure = new_figure(7, 5)
     top, bottom = figure.subplots(2, sharex=True, height_ratios=(2, 1))
     is_cost = objective in ("steps", "cost")
+    shown = _informative(points)
+    seconds, (low, high) = [point.seconds for point in shown], _extent(points, is_cost)
+    lower, upper = (
+        [low if p.lower is None else p.lower for p in shown],
+        [high if p.upper is None else p.upper for p in shown],
+    )
+    top.fill_between(seconds, lower, upper, step="post", color="0.9", label="the optimum lies here")
     for side, is_policy, color in ((2, is_cost, "tab:red"), (1, not is_cost, "tab:blue")):
-        label = f"{points[0]._fields[side]} bound" + (" (best policy)" if is_policy else "")
-        top.step(
-            [p.seconds for p in points], [p[side] for p in points], where="post", label=label, color=color, marker="."
-        )
-    # The first bounds are far out, so the scale is set by the time at which there is a policy.
-    useful = [p for p in points if p[2 if is_cost else 1] != points[0][2 if is_cost else 1]] or points
-    ends = [end for point in useful for end in point[1:3] if end is not None]
-    ends = ends or [0.0]
-    margin = max((max(ends) - min(ends)) / 5, 1e-3 * abs(max(ends))) or 0.5
-    top.set_ylim(min(ends) - margin, max(ends) + margin)
+        label = f"{Progress._fields[side]} bound" + (" (best policy)" if is_policy else "")
+        top.step(seconds, [point[side] for point in shown], where="post", label=label, color=color, marker=".")
+    top.set(ylim=(low, high), ylabel=objective)
     top.set_title(title, parse_math=False)
-    top.set_ylabel(objective)
     top.ticklabel_format(axis="y", useOffset=False)
     top.legend()
-    gaps = [(p.seconds, max(p.upper - p.lower, 1e-6)) for p in points if p.lower is not None and p.upper is not None]
-    bottom.step([t for t, _ in gaps], [gap for _, gap in gaps], where="post", color="black")
-    bottom.set(yscale="log", ylabel="gap", xlabel="seconds")
+    gaps = [None if p.lower is None or p.upper is None else max(p.upper - p.lower, _LEAST_GAP) for p in shown]
+    if len(known := {gap for gap in gaps if gap}) > 2:
+        bottom.step(seconds, gaps, where="post", color="black")
+        bottom.set(yscale="log" if max(known) > 20 * min(known) else "linear", ylabel="gap")
+    else:
+        bottom.step(seconds, [point.expanded for point in shown], where="post", color="black")
+        bottom.set(ylabel="states expanded")
+    bottom.set(xlabel="seconds")
     return figure
+
+
+def _informative(points: Sequence[Progress]) -> Sequence[Progress]:
+    """Leave out the first point, which has the trivial bounds from before the heuristics were compiled."""
+    return points[1:] if len(points) > 2 else points
+
+
+def _extent(points: Sequence[Progress], is_cost: bool) -> tuple[float, float]:
+    """Return the ends of the axis. It holds every bound but the trivial ones, which are often far out."""
+    policy, other = (2, 1) if is_cost else (1, 2)
+    ends = [point[other] for point in _informative(points)]
+    ends += [point[policy] for point in points if point[policy] != points[0][policy]] or [points[0][policy]]
+    known = [end for end in ends if end is not None] or [0.0]
+    margin = (max(known) - min(known)) / 5
+    margin = margin if margin > _LEAST_GAP else 0.05 * abs(known[0]) or 0.5
+    return min(known) - margin, max(known) + margin
 
 
 def iterations_figure(iterations: Sequence[Iteration]) -> Figure:

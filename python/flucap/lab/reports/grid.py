@@ -13,7 +13,7 @@ from ..result import FAILURES, Result
 ALL = "all"
 TIME = "wall_seconds"
 """The time from the start of a cell's process until it has planned, measured alike for FluCaP and a command."""
-SIMULATED = "~"
+SIMULATED = "≈"
 SIMULATED_NOTE = f"{SIMULATED} marks a figure from simulated runs, which proves nothing."
 MEANINGS = {"optimal": "proven optimal", "goal": "the policy reaches the goal"}
 _MOST_WARNINGS, _MOST_NAMED_CELLS = 10, 3

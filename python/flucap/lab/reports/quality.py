@@ -41,7 +41,7 @@ def quality_table(
         if not grid.is_solved(result) or not is_number(own := result.figure(metric)):
             return 0.0
         figures = [*rivals[_instance(result)], known.get(_plain_name(result.problem), own)]
-        is_a_gain = metric in ("value", "mean_reward") and result.metrics.get("objective") in ("reward", "probability")
+        is_a_gain = metric in ("value", "mean_reward") and _unit(result) != "cost"
         low, high = (own, max(figures)) if is_a_gain else (min(figures), own)
         return 1.0 if low == high else max(0.0, float(low / high)) if high > 0 else 0.0
 
@@ -53,9 +53,15 @@ def quality_table(
     return table_by_domain(grid, score, lambda total: f"{total:.1f}", notes, format)
 
 
-def _instance(result: Result) -> tuple[str, object]:
-    """A generated problem differs from seed to seed, and any other is the same for all seeds."""
-    return result.problem, result.problem_digest or result.seed
+def _unit(result: Result) -> str:
+    """A command that names no objective is taken to report a cost, as classical planners do."""
+    objective = str(result.metrics.get("objective"))
+    return objective if objective in ("reward", "probability") else "cost"
+
+
+def _instance(result: Result) -> tuple[object, ...]:
+    """Return what the cells that compete have in common. A generated problem differs from seed to seed."""
+    return result.problem, result.problem_digest or result.seed, _unit(result)
 
 
 def _plain_name(name: str) -> str:

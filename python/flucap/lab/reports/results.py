@@ -57,6 +57,7 @@ def _text(result: Result, metric: str) -> str:
     value = result.figure(metric)
     if value is None:
         limits = {"timeout": f"{result.time_limit:g} s", "memory": f"{result.memory_limit:g} MB"}
+        limits = {} if result.exit_status else limits  # the command has met a limit of its own
         return (
             (result.failure or "-")
             if result.status == "finished"

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _MOST_PANELS_IN_A_ROW = 5
-_SPAN_OF_A_LOGARITHMIC_AXIS = 20
+_WIDE, _VERY_WIDE = 20, 200
+"""The sizes get a logarithmic axis if they differ by the first factor. The metric then does so too if it differs
+as much, and else only at the second factor, so that linear growth stays a straight line."""
 
 
 class SizedPoint(NamedTuple):
@@ -84,8 +86,8 @@ def _point(grid: Grid, size: float, cells: list[Result], metric: str) -> SizedPo
     return SizedPoint(size, mean, low, high, any(cell.is_simulated(metric) for cell in cells))
 
 
-def _scale(figures: list[float]) -> str:
-    is_wide = figures and min(figures) > 0 and max(figures) >= _SPAN_OF_A_LOGARITHMIC_AXIS * min(figures)
+def _scale(figures: list[float], factor: float) -> str:
+    is_wide = figures and min(figures) > 0 and max(figures) >= factor * min(figures)
     return "log" if is_wide else "linear"
 
 
@@ -109,7 +111,8 @@ class ScalingPlot(Drawing):
     @staticmethod
     def _scales(panel: Panel) -> tuple[str, str]:
         points = [point for own in panel.values() for point in own]
-        return _scale([own.size for own in points]), _scale([own.mean for own in points])
+        of_sizes = _scale([own.size for own in points], _WIDE)
+        return of_sizes, _scale([own.mean for own in points], _WIDE if of_sizes == "log" else _VERY_WIDE)
 
     def figure(self) -> Figure:
         columns, rows = self._columns, math.ceil(len(self._panels) / self._columns)
