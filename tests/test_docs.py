@@ -111,7 +111,7 @@ def test_the_study_of_a_general_policy_is_short_and_runs(elsewhere):
     folders, study = (blocks("docs/experiments.md", own)[1] for own in ("sh", "python"))
     assert len(study.splitlines()) < 15
     subprocess.run(["sh", "-e"], input=folders.replace("10 30 90", "4 8"), check=True, **elsewhere)
-    quick = study.replace('"learning_time_limit": 20', '"learning_time_limit": 8, "verify": False')
+    quick = study.replace('"train": ', '"learning_time_limit": 8, "verify": False, "train": ')
     done = subprocess.run([sys.executable, "-c", quick], **elsewhere)
     assert re.search(r"all +\| +2 \|.*\|.*\| +\*\*2\*\* \|", done.stdout), done.stderr
     assert "the policy reaches the goal" in done.stdout and (elsewhere["cwd"] / "scaling.pdf").exists()
