@@ -47,7 +47,7 @@ def test_importing_the_package_starts_nothing():
     assert subprocess.check_output([sys.executable, "-c", script], text=True).strip() == "set()"
 
 
-@pytest.mark.parametrize("path", [*PROBLEMS, *sorted(DOMAINS.iterdir())], ids=lambda path: path.name)
+@pytest.mark.parametrize("path", [*PROBLEMS, *sorted(DOMAINS.glob("*.p[df]*"))], ids=lambda path: path.name)
 def test_check_accepts_every_example(path, capsys):
     domain = [DOMAINS / "blocksworld.pddl"] if path.name == "blocksworld-5.pddl" else []
     assert run(["check", *map(str, [*domain, path])]) == 0 and capsys.readouterr().out.startswith("ok: ")

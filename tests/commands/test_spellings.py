@@ -80,3 +80,20 @@ def test_a_state_on_the_command_line_and_in_a_pfc_file(write, capsys):
         "init(at(ward-1) & lift-ok). action(go). pre(go, 'lift-ok'). eff(go, 'is-out'). goal(is-out)."
     )
     assert (problem.start, problem.goal) == ({("at", "ward-1"), ("lift-ok",)}, {("is-out",)})
+
+
+def test_a_name_with_a_leading_zero_is_not_taken_for_another(write):
+    both = PORTER.replace("ward-1 ward-02 -", "ward-1 ward-02 ward-2 ward-1a -")
+    policy = flucap.GeneralPolicy("general_policy(version(2)). % it's odd\nwalk-over(A, ward-02) unless at(ward-1a).")
+    assert flucap.evaluate(policy, flucap.loads(both)).sure
+    query = ["start(S), holds(S, goal(at(ward-02))), Answer = found"]
+    assert "found" in toplevel(query, write(PORTER, "one.pddl"), write(POLICY, "porter.policy")).stdout
+    assert "in quotes" in toplevel(query, write(both, "both.pddl"), write(POLICY, "porter.policy")).stderr
+
+
+def test_a_misspelled_name_gets_a_suggestion_in_a_policy_and_on_the_command_line(write, capsys):
+    with pytest.raises(flucap.InputError, match="did you mean lift_ok/0"):
+        flucap.GeneralPolicy(POLICY.replace("lift-ok", "lift-okk")).for_problem(flucap.loads(PORTER))
+    problem = str(write(PORTER, "porter.pddl"))
+    assert run(["why", problem, "--state", "(at wart-1)"]) == 2 and "did you mean 'ward-1'" in capsys.readouterr().err
+    assert run(["why", problem, "--state", "('at' 'ward-1') (= (battery) 4.0)"]) == 0

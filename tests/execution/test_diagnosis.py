@@ -169,3 +169,18 @@ def test_a_problem_shows_its_objects_start_and_goal():
     assert problem.objects_of("car") == ("c1", "c2") and problem.objects_of("object") == problem.objects
     with pytest.raises(flucap.InputError, match="did you mean 'pier'"):
         problem.objects_of("peir")
+
+
+def test_a_second_fluent_of_one_predicate_is_not_called_false():
+    policy = flucap.GeneralPolicy(HEADER + "sail(A, B) if moored(A) & moored(C).")
+    (reason,) = flucap.evaluate(policy, trip()).diagnosis.reasons
+    assert reason.kind == "further" and "no further fluent matches moored(C)" in str(reason)
+
+
+def test_a_faulty_or_missing_file_does_not_stop_the_others(write, tmp_path, capsys):
+    policy = str(write(HEADER + "step_on(A, B).", "walk.policy"))
+    good, cut = write(CORRIDOR + corridor(3), "good.pddl"), write(corridor(3)[:30], "cut.pddl")
+    for files in ([tmp_path], [good, cut, tmp_path / "missing.pddl"]):
+        assert run(["evaluate", policy, *map(str, files)]) == 2
+        printed = capsys.readouterr().out
+        assert "exact" in printed and "not evaluated" in printed

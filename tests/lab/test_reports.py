@@ -210,9 +210,12 @@ def test_the_projects_own_benchmarks_are_experiments(tmp_path):
         "ippc2008/boxworld/p06.pddl",
         "fond-domains/benchmarks/miner/p10.pddl",
         "ipc2023-learning/ferry/testing/easy/p12.pddl",
+        "ipc2023-learning/ferry/training/easy/p01.pddl",
     ):
         (tmp_path / name).parent.mkdir(parents=True)
         shutil.copy(DOMAINS / "glacier.pddl", tmp_path / name)
+    (tmp_path / "solutions").mkdir()
+    (tmp_path / "solutions" / "upper_bounds.json").write_text("{}")
     for file in sorted((ROOT / "experiments").rglob("*.toml")):
         if file.name != "published.toml":
             is_shipped = file.name in ("generalization.toml", "proofs.toml")

@@ -188,3 +188,13 @@ def test_an_experiment_file_has_generators_and_the_new_reports(write, tmp_path, 
 def test_stored_results_of_version_2_open_with_their_exit_status():
     stored = flucap.load_results(ROOT / "tests" / "fixtures" / "results-v2")
     assert [own.exit_status for own in stored if own.is_command] == [0]
+
+
+def test_a_lucky_estimate_does_not_beat_an_exact_value(study):
+    exact, agent = (next(own for own in study if own.configuration == name) for name in ("solve", "agent"))
+    lucky = dataclasses.replace(agent, metrics=agent.metrics | {"value": exact.figure("value") / 2})
+    assert list(rows(flucap.quality_table([exact, lucky], "csv"))[-1].values())[2:] == ["1.0", "1.0"]
+    risky = dataclasses.replace(
+        exact, metrics=exact.metrics | {"objective": "probability", "upper": 0.9, "sure": False}
+    )
+    assert rows(flucap.coverage_table([risky, lucky], "csv"))[-1]["agent"] == "0"

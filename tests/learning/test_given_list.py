@@ -45,3 +45,8 @@ def test_without_time_the_given_list_comes_back_without_its_old_claims():
 def test_a_list_for_another_domain_is_refused():
     with pytest.raises(flucap.InputError, match="for the domain 'mower'"):
         flucap.learn(ferries(), policy=flucap.load_policy(ROOT / "experiments" / "families" / "mower.policy"))
+
+
+def test_a_list_may_name_an_object_that_the_learners_own_problems_lack():
+    policy = flucap.GeneralPolicy((FOLDER / "ferry.policy").read_text() + "sail(A, p3) if aboard(c2).\n")
+    assert flucap.learn(ferries()[:2], policy=policy, time_limit=6, verify=False, workers=1).works is not False

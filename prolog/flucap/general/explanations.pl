@@ -1,9 +1,9 @@
-:- module(flucap_policy_explanations, [rule_theta/4, state_theta/3, rule_obstacle/3]).
+:- module(flucap_policy_explanations, [rule_theta/4, state_theta/3, rule_obstacle/3, obstacle_text/3]).
 :- use_module(library(apply), [foldl/5, include/3, maplist/4, partition/4]).
 :- use_module(library(lists), [append/2, append/3, list_to_set/2, max_list/2, member/2, nth1/3, same_length/2]).
 :- use_module(library(occurs), [sub_term/2]).
 :- use_module(library(pairs), [pairs_keys/2, pairs_keys_values/3]).
-:- use_module(library(terms), [mapsubterms/3]).
+:- use_module(library(terms), [mapsubterms/3, same_functor/2]).
 :- use_module(library(varnumbers), [varnumbers/2]).
 :- use_module('../calculus/writing', [name_variables/1]).
 :- use_module('../compiled/conditions', [flattened/4, solve_goal/6, test_goal/4, variables_mask/2]).
@@ -43,8 +43,9 @@ state_theta(Store, State, Theta) :-
 %
 %   Obstacle is `obstacle(Kind, Condition, Theta)` for the first condition of the rule that cannot be met together with
 %   those before it. The action's `precondition` comes first, then what the rule has after `if`, and then what it has
-%   after `unless`. These three words are the Kinds. Theta meets the earlier conditions, and has the variables of
-%   Condition that they bind. This fails if the rule can fire.
+%   after `unless`. These three words are Kinds, and so is `further`, for a fluent after `if` whose predicate an earlier
+%   one has too. Theta meets the earlier conditions, and has the variables of Condition that they bind.
+%   This fails if the rule can fire.
 
 rule_obstacle(Store, Number, obstacle(Kind, Condition, Theta)) :-
     forget_outdated(Store),
@@ -53,10 +54,19 @@ rule_obstacle(Store, Number, obstacle(Kind, Condition, Theta)) :-
     \+ can_match(Store, Part),
     !,
     (   part_match(Store, Before, [], All) -> true ; All = [] ),
-    Before = part(_, _, Conjuncts, State),
-    (   Kind == precondition -> shown_conjunct(Before, and(Conjuncts), Earlier) ; Earlier = Before-State ),
+    Before = part(Terms, Parameters, Conjuncts, _),
+    (   Kind == precondition -> shown_conjunct(Terms, Parameters, and(Conjuncts), Earlier) ; Earlier = Before ),
     include(is_named_in(Earlier), All, Bound),
     include(is_named_in(Condition), Bound, Theta).
+
+%!  obstacle_text(+Kind, +Condition:string, -Text:string) is det.
+
+obstacle_text(Kind, Condition, Text) :- once(obstacle_format(Kind, Format)), format(string(Text), Format, [Condition]).
+
+obstacle_format(precondition, "the action needs ~w").
+obstacle_format(if, "~w is false").
+obstacle_format(further, "no further fluent matches ~w, and two conditions cannot match the same fluent").
+obstacle_format(unless, "~w is true").
 
 % Each stage has one condition more than the stage before it. Its part is what must then match.
 stage(Store, Number, stage(Kind, Condition, part(Terms, Parameters, Conjuncts, State))) :-
@@ -66,16 +76,28 @@ stage(Store, Number, stage(Kind, Condition, part(Terms, Parameters, Conjuncts, S
     (   Kind = none, Conjuncts = [], State = state([], [])
     ;   Kind = precondition, State = state([], []),
         growing(Precondition, Precondition, Conjuncts, Last),
-        shown_conjunct(part(Terms, Parameters, _, _), Last, Condition)
-    ;   Kind = if, Conjuncts = Precondition, State = state(Positive, []),
+        findall(Fluent, gives_its_number(Last, Conjuncts, Fluent), Numbers),
+        append(Numbers, [Last], Shown),
+        maplist(shown_conjunct(Terms, Parameters), Shown, Condition)
+    ;   Conjuncts = Precondition, State = state(Positive, []),
         pairs_keys_values(Pairs, WrittenP, P),
         partition(is_of_a_test, Pairs, Tests, Fluents),         % a test comes after the fluents that bind its variables
         append(Fluents, Tests, Ordered),
         pairs_keys_values(Ordered, Written, Operands),
-        growing(Operands, Written, Positive, Operand), Condition = [Operand]
+        growing(Operands, Written, Positive, Operand), Condition = [Operand],
+        (   \+ is_test(Operand), append(Earlier, [Own], Positive), member(Other, Earlier), same_functor(Own, Other)
+        ->  Kind = further
+        ;   Kind = if
+        )
     ;   Kind = unless, Conjuncts = Precondition, State = state(P, Negatives),
         growing(N, WrittenN, Negatives, Condition)
     ).
+
+% A comparison in a precondition is a table, such as 'fuel >= 1'(N). It is shown with the fluent that gives N.
+gives_its_number(holds(Table), Conjuncts, holds(Fluent)) :-
+    functor(Table, Name, _), once(sub_atom(Name, _, _, _, ' ')),
+    member(holds(Fluent), Conjuncts), Fluent \== Table,
+    functor(Fluent, _, Last), Last > 0, arg(Last, Fluent, Number), once(sub_term(Number, Table)).
 
 is_of_a_test(Written-_) :- is_test(Written).
 
@@ -96,7 +118,7 @@ rule_head(Store, Head-State, Terms, Parameters, Conjuncts) :-
     name_variables(Head-State-Names),
     append(Arguments, Names, Terms).
 
-shown_conjunct(part(Terms, Parameters, _, _), Conjunct, [Shown]) :-
+shown_conjunct(Terms, Parameters, Conjunct, Shown) :-
     pairs_keys(Parameters, Variables),
     pairs_keys_values(Names, Variables, Terms),
     general_form(Conjunct, Form),

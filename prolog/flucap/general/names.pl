@@ -14,8 +14,8 @@
 
 /** <module> The names of a general policy, looked up in a task
 
-A policy may write a name as PPDDL does, or with an underscore for each hyphen. An atom of the goal becomes a fluent of its own, and so do a
-comparison and, from version 2 on, an entry of a function that never changes.
+A policy may write a name as PPDDL does, or with an underscore for each hyphen. An atom of the goal becomes a fluent of
+its own, and so do a comparison and, from version 2 on, an entry of a function that never changes.
 */
 
 %!  policy_in_task(+Store, +Written, -Policy, -Unknown:list) is det.
@@ -31,7 +31,7 @@ policy_in_task(Store, policy(Settings, Rules0, Definitions0), policy(Settings, R
     get_dict(version, Settings, Version),
     (   Version =:= 1 -> Functions = [] ; Functions = Constant ),
     append(Stored, Functions, Fluents),
-    put_dict(_{defined: Defined, fluent: Fluents, function: Functions, version: Version}, Own, Names),
+    put_dict(_{defined: Defined, fluent: Fluents, function: Functions, version: Version, settings: Settings}, Own, Names),
     maplist(named_rule(Names), Rules0, Rules),
     maplist(named_definition(Names), Definitions0, Definitions),
     findall(unknown(Missing, Message, Position),
@@ -117,6 +117,8 @@ named_argument(Names, Place, Written, Object) :-
         ->  missing(Names, object, Name, Message), refuse_at(Place, Written, "~w", [Message])
         ;   Object = Name
         )
+    ;   get_dict(settings, Names, Settings), get_dict(any_object, Settings, true), \+ known(Names, object, Written, _)
+    ->  Object = Written
     ;   required(Names, Place, object, Written, Object)
     ).
 
@@ -138,8 +140,9 @@ missing(Names, Kind, Written, Message) :-
     get_dict(Kind, Names, Own),
     (   Kind == fluent -> get_dict(defined, Names, Defined), append(Own, Defined, Known) ; Known = Own ),
     fluent_predicate(Written, Name/Arity),
+    with_underscores(Name, Plain),
     (   member(Test, [==, dwim_match]), member(Other/Count, Known),
-        with_underscores(Other, Near), call(Test, Name, Near), Near/Count \== Name/Arity
+        with_underscores(Other, Near), call(Test, Plain, Near), Near/Count \== Plain/Arity
     ->  shown(Kind, Near/Count, Shown), format(string(Advice), "; did you mean ~q?", [Shown])
     ;   Advice = ""
     ),

@@ -10,7 +10,7 @@
 :- use_module('../calculus/ac1', [op(_, _, _)]).
 :- use_module('../reader/errors', [refuse/3]).
 :- use_module('../reader/pfc', [data_syntax/2, text_clauses/4]).
-:- use_module('../reader/spellings', [joined_names/2, written_number/2]).
+:- use_module('../reader/spellings', [joined_names/2, quoted_odd_names/2, written_number/2]).
 :- use_module(numbers, [comparison/4]).
 
 /** <module> Reading the text of a general policy
@@ -56,7 +56,8 @@ text_policy(File, Text, policy(Settings, Rules, Definitions)) :-
 %   Header is `Name-Description`. Text begins with a clause of that Name, which has the Settings, and Places are those
 %   of its other clauses.
 
-text_places(Syntax, Name-Description, File, Text, Settings, Others) :-
+text_places(Syntax, Name-Description, File, Written, Settings, Others) :-
+    quoted_odd_names(Written, Text),
     text_clauses(Syntax, File, Text, Clauses),
     maplist(clause_place(File, Text), Clauses, Places),
     maplist(must_have_arguments, Places),

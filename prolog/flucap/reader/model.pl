@@ -15,7 +15,7 @@
 :- use_module(formulas, [read_condition/3, read_effect/3, read_fluent/3, written_state/3]).
 :- use_module(operators, [check_choices/1, check_operator/3, fresh_variables/2, operator_schema/4, read_operator/4]).
 :- use_module(pfc, [text_declarations/3]).
-:- use_module(spellings, [joined_names/2]).
+:- use_module(spellings, [joined_names/2, quoted_odd_names/2]).
 :- use_module(scopes,
               [ declare_variables/4, malformed/3, new_scope/3, read_name/3, read_number/3, read_probability/3,
                 scope_at/3, scope_position/2
@@ -59,8 +59,7 @@ known(tables/1).
 %   @error flucap(Kind, Message, Position) for any mistake in them.
 
 texts_model(Sources, Model) :-
-    findall(D, ( member(File-Text, Sources), text_declarations(File, Text, Ds), member(D, Ds) ), Written),
-    maplist(with_joined_names, Written, Decls),
+    findall(D, ( member(File-Text, Sources), source_declarations(File, Text, Ds), member(D, Ds) ), Decls),
     maplist(must_be_known, Decls),
     check_choices(Decls),
     vocabulary(Decls, Vocabulary, Model0),
@@ -275,8 +274,18 @@ start(In, Sources, _{facts: Facts, chance: and(Chances), open: Open}) :-
     ).
 
 % A start or a goal has no arithmetic, so it may spell names as a listing does. Most have no hyphen outside quotes.
+source_declarations(File, Text, Declarations) :-
+    text_declarations(File, Text, Plain),
+    (   member(Term-_, Plain), has_a_split_name(Term)
+    ->  quoted_odd_names(Text, Quoted), text_declarations(File, Quoted, Written),
+        maplist(with_joined_names, Written, Declarations)
+    ;   Declarations = Plain
+    ).
+
+has_a_split_name(Term) :- ( Term = init(_) ; Term = goal(_) ), sub_term(_-_, Term), !.
+
 with_joined_names(Written-Position, Term-Position) :-
-    (   ( Written = init(_) ; Written = goal(_) ), sub_term(_-_, Written) -> joined_names(Written, Term) ; Term = Written ).
+    (   has_a_split_name(Written) -> joined_names(Written, Term) ; Term = Written ).
 
 is_open((_, _)).
 is_open(Written) :- sub_term('$VAR'(_), Written).

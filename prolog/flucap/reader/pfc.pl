@@ -3,6 +3,7 @@
 :- use_module(library(apply), [foldl/4, maplist/2, maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module(errors, [refuse/3, refuse/4]).
+:- use_module(spellings, [quoted_odd_names/2]).
 
 /** <module> Reading .pfc text
 
@@ -50,7 +51,8 @@ text_clauses(Syntax, File, Text, Clauses) :-
 %   Term is the single term of Text, which has no full stop. It is read as text_declarations/3 reads a clause.
 
 text_term(Text, Term) :-
-    string_concat(Text, "\n.", Clause),
+    quoted_odd_names(Text, Quoted),
+    string_concat(Quoted, "\n.", Clause),
     text_declarations('<text>', Clause, Declarations),
     (   Declarations = [Term-_] -> true ; refuse(nowhere, "expected one term, found ~q", [Text]) ).
 

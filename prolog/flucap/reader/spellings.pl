@@ -1,12 +1,57 @@
 :- encoding(utf8).
-:- module(flucap_spellings, [joined_names/2, with_underscores/2, number_name/2, written_number/2]).
+:- module(flucap_spellings, [quoted_odd_names/2, joined_names/2, with_underscores/2, number_name/2, written_number/2]).
 :- use_module(library(apply), [maplist/3]).
+:- use_module(library(dcg/basics), [string/3, string_without/4]).
+:- use_module(library(lists), [append/2, append/3, member/2]).
 
 /** <module> Names and numbers as PPDDL spells them, in Prolog's syntax
 
 Prolog reads `on-floor(ward-1, F)` as two subtractions. No state has arithmetic, so every reader of states takes such a
-term for `'on-floor'('ward-1', F)`. A name that Prolog cannot read at all, such as `ward-1a`, still needs its quotes.
+term for `'on-floor'('ward-1', F)`. Prolog cannot read `ward-1a` at all, and it takes `ward-01` for `ward-1`. Such *odd*
+names are put in quotes before a text is read.
 */
+
+%!  quoted_odd_names(+Text:string, -Quoted:string) is det.
+%
+%   Quoted is Text with quotes around each odd name that is outside comments and quotes.
+
+quoted_odd_names(Text, Quoted) :-
+    (   sub_string(Text, _, _, _, "-")
+    ->  string_codes(Text, Codes), phrase(pieces(Pieces), Codes), append(Pieces, All), string_codes(Quoted, All)
+    ;   Quoted = Text
+    ).
+
+pieces([Piece|Pieces]) --> piece(Piece), !, pieces(Pieces).
+pieces([]) --> [].
+
+piece([0'%|Comment]) --> "%", string_without("\n", Comment).
+piece(Piece) --> "/*", string(Comment), "*/", { append([`/*`, Comment, `*/`], Piece) }.
+piece([0'\'|Rest]) --> "'", in_quotes(Rest).
+piece(Piece) -->
+    name_codes(Name),
+    { Name = [First|_], code_type(First, lower), is_odd(Name) -> append([`'`, Name, `'`], Piece) ; Piece = Name }.
+piece([Code]) --> [Code].
+
+in_quotes([0'\\, Code|Rest]) --> "\\", [Code], !, in_quotes(Rest).
+in_quotes(`'`) --> "'", !.
+in_quotes([Code|Rest]) --> [Code], in_quotes(Rest).
+
+name_codes([Code|Codes]) --> [Code], { code_type(Code, csym) }, later_codes(Codes).
+
+later_codes(Codes) --> hyphens(Hyphens), name_codes(Later), !, { append(Hyphens, Later, Codes) }.
+later_codes([]) --> [].
+
+hyphens([0'-|Others]) --> "-", !, hyphens(Others).
+hyphens([]) --> [].
+
+is_odd(Codes) :-
+    split_string(Codes, "-", "", [_|Words]),
+    member(Word, Words),
+    (   Word == "" -> true
+    ;   string_code(1, Word, First), code_type(First, digit), \+ is_a_plain_count(Word)
+    ).
+
+is_a_plain_count(Word) :- catch(number_string(N, Word), _, fail), integer(N), format(string(Word), "~d", [N]).
 
 %!  joined_names(+Written, -Term) is det.
 %

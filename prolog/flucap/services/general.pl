@@ -1,10 +1,10 @@
 :- encoding(utf8).
-:- module(flucap_service_general, [describe/2, adopt/3, decide/3, explain/3, run_ahead/5]).
+:- module(flucap_service_general, [describe/2, adopt/3, adopt_candidate/3, decide/3, explain/3, run_ahead/5]).
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module('../compiled/steps', [is_goal_situation/1, tell_situation/4]).
 :- use_module('../general/decisions', [general_decision/3, use_general_policy/3, written_rule/3]).
-:- use_module('../general/explanations', [rule_obstacle/3, rule_theta/4]).
+:- use_module('../general/explanations', [obstacle_text/3, rule_obstacle/3, rule_theta/4]).
 :- use_module('../general/foresight', [foreseen_steps/4]).
 :- use_module('../general/listing', [clause_text/2, clause_texts/3, conjunction_text/2, definition_texts/3, rule_texts/3]).
 :- use_module('../general/sizes', [checked_policy/3]).
@@ -36,6 +36,16 @@ adopt(Store, File-Text, data(Answer)) :-
     use_general_policy(Store, Policy, Unknown),
     maplist(unknown, Unknown, Answer).
 
+%!  adopt_candidate(+Store, +Source, -Answer) is det.
+%
+%   As adopt/3, for a list of the learner on a problem that the learner has made. That problem may lack an object which
+%   the list names, and no fluent is then true of that object.
+
+adopt_candidate(Store, File-Text, data([])) :-
+    text_policy(File, Text, policy(Settings, Rules, Definitions)),
+    put_dict(any_object, Settings, true, Lenient),
+    use_general_policy(Store, policy(Lenient, Rules, Definitions), _).
+
 unknown(unknown(Name/Arity, Message, at(File, Line, Column)), [Name, Arity, Message, [File, Line, Column]]).
 
 %!  decide(+Store, +Change, -Answer) is det.
@@ -48,8 +58,8 @@ decide(Store, told(Base, Leaving, Coming), data(term(Action))) :-
 
 %!  explain(+Store, +Change, -Answer) is det.
 %
-%   Answer has `[Number, Text, Kind, Condition, Theta]` for each rule, as rule_obstacle/3 describes them. If a rule fires,
-%   Answer has only that rule, with the Kind `fires`. In a goal it is empty.
+%   Answer has `[Number, Text, Kind, Condition, Words, Theta]` for each rule, as rule_obstacle/3 describes them.
+%   If a rule fires, Answer has only that rule, with the Kind `fires`. In a goal it is empty.
 
 explain(Store, told(Base, Leaving, Coming), data(Answer)) :-
     tell_situation(Store, Base, Leaving, Coming),
@@ -57,10 +67,10 @@ explain(Store, told(Base, Leaving, Coming), data(Answer)) :-
     ->  Answer = []
     ;   general_decision(Store, Number, Action)
     ->  rule_text(Store, Number, Text), rule_theta(Store, Number, Action, Theta),
-        maplist(binding, Theta, Pairs), Answer = [[Number, Text, fires, "", Pairs]]
-    ;   findall([Number, Text, Kind, Shown, Pairs],
+        maplist(binding, Theta, Pairs), Answer = [[Number, Text, fires, "", fires, Pairs]]
+    ;   findall([Number, Text, Kind, Shown, Words, Pairs],
                 ( rule_text(Store, Number, Text), rule_obstacle(Store, Number, obstacle(Kind, Condition, Theta)),
-                  conjunction_text(Condition, Shown), maplist(binding, Theta, Pairs)
+                  conjunction_text(Condition, Shown), obstacle_text(Kind, Shown, Words), maplist(binding, Theta, Pairs)
                 ),
                 Answer)
     ).

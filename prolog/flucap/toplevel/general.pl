@@ -9,13 +9,12 @@
 :- use_module('../compiled/steps', [is_goal_situation/1, tell_situation/4]).
 :- use_module('../compiled/store', [declare/2, free_store/1, task_part/3]).
 :- use_module('../general/decisions', [general_decision/3, use_general_policy/3, written_rule/3]).
-:- use_module('../general/explanations', [rule_obstacle/3, rule_theta/4, state_theta/3]).
+:- use_module('../general/explanations', [obstacle_text/3, rule_obstacle/3, rule_theta/4, state_theta/3]).
 :- use_module('../general/listing', [clause_text/2, clause_texts/3, conjunction_text/2]).
 :- use_module('../general/matching', [rule_match/4]).
 :- use_module('../general/names', [policy_in_task/4]).
 :- use_module('../general/sizes', [checked_policy/3]).
 :- use_module('../reader/errors', [refuse/3]).
-:- use_module('../reader/spellings', [joined_names/2]).
 :- use_module('../spaces/open_starts', [has_open_start/1]).
 :- use_module('../spaces/tasks', [sources_store/3]).
 
@@ -70,12 +69,12 @@ enter_state(Store, State) :-
 %
 %   Condition, a fluent term in the names of the policy, is true in the complete State. The answers come in order.
 
-general_holds(Store, State, Written) :-
+general_holds(Store, State, Condition) :-
     Store:written_policy(policy(Settings, _, Definitions)),
-    (   var(Written) -> distinct(Written, ( member(definition(Head, _, _), Definitions), same_functor(Head, Written) ))
+    (   var(Condition)
+    ->  distinct(Condition, ( member(definition(Head, _, _), Definitions), same_functor(Head, Condition) ))
     ;   true
     ),
-    joined_names(Written, Condition),
     term_variables(Condition, Variables),
     copy_term(Variables-Condition, Names-Named),
     name_variables(Names),
@@ -106,10 +105,10 @@ print_reasons(Store, State) :-
 print_reason(Store, Number, Action) :-
     (   rule_obstacle(Store, Number, obstacle(Kind, Condition, Theta))
     ->  conjunction_text(Condition, Text),
-        memberchk(Kind-Format, [precondition-"the action needs ~w", if-"~w is false", unless-"~w is true"]),
-        format("~t~8|"), format(Format, [Text])
-    ;   rule_theta(Store, Number, Action, Theta), format("~t~8|fires")
+        obstacle_text(Kind, Text, Verdict)
+    ;   rule_theta(Store, Number, Action, Theta), Verdict = fires
     ),
+    format("~t~8|~w", [Verdict]),
     foldl(print_binding, Theta, ", with", _),
     nl.
 

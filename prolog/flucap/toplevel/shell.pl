@@ -23,7 +23,7 @@
               [ current_policy/2, current_problem/2, current_store/1, has_policy/0, load_session/1, use_policy/2,
                 use_problem/2
               ]).
-:- use_module(spelling, [spelled/3]).
+:- use_module(spelling, [respelled/3, spelled/3]).
 
 /** <module> The queries of the toplevel about the problem at hand
 */
@@ -160,8 +160,9 @@ fires(State, Rule, Action, Theta) :-
 %   of the domain, `goal(Fluent)`, or several of those joined by `&`. An unbound Fluent gives all that the policy defines.
 %   why_rule/1 prints the rule that fires in State. If none does, it prints the condition that fails for each rule.
 
-holds(State, Fluent) :-
+holds(State, Written) :-
     current_general_policy(Store),
+    respelled(Store, Written, Fluent),
     spelled(Store, [state(State)], general_holds(Store, State, Fluent)).
 
 why_rule(State) :-
@@ -182,6 +183,9 @@ greet :-
     set_prolog_flag(answer_write_options, [quoted(true), portray(true), spacing(next_argument)]),
     forall(member(Flag, [debug_on_error, backtrace, toplevel_print_anon]), create_prolog_flag(Flag, false, [])),
     create_prolog_flag(flucap_toplevel, true, []),
+    (   stream_property(user_output, tty(true)) -> true
+    ;   on_signal(pipe, _, end_of_output)                       % the toplevel would report a closed pipe for ever
+    ),
     assertz((user:portray(Term) :- flucap_shell:in_notation(Term))),
     catch(load_arguments, Error, print_message(error, Error)),
     (   catch(current_store(Store), error(flucap(_, _, _), _), fail)
@@ -191,6 +195,11 @@ greet :-
     ;   format("FluCaP. ")
     ),
     format("Type help. for the queries, and halt. to leave.~n").
+
+:- public end_of_output/1.
+
+% A pipe to the `flucap` command may close too, and that is an error of one query.
+end_of_output(_) :- ( catch(( nl(user_output), flush_output(user_output) ), _, fail) -> true ; halt(1) ).
 
 load_arguments :-
     current_prolog_flag(argv, All),

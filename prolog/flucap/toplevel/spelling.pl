@@ -3,6 +3,7 @@
 :- use_module(library(apply), [maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
 :- use_module(library(occurs), [sub_term/2]).
+:- use_module(library(ordsets), [ord_memberchk/2]).
 :- use_module(library(terms), [mapsubterms/3]).
 :- use_module('../calculus/ac1', [op(_, _, _), term_fluents/2]).
 :- use_module('../calculus/fluents', [fluent_argument/2, fluent_predicate/2, has_predicate/2]).
@@ -31,14 +32,44 @@ prolog:message(flucap_misspelled(Message)) --> [ '~w'-[Message] ].
 %   if there is no problem. A number then becomes a name only if Written also has that name, as in '4'.
 
 respelled(Store, Written, Term) :-
-    joined_names(Written, Joined),
-    (   Store == [] -> Twins = twins{} ; memo(Store, twins, Twins, problem_twins(Store, Twins)) ),
+    joined_names(Written, Unpadded),
+    (   Store == []
+    ->  Twins = twins{}, Joined = Unpadded
+    ;   memo(Store, twins, Twins, problem_twins(Store, Twins)), with_leading_zeros(Store, Written, Unpadded, Joined)
+    ),
     respelled_operand(names(Store, Twins, Joined), Joined, Term).
+
+% The toplevel has read `p-01` as `p-1`, so only the problem can tell which of the two was written.
+with_leading_zeros(Store, Written, Unpadded, Term) :-
+    memo(Store, padded, Padded, findall(Short-Name, padded_name(Store, Name, Short), Padded)),
+    (   Padded \== [], Written \== Unpadded
+    ->  mapsubterms(padded(Store, Padded, Written), Unpadded, Term)
+    ;   Term = Unpadded
+    ).
+
+padded_name(Store, Name, Short) :-
+    problem_name(Store, object, Name/0),
+    atomic_list_concat([First|Words], -, Name),
+    maplist(without_leading_zeros, Words, Numbers),
+    atomic_list_concat([First|Numbers], -, Short),
+    Short \== Name.
+
+without_leading_zeros(Word, Short) :- ( atom_number(Word, Number), integer(Number) -> Short = Number ; Short = Word ).
+
+padded(Store, Padded, Written, Short, Name) :-
+    atom(Short), memberchk(Short-Name, Padded), \+ ( sub_term(Quoted, Written), Quoted == Short ),
+    (   ( Other = Short, object_code(Store, Short, _) ; member(Short-Other, Padded), Other \== Name )
+    ->  refuse(nowhere, "Prolog reads ~w and ~w alike, so write the name in quotes", [Other, Name])
+    ;   true
+    ).
 
 % Twins has each name with a hyphen under its spelling with underscores, unless that is another name of the problem.
 problem_twins(Store, Twins) :-
-    findall(Name, problem_name(Store, _, Name/_), Names),
-    findall(Twin-Name, ( member(Name, Names), with_underscores(Name, Twin), Twin \== Name, \+ memberchk(Twin, Names) ), All),
+    findall(Name, problem_name(Store, _, Name/_), Found),
+    sort(Found, Names),
+    findall(Twin-Name,
+            ( member(Name, Names), with_underscores(Name, Twin), Twin \== Name, \+ ord_memberchk(Twin, Names) ),
+            All),
     sort(1, @<, All, Pairs),
     dict_pairs(Twins, twins, Pairs).
 

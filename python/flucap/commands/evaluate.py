@@ -78,7 +78,7 @@ def _run_on_each(policy: Policy, problems: list[NamedFiles], options: argparse.N
                 entries.append(
                     {"file": name, "problem": problem.name, "objects": len(problem.objects)} | result.as_dict()
                 )
-                rows.append(_row(name, problem, result))
+                rows.append(_row(name, problem, result, options.format == "csv"))
                 failed += [(len(problem.objects), name, result)] * bool(result.diagnosis)
     finally:  # an interrupt must not lose the rows so far
         stop_signals.hold()
@@ -90,7 +90,12 @@ def _run_on_each(policy: Policy, problems: list[NamedFiles], options: argparse.N
     return status
 
 
-def _row(name: str, problem: Problem, result: Evaluation) -> list[str]:
+def _row(name: str, problem: Problem, result: Evaluation, is_data: bool) -> list[str]:
     steps = "" if result.expected_steps is None else f"{result.expected_steps:.2f}"
-    figures = [result.value_text(), result.method, number_text(result.goal_probability, True), steps]
+    figures = [
+        result.value_text(with_interval=not is_data),
+        result.method,
+        number_text(result.goal_probability, True),
+        steps,
+    ]
     return [name, str(len(problem.objects)), *figures, result.failure or ""]

@@ -68,7 +68,7 @@ def run(options: argparse.Namespace) -> int:
 
 
 def _summary(policy: Policy, result: Simulation, replans: bool) -> str:
-    cut_off = result.truncated - result.loops
+    cut_off, has_a_spread = result.truncated - result.loops, result.confidence_interval is not None
     rows = {
         "runs": f"{result.runs} (seed {result.seed})"
         + f", {result.loops} in a loop" * bool(result.loops)
@@ -76,7 +76,7 @@ def _summary(policy: Policy, result: Simulation, replans: bool) -> str:
         f"mean {result.objective if result.objective in ('steps', 'cost') else 'reward'}": (
             f"unknown, since a run that {'was cut off' if cut_off else 'never ends'} has no score"
             if result.truncated
-            else f"{number_text(result.mean_reward)} ± {result.standard_error:.3g} (standard error)"
+            else number_text(result.mean_reward) + f" ± {result.standard_error:.3g} (standard error)" * has_a_spread
         ),
         **_promise(policy, result, replans),
         "goal rate": f"{result.goal_rate:.1%}"

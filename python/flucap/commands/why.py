@@ -48,7 +48,8 @@ def run(options: argparse.Namespace) -> int:
 def _names(task: Task) -> set[str]:
     """Return the names that a state of the task may have."""
     predicates = [name for name, _ in task.problem._predicates or ()] or re.findall(r"[\w-]+", task.problem.to_pfc())
-    return {*task.problem.objects, *predicates, *task.numeric}
+    in_starts = {name for _, start in task.starts for atom in start for name in atom}
+    return {*task.problem.objects, *predicates, *task.numeric, *in_starts}
 
 
 def _task(problem: Problem, policy: Policy | None, options: argparse.Namespace) -> Task:

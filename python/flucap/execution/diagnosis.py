@@ -77,6 +77,8 @@ class Diagnosis:
             "no action": "The policy has no action in this state",
             "cut off": "A run was cut off in this state",
         }
+        if any(reason.fires for reason in self.reasons):
+            opening["no action"] = "A rule stops the policy in this state"
         return "\n".join([f"{opening[self.failure]}:", f"  {atoms_text(self.state)}", *self.details()])
 
     def _repr_html_(self) -> str:

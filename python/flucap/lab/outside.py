@@ -172,7 +172,8 @@ class OutputReader(NamedTuple):
             status, metrics = _MEANINGS[meaning]
             message = "" if status == "finished" else crash_message(number, result.stderr)
         try:
-            metrics = parsed_metrics(self.parser, result.stdout) | metrics
+            parsed = parsed_metrics(self.parser, result.stdout)  # what is printed counts more, except against a proof
+            metrics = parsed | metrics if metrics == _SAID["unsolvable"] else metrics | parsed
         except Exception as error:
             if status == "finished" and not metrics:
                 status, message = "crash", f"{PARSER_FAILED}{error!r}"

@@ -75,7 +75,7 @@ class Problem:
 
     def objects_of(self, type: str) -> tuple[str, ...]:
         """Return the objects of a type, with those of its subtypes."""
-        require_choice("the type", type, self._facts["types"])
+        require_choice("the type", type, [name for name in self._facts["types"] if " " not in name])
         members = {name for name, types in self._facts["objects"] if type in types or type == "object"}
         return tuple(name for name in self.objects if name in members)
 

@@ -163,7 +163,7 @@ class AppliedPolicy(Policy):
 
     def reasons(self, state: Iterable[Atom], limits: Limits | None = None) -> list[Reason]:
         found = self.compiled.call_in(state, "general", "explain", limits=limits)
-        return [Reason(number, rule, kind, condition, dict(theta)) for number, rule, kind, condition, theta in found]
+        return [Reason._make([*parts, dict(theta)]) for *parts, theta in found]
 
     def run_ahead(self, state: State, most: int, least: float, limits: Limits | None = None) -> list[Foreseen] | None:
         if not self.compiled.has_goal:

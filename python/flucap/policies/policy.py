@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 
 from ..core.errors import InputError
 from ..core.limits import Limits
-from ..core.terms import Atom
+from ..core.terms import Atom, readable
 from ..model.objectives import CRITERION_OPTIONS
 from ..model.problem import Problem, has_the_same_dynamics
 from ..model.task import State, Task
@@ -57,9 +57,14 @@ class Reason(NamedTuple):
     number: int
     rule: str
     kind: str
-    """``fires``, or where the first failing condition stands: in the ``precondition``, after ``if`` or ``unless``."""
+    """``fires``, or where the first failing condition stands: in the ``precondition``, after ``if`` or ``unless``.
+
+    It is ``further`` for a fluent after ``if`` that must match another fact than an earlier one of its predicate.
+    """
     condition: str
     """The failing condition. It is empty if the rule fires."""
+    words: str
+    """What the rule does, as the part of a sentence."""
     theta: dict[str, str]
     """The objects with which the rule fires, or objects that meet the conditions before the failing one."""
 
@@ -69,16 +74,10 @@ class Reason(NamedTuple):
 
     @property
     def theta_text(self) -> str:
-        return ", ".join(f"{name} = {value}" for name, value in self.theta.items())
-
-    @property
-    def verdict(self) -> str:
-        """What the rule does, in words."""
-        words = {"fires": "fires", "precondition": "the action needs {}", "if": "{} is false", "unless": "{} is true"}
-        return words[self.kind].format(self.condition) + f", with {self.theta_text}" * bool(self.theta)
+        return ", ".join(f"{name} = {readable(value)}" for name, value in self.theta.items())
 
     def __str__(self) -> str:
-        return f"rule {self.number}: {self.rule}\n    {self.verdict}"
+        return f"rule {self.number}: {self.rule}\n    {self.words}" + f", with {self.theta_text}" * bool(self.theta)
 
 
 class Policy(ABC):

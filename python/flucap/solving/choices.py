@@ -50,6 +50,7 @@ class Choices(list[Choice]):
         self._objective, self._rigid = task.criterion.objective, task.rigid_facts
         self._state = state - self._rigid
         decision = policy.decide(state, steps_left) if policy else None
+        self._is_goal = task.is_goal(state)
         self._is_covered = None if policy is None else decision is not None
         self._action = decision.action if decision else None
         self._value = finite_or_none(task.criterion.shown(decision.value)) if decision else None
@@ -94,6 +95,8 @@ class Choices(list[Choice]):
         if self._is_covered:
             value = "" if self._value is None else f", and gets {self._number(self._value)}"
             yield f"policy  takes {_action_text(self._action)}{value}"
+        elif self._is_covered is not None and self._is_goal:
+            yield "policy  stops, because this state is a goal"
         elif self._is_covered is not None:
             yield f"policy  stops, because {'no rule fires' if self.reasons else 'this state is not covered'}"
         yield from reason_lines(self.reasons)

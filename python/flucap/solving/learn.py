@@ -117,7 +117,8 @@ def learn(
 
         tell("reading the goals")
         if policy:
-            policy.serving(given[0], limits)  # this refuses a list for another domain, or with a misspelled name
+            for problem in given:
+                policy.serving(problem, limits)  # this refuses a list for another domain, or with a misspelled name
         own = limits.part(settings.seconds_to_search(limits.seconds))
         working = with_a_working_cost(given[0], criterion)
         outlines += [Outline.of(Task(problem, working, abstraction=False), own) for problem in given]

@@ -71,6 +71,8 @@ def _latex_clause(text: str) -> str:
 
 def _latex_text(text: str) -> str:
     text = unbroken(escaped(text, "latex").replace(r"$\circ$", "∘").replace(r"$\neq$", "≠"), "~")
-    breakable = text.replace(r"\_", r"\_\penalty2000{}").replace("'(", r"'\penalty500(").replace(",~", r",\penalty500\ ")
+    breakable = (
+        text.replace(r"\_", r"\_\penalty2000{}").replace("'(", r"'\penalty500(").replace(",~", r",\penalty500\ ")
+    )
     breakable = breakable.replace("'", r"\textquotesingle{}")
     return breakable.replace("∘", r"$\circ$").replace("≠", r"$\neq$")

@@ -227,7 +227,9 @@ def _gap(result: Result) -> float:
 
 
 def _is_worse(grid: Grid, result: Result, other: Result) -> bool:
-    return grid.is_solved(other) > grid.is_solved(result) or _gap(result) > _gap(other) + _NOTABLE_GAP
+    return grid.is_solved(other) > grid.is_solved(result) or (
+        result.can_prove and _gap(result) > _gap(other) + _NOTABLE_GAP
+    )
 
 
 def _baseline(grid: Grid, given: str | None) -> str:

@@ -46,7 +46,12 @@ class Grid:
         return "optimal" if is_proving or all(own.can_prove for own in telling) else "goal"
 
     def is_solved(self, result: Result) -> bool:
-        return result.reaches_the_goal if self.meanings[result.configuration] == "goal" else result.is_optimal
+        if self.meanings[result.configuration] == "optimal":
+            return result.is_optimal
+        is_lucky = result.is_simulated("goal_probability") and any(
+            map(_proves_a_risk, self.runs[result.problem, result.seed].values())
+        )
+        return result.reaches_the_goal and not is_lucky
 
     def meaning_notes(self) -> list[str]:
         """Return the sentences that say what counts as solved, and where that rests on simulated runs."""
@@ -65,7 +70,7 @@ class Grid:
             own.configuration
             for own in self.results
             if own.configuration in names["goal"]
-            and own.reaches_the_goal
+            and self.is_solved(own)
             and own.is_simulated("goal_probability")
             and not own.metrics.get("sure")
         )
@@ -128,6 +133,13 @@ class Grid:
             counts = ", ".join(f"{count} by {version}" for version, count in sorted(versions.items()))
             notes.append(f"This is FluCaP {present}. Of the cells, {counts}.".replace(" by ", " were run by ", 1))
         return notes + warning_notes(self.results)
+
+
+def _proves_a_risk(result: Result) -> bool:
+    """Tell whether a cell has proven that no policy is sure of the goal."""
+    metrics, upper = result.metrics, result.metrics.get("upper")
+    is_plain = metrics.get("objective") == "probability" and metrics.get("discount") == 1 and not metrics.get("horizon")
+    return is_plain and isinstance(upper, float) and upper < 1
 
 
 def warning_notes(results: Iterable[Result]) -> list[str]:

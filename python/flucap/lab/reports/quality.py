@@ -28,24 +28,34 @@ def quality_table(
     """Return the sum of the scores in each domain. A solved problem scores the best known cost over its own.
 
     For a reward or a probability the ratio is the other way round. The best known figure is the best among all solved
-    cells and ``best``, which has figures by the names or the paths of problems, or is a JSON file of such.
+    cells and ``best``, which has figures by the names or the paths of problems, or is a JSON file of such. An
+    estimate is the best known figure only where there is no other. A probability scores even if it is below 1.
     """
     grid = Grid(results, solved)
     grid.require_metric(metric)
-    scored = [own for own in grid.results if grid.is_solved(own) and is_number(own.figure(metric))]
     known, rivals = known_figures(best), defaultdict(list)
+
+    def counts(result: Result) -> bool:
+        return is_number(result.figure(metric)) and (grid.is_solved(result) or _unit(result) == "probability")
+
+    scored = list(filter(counts, grid.results))
     for result in scored:
-        rivals[_instance(result)].append(result.figure(metric))
+        rivals[_instance(result)].append(result)
 
     def score(result: Result) -> float:
-        if not grid.is_solved(result) or not is_number(own := result.figure(metric)):
+        if not counts(result):
             return 0.0
-        figures = [*rivals[_instance(result)], known.get(_plain_name(result.problem), own)]
+        own, cells = result.figure(metric), rivals[_instance(result)]
+        figures = [cell.figure(metric) for cell in cells if not cell.is_simulated(metric)]
+        figures += [known[name]] if (name := _plain_name(result.problem)) in known else []
+        figures = [own, *(figures or (cell.figure(metric) for cell in cells))]
         is_a_gain = metric in ("value", "mean_reward") and _unit(result) != "cost"
         low, high = (own, max(figures)) if is_a_gain else (min(figures), own)
         return 1.0 if low == high else max(0.0, float(low / high)) if high > 0 else 0.0
 
     notes = [f"A solved problem scores at most 1: the ratio between its {metric} and the best one known."]
+    if len({_instance(own) for own in scored}) > len({_instance(own)[:2] for own in scored}):
+        notes.append("Some cells of one problem have different objectives, and each is compared only with its like.")
     if unlisted := len({own.problem for own in scored if _plain_name(own.problem) not in known}) * bool(known):
         notes.append(f"For {unlisted} problems no best figure was given, so the best of these cells counts.")
     if simulated := dict.fromkeys(own.configuration for own in scored if own.is_simulated(metric)):

@@ -275,7 +275,7 @@ class Race:
         if self._adopted.get(task) != candidate.text:
             source = Source("a candidate", BARE_HEADER + candidate.text)
             self._adopted.pop(task, None)  # a limit may leave the task with half of a policy
-            task.call("general", "adopt", sources_term([source])[0], limits=self._limits)
+            task.call("general", "adopt_candidate", sources_term([source])[0], limits=self._limits)
             self._adopted[task] = candidate.text
         before, most, discount = (
             task.work,
