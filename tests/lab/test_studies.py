@@ -123,6 +123,9 @@ def test_a_policy_is_learned_once_for_each_domain_and_seed_and_stored(tmp_path):
     (file,) = {own.metrics["policy_file"] for own in results}
     assert len(flucap.load_policy(tmp_path / file).rules) == results[0].metrics["rules"]
     assert experiment.run(tmp_path, progress=pytest.fail) == results and len(flucap.load_results(tmp_path)) == 4
+    (stored,) = (tmp_path / "learning").glob("*.json")
+    stored.write_text(stored.read_text().replace("Learned from", "Learned again from"))
+    assert len(flucap.lab.experiment.Agenda(experiment, tmp_path).pending) == 4
     shutil.rmtree(tmp_path / "learning")
     assert len(flucap.lab.experiment.Agenda(experiment, tmp_path).pending) == 5
 

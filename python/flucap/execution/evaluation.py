@@ -24,7 +24,8 @@ from ..policies.policy import Policy
 from .diagnosis import Diagnosis, diagnosed
 from .executor import Executor, executor_for
 from .ground_chain import GroundChain
-from .simulation import End, first_diagnosis, needing_two_runs, seeded_runs, summarized, without_a_goal_state
+from .runs import End, seeded_runs, without_a_goal_state
+from .simulation import first_diagnosis, needing_two_runs, summarized
 
 _ATOMS_IN_A_CHAIN = 400_000
 """By default an exact evaluation ends when its states have this many atoms in all, after some ten seconds."""

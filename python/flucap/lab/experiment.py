@@ -136,9 +136,8 @@ class Agenda:
             if own.path and own.configuration in experiment.configurations and (own.path in asked or not own.is_stale)
             if _is_outdated(own, asked.get(own.path), present_digest)
         }
-        # Learning again may give another policy, so the cells that have run the old one do not count any more.
         self._outdated |= {
-            path for path, cell in asked.items() if cell.training and cell.training.key not in self._learned
+            own.path for own in found if own.path in asked and not self._has_its_policy(asked[own.path], own)
         }
         stored = {
             asked[own.path].key: dataclasses.replace(own, is_stale=False)
@@ -149,6 +148,11 @@ class Agenda:
         self._results = {key: result for key, result in parsed.items() if is_kept(result)}
         self._untested = [cell for cell in self.cells if cell.key not in self._results]
         self.pending, self.stored = [*self._unlearned, *self._untested], len(self._results)
+
+    def _has_its_policy(self, cell: Cell, result: Result) -> bool:
+        """Learning again may give another policy, and a cell that has run the old one then does not count any more."""
+        learned = cell.training and self._learned.get(cell.training.key)
+        return not cell.training or bool(learned and training.digest_of_the_policy(learned) == result.policy_digest)
 
     def _path(self, cell: Cell) -> Path:
         return self._folder / (training.FOLDER if "training" in cell.job else "") / f"{cell.key}.json"
@@ -193,6 +197,8 @@ class Agenda:
         streams = {name: outcome.pop(name) for name in STREAMS}
         given = {key: cell.job.get(key) for key in ("seed", "time_limit", "memory_limit", "options", "fingerprint")}
         outcome |= {"stdout_length": len(streams["stdout"]), "problem_digest": cell.problem_digest}
+        if cell.training:
+            outcome["policy_digest"] = training.digest_of_the_policy(self._learned[cell.training.key])
         # A module that only the workers of a cluster have cannot be checked for changes from here.
         outcome["modules"] = {
             name: digest for name, digest in outcome["modules"].items() if digest and digest_of(name, search_path())

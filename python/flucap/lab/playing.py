@@ -11,7 +11,8 @@ from ..core.figures import finite_or_none
 from ..core.limits import Limits
 from ..execution.evaluation import Evaluation, estimated, of_a_certain_run
 from ..execution.executor import Executor
-from ..execution.simulation import End, seeded_runs, summarized, without_a_goal_state
+from ..execution.runs import End, seeded_runs, without_a_goal_state
+from ..execution.simulation import summarized
 from .cell import Job
 
 Metrics = dict[str, Any]

@@ -28,7 +28,8 @@ _STATUSES = ("finished", "timeout", "memory", "refused", "crash")
 _FIELD_TYPES: dict[str, Any] = {
     **dict.fromkeys(("problem", "configuration", "message"), str),
     **dict.fromkeys(("options", "metrics", "environment", "modules"), dict),
-    **{"seed": int, "warnings": list, "fingerprint": str | None, "problem_digest": str | None},
+    **{"seed": int, "warnings": list},
+    **dict.fromkeys(("fingerprint", "problem_digest", "policy_digest"), str | None),
     **dict.fromkeys(("stdout_length", "exit_status", "objects"), int | None),
 }
 _WARNING = re.compile(r"^(?:.*?:\d+: )?\w*warning: +(.{1,500})", re.IGNORECASE | re.MULTILINE)
@@ -82,6 +83,8 @@ class Result:
     """How many objects the problem has, if it could be read."""
     problem_digest: str | None = field(repr=False, default=None)
     """A digest of the problem's text. It tells whether two seeds have the same problem."""
+    policy_digest: str | None = field(repr=False, default=None)
+    """A digest of the learned policy that the cell has run."""
     format_version: int = field(repr=False, default=VERSION, compare=False)
     """The version of the format in which the cell was stored."""
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import hashlib
 import re
 from collections.abc import Mapping
 from pathlib import Path
@@ -82,6 +83,10 @@ def write_policy(learned: Result) -> None:
 
 def has_a_policy(learned: Result) -> bool:
     return isinstance(learned.metrics.get("policy"), str)
+
+
+def digest_of_the_policy(learned: Result) -> str | None:
+    return hashlib.sha256(learned.metrics["policy"].encode()).hexdigest() if has_a_policy(learned) else None
 
 
 def with_the_policy(job: Job, learned: Result) -> Job:
