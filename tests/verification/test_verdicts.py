@@ -131,7 +131,8 @@ def test_a_bug_that_no_example_shows_is_refuted_and_not_assumed_away():
     problems = [problem for problem in (load("ferry", 1, seed) for seed in range(8)) if is_sure(policy, problem)]
     result = flucap.verify(policy, problems, time_limit=None)
     problem = assert_is_refuted(policy, result, (DOMAINS / "ferry.pddl").read_text())
-    world, (actions, states, ending) = World(problem), result.failing_run
+    world, (actions, states, ending, reasons) = World(problem), result.failing_run
+    assert f"by rule {reasons[-1][0].number}" in str(result)
     assert result.covers(problem) and ending == "loop" and states[-1] in states[:-1] and states[0] == world.starts[0][1]
     assert all(
         after in world.apply(state, own)[1] for state, own, after in zip(states, actions, states[1:], strict=False)

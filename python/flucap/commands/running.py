@@ -48,7 +48,7 @@ class Forecast:
     def seconds_left(self) -> float:
         so_far = [seconds for own in self._seconds.values() for seconds in own]
         expected = sum(
-            count * statistics.fmean(self._seconds.get(name) or so_far or [limit])
+            count * statistics.fmean(self._seconds.get(name) or [min(own, limit) for own in so_far] or [limit])
             for (name, limit), count in self._left.items()
         )
         return float(expected / max(1, min(self._workers, self.total - self.done)))

@@ -94,7 +94,12 @@ class Verification:
             "definitions": self.definitions,
             "obligations": [claim for claim, _ in self.obligations],
             "failing_run": run
-            and {"actions": run.actions, "states": list(map(sorted, run.states)), "ending": run.ending},
+            and {
+                "actions": run.actions,
+                "states": list(map(sorted, run.states)),
+                "ending": run.ending,
+                "reasons": [[own._asdict() for own in found] for found in run.reasons],
+            },
             "breaking_state": None if state is None else sorted(state),
         }
 

@@ -6,9 +6,11 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from ..execution.diagnosis import reason_lines
 from ..formatting.notebook import paragraph, preformatted, titled_list
 from ..formatting.tabulation import escaped
 from ..formatting.wrapping import WIDTH, wrapped
+from ..policies.policy import Reason
 from ..verification.theory.signature import GOAL
 
 _MOST_STEPS = 24
@@ -73,7 +75,8 @@ def _counterexample(verdict: dict[str, Any]) -> Iterator[str]:
         changes = [f"+{_atom(own)}" for own in after if own not in before] + [
             f"-{_atom(own)}" for own in before if own not in after
         ]
-        lines.append(f"{number}. {_atom(action)}  {' '.join(changes) or 'changes nothing'}")
+        rules = "".join(f"  by rule {own['number']}" for own in run["reasons"][number - 1])
+        lines.append(f"{number}. {_atom(action)}  {' '.join(changes) or 'changes nothing'}{rules}")
     if len(lines) > _MOST_STEPS:
         lines[4 : 4 - _MOST_STEPS] = ["..."]
     if run["ending"] == "loop":
@@ -85,6 +88,8 @@ def _counterexample(verdict: dict[str, Any]) -> Iterator[str]:
             f"The policy has no action {'here' if run['actions'] else 'at the start'}, and the goal does not hold."
         )
     yield _section("A run that fails:", lines)
+    if run["ending"] != "loop" and run["reasons"][-1]:
+        yield "\n".join(reason_lines(Reason(**own) for own in run["reasons"][-1]))
 
 
 def _gap(verdict: dict[str, Any]) -> Iterator[str]:

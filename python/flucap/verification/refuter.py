@@ -25,6 +25,7 @@ from ..model.task import State, Task
 from ..planning.finishing.finished import Finished
 from ..planning.run import Options, Run
 from ..policies.general import GeneralPolicy
+from ..policies.policy import Reason
 from . import settings
 from .family.generator import StartGenerator
 from .family.guessing import Examples, GivenFamily, Guess
@@ -41,6 +42,8 @@ class FailingRun(NamedTuple):
     """The start, and the state after each action."""
     ending: str
     """``no action`` if the policy has none in the last state, and ``loop`` if it goes on for ever from there."""
+    reasons: list[list[Reason]]
+    """For each state, the rule that fires, or else what stops each rule."""
 
 
 class Counterexample(NamedTuple):
@@ -221,4 +224,5 @@ def _failing_run(executor: Executor, chain: GroundChain) -> FailingRun:
         outcomes = executor.move(states[-1], action)[1]
         states.append(max(outcomes, key=lambda state: (state != states[-1], outcomes[state], sorted(state))))
         actions.append(action)
-    return FailingRun(actions, states, "loop" if visit.turn.action else "no action")
+    reasons = [executor.policy.reasons(state, executor.limits) for state in states]
+    return FailingRun(actions, states, "loop" if visit.turn.action else "no action", reasons)
