@@ -130,8 +130,8 @@ def test_the_command_says_that_nothing_works_and_shows_a_state(write, tmp_path, 
     files = [str(write(parity(length), f"{length}.pddl")) for length in range(12, 18)]
     assert run(["learn", *files, "--objective", "steps", "--save", str(tmp_path / "best.policy")]) == 3
     output = capsys.readouterr().out
-    assert "No policy was found that works" in output and "it has no action in this state:\n  (" in output
-    assert (tmp_path / "best.policy").read_text() in output
+    assert "No policy was found that works" in output and "has no action in this state:\n  (" in output
+    assert (tmp_path / "best.policy").read_text() in output and "the first condition that fails" in output
 
 
 def test_the_command_prints_json(write, tmp_path, capsys):

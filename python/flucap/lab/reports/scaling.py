@@ -118,6 +118,8 @@ class ScalingPlot(Drawing):
         columns, rows = self._columns, math.ceil(len(self._panels) / self._columns)
         width, height = (6.4, 3.8) if len(self._panels) == 1 else (2.8 * columns, 2.1 * rows + 0.6)
         figure, lines = new_figure(width, height), {}
+        from matplotlib.ticker import LogLocator  # only now, since new_figure says so if matplotlib is missing
+
         for number, (domain, panel) in enumerate(self._panels.items(), 1):
             axes = figure.add_subplot(rows, columns, number)
             for name, color, marker in styles(self._configurations):
@@ -127,8 +129,12 @@ class ScalingPlot(Drawing):
                 axes.vlines(sizes, lows, highs, color=f"#{color}", linewidth=0.8)
             for side, scale in zip("xy", self._scales(panel), strict=True):
                 axes.set(**{f"{side}scale": scale})
-                getattr(axes, f"{side}axis").set_major_formatter("{x:g}")
-                getattr(axes, f"{side}axis").set_minor_formatter("")
+                axis = getattr(axes, f"{side}axis")
+                axis.set_major_formatter("{x:g}")
+                axis.set_minor_formatter("")
+                low, high = axis.get_view_interval()
+                if scale == "log" and high < _VERY_WIDE * low:  # powers of ten alone would be too few
+                    axis.set_major_locator(LogLocator(subs=(1, 3)))
             axes.set_title(plain(domain), fontsize=9)
             axes.tick_params(labelsize=8)
             axes.grid(alpha=0.25)
