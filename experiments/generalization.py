@@ -18,6 +18,8 @@ import flucap
 
 SEEDS_TO_LEARN, SEEDS_TO_TEST = (1, 2, 3), (11, 12)
 MOST_RULES, SECONDS_TO_TEST = 15, 20
+STEPS_OF_A_DISCOUNTED_RUN = 400
+"""Under a discount of 0.95 a run ends by itself before this, and so has a value."""
 
 
 class Timed:
@@ -38,7 +40,8 @@ def measured(
 ) -> tuple[float, bool, float]:
     """Return the score, whether every run reached the goal, and the seconds of a step. A probability is exact."""
     timed, runs = Timed(policy, problem), 6 if options["objective"] == "reward" else 2
-    limits = {"max_states": 20_000 * (options["objective"] == "probability"), "max_steps": 20 * len(problem.objects)}
+    longest = max(STEPS_OF_A_DISCOUNTED_RUN, 20 * len(problem.objects))
+    limits = {"max_states": 20_000 * (options["objective"] == "probability"), "max_steps": longest}
     try:
         result = flucap.evaluate(timed, problem, **options, **limits, runs=runs, time_limit=SECONDS_TO_TEST)
     except flucap.FlucapError:
