@@ -64,7 +64,8 @@ class Invariants:
     """Proves obligations, and finds and proves the invariant facts that they need.
 
     ``extra`` has further candidates beside the clauses and the comparisons of counts. If the user has given ``assumed``
-    facts, those must imply the invariant at the start.
+    facts, those must imply the invariant at the start. ``fails_elsewhere`` checks a candidate on the examples that are
+    too large to be observed, before any work goes into proving it.
     """
 
     def __init__(
@@ -75,7 +76,9 @@ class Invariants:
         extra: Iterable[Fact],
         assumed: Sequence[Fact] | None,
         solvers: Solvers,
+        fails_elsewhere: Callable[[Fact], bool],
     ) -> None:
+        self._fails_elsewhere = fails_elsewhere
         self._theory, self._goal, self._observations, self._solvers = theory, goal, observations, solvers
         self._counts, self._assumed = CountObservations(observations), assumed
         self._extra = [fact for fact in extra if fact.text not in observations.banned and observations.hold(fact)]
@@ -101,7 +104,9 @@ class Invariants:
     def _first_gap(self, roots: Sequence[Obligation]) -> Gap | None:
         """Return an obligation that fails. Z3 is asked only when no small model is left."""
         while True:
-            obligations = self.closure(roots)[1]
+            facts, obligations = self.closure(roots)
+            if false := next(filter(self._fails_elsewhere, facts), None):
+                return Gap(f"`{false.text}` holds in all examples", None, false)
             for obligation in (own for own in obligations if not own.is_about_the_start):
                 obligation.forget(self._is_refuted)
             if unsupported := next((own for own in obligations if own.support is None), None):

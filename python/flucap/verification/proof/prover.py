@@ -50,9 +50,9 @@ class Proof(NamedTuple):
     signature: Signature
     policy: GeneralPolicy
 
-    def breaches(self, problem: Problem) -> list[Breach]:
+    def breaches(self, problem: Problem, limits: Limits | None = None) -> list[Breach]:
         """Return why the proof does not cover a problem. It rests on the assumptions, the domain and the names."""
-        instance = Instance(of_one_domain([problem])[0]) if not getattr(problem, "is_open", False) else None
+        instance = Instance(of_one_domain([problem])[0], limits) if not getattr(problem, "is_open", False) else None
         if instance and problem.domain == self.signature.smallest.problem.domain:
             try:
                 reason = self.signature.mismatch(instance)
@@ -62,7 +62,7 @@ class Proof(NamedTuple):
                 reason = error.message
             if reason:
                 return [Breach("the proof", None, f"is not about this problem: {reason}")]
-            return list(self.assumptions.breaches_of(instance))
+            return list(self.assumptions.breaches_of(instance, limits))
         return [Breach("the proof", None, "needs a problem of its domain, with a complete start")]
 
     def _meaning(self, instance: Instance) -> object:
@@ -97,7 +97,8 @@ class Prover:
         defined = [*theory.definitions.written_symbols(), *self._definitions.written_symbols()]
         stored += [own for own in closure(defined) if own.is_stored]
         self._language = Language(self._signature, [*stored, *defined])
-        self._banned: set[str] = set()
+        self._checked: dict[str, bool] = {}
+        """For the text of each candidate that has been used, whether it fails on a large example."""
 
     def _closures(self) -> Assumptions:
         """Return definitions of the transitive closures of the rigid relations that are acyclic in the examples."""
@@ -137,25 +138,17 @@ class Prover:
             self.theory.runs(own, self._goal, rng, self._limits)
             for own in [*map(joined, groups.values()), *(small or example_starts[:1])]
         ]
-        while True:
-            observations = Observations(self._language, [*example_starts, *runs], self._limits)
-            observations.banned |= self._banned
-            if found := self._attempt(observations, runs, rng):
-                return found
+        return self._attempt(Observations(self._language, [*example_starts, *runs], self._limits), runs, rng)
 
-    def _attempt(
-        self, observations: Observations, runs: list[Structures], rng: np.random.Generator
-    ) -> Proof | Gap | None:
-        """Return a proof or its gap. If a large example breaks a guessed assumption, ban that one and return None."""
+    def _attempt(self, observations: Observations, runs: list[Structures], rng: np.random.Generator) -> Proof | Gap:
         theory, solvers = self.theory, Solvers(self._language, self._limits)
         extra = [
             *self._assumed,
             *self._subtype_facts(),
             *graph_facts(self._language, [own for own in self._language.symbols if not theory.is_rigid(own)]),
         ]
-        invariants = Invariants(
-            theory, self._goal, observations, extra, self._assumed if self._examples.assumed else None, solvers
-        )
+        given = self._assumed if self._examples.assumed else None
+        invariants = Invariants(theory, self._goal, observations, extra, given, solvers, self._fails_elsewhere)
         stuck = both(negation(self._goal), *(negation(rule.applies) for rule in theory.rules))
         if gap := invariants.prove(progress := Obligation("some rule applies in each state that is no goal", stuck)):
             return gap
@@ -171,10 +164,9 @@ class Prover:
         if gap := invariants.prove(*roots):  # all at once, since a later one may have refuted a fact of an earlier one
             return gap
         facts, obligations = invariants.closure(roots)
-        if not (assumptions := self._assumptions(facts, solvers)):
-            return None
+        assumptions = self._assumptions(facts, solvers)
         if not self._examples.assumed:
-            assumed = assumptions.facts(theory.domain, theory.definitions)[0]
+            assumed = assumptions.facts(theory.domain, self._definitions)[0]
             obligations += (initial := list(map(at_the_start, facts)))
             if gap := next(filter(None, (discharge(solvers, own, from_facts(assumed)) for own in initial)), None):
                 return gap
@@ -202,7 +194,7 @@ class Prover:
             text = f"X:{spelled(name)} -> {' or '.join(f'X:{spelled(own)}' for own in direct)}"
             yield Fact(text, 1.0, never([Variable("X", frozenset([name]))]))
 
-    def _assumptions(self, invariant: list[Fact], solvers: Solvers) -> Assumptions | None:
+    def _assumptions(self, invariant: list[Fact], solvers: Solvers) -> Assumptions:
         """Return the invariant as assumptions, without the facts that follow from the others."""
         examples, goal_parts = self._examples, forms_text(self._signature, self._examples.forms)
         if assumed := examples.assumed:
@@ -216,12 +208,20 @@ class Prover:
             others = [own for own in facts if own is not fact]
             if not solvers.countermodel(implied := at_the_start(fact), from_facts(others)) and solvers.confirm(implied):
                 facts = others
+        return self._as_assumptions(facts)
+
+    def _as_assumptions(self, facts: list[Fact]) -> Assumptions:
         used, texts = closure(own for fact in facts for own in symbols_in(fact.sentence)), self._definitions.texts()
-        assumptions = examples.as_assumptions(facts, [texts[own] for own in used if own in texts])
-        broken = examples.broken_elsewhere(assumptions, self._limits)
-        assert self._banned.isdisjoint(broken)
-        self._banned |= broken
-        return None if broken else assumptions
+        return self._examples.as_assumptions(facts, [texts[own] for own in used if own in texts])
+
+    def _fails_elsewhere(self, fact: Fact) -> bool:
+        """Return whether a candidate is false at the start of an example from which it was not guessed."""
+        examples = self._examples
+        if examples.assumed or len(examples.small) == len(examples.instances):
+            return False
+        if fact.text not in self._checked:
+            self._checked[fact.text] = bool(examples.broken_elsewhere(self._as_assumptions([fact]), self._limits))
+        return self._checked[fact.text]
 
     def _limits_on_counts(self, facts: list[Fact]) -> dict[str, int] | None:
         """Return the types whose number of objects the facts limit to that of the examples, each with its limit.

@@ -33,6 +33,7 @@ class Definitions:
     """The defined predicates of one text. Any other name is looked up among the definitions of the ``domain``.
 
     A file of assumptions cannot use a definition of the ``policy``, but it can repeat one. The two are then one symbol.
+    In place of the policy's own definitions, ``policy`` may be those of earlier assumptions about that policy.
     """
 
     def __init__(
@@ -55,8 +56,9 @@ class Definitions:
                     f"the assumptions use {name}/{arity}, which only the policy defines: copy its `define`"
                 )
             return self.domain.symbol(name, arity) if self.domain else self.signature.predicate(name, arity)
-        if self._policy and self._is_repeated(key, set()):
-            return self._policy.symbol(name, arity)
+        for other in (self._policy, self._policy and self._policy._policy):
+            if other and self._is_repeated(other, key, set()):
+                return other.symbol(name, arity)
         if key not in self._symbols:
             self._symbols[key] = symbol = Symbol(name, tuple(Variable("X", self.signature.kinds) for _ in range(arity)))
             kind, cases = self._meanings[key]
@@ -77,14 +79,15 @@ class Definitions:
         own = {symbol: text for key, symbol in self._symbols.items() if (text := self._texts[key])}
         return (self._policy.texts() if self._policy else {}) | own
 
-    def _is_repeated(self, key: Predicate, compared: set[Predicate]) -> bool:
-        """Whether the policy defines a predicate in the same way, and so all that the definition uses."""
-        assert self._policy
+    def _is_repeated(self, other: Definitions, key: Predicate, compared: set[Predicate]) -> bool:
+        """Whether another text defines a predicate in the same way, and so all that the definition uses."""
         if key in compared:
             return True
         compared.add(key)
-        is_alike = self._meanings.get(key) == self._policy._meanings.get(key)
-        return is_alike and all(self._is_repeated(own, compared) for own in _predicates_in(self._meanings.get(key)))
+        is_alike = self._meanings.get(key) == other._meanings.get(key)
+        return is_alike and all(
+            self._is_repeated(other, own, compared) for own in _predicates_in(self._meanings.get(key))
+        )
 
     def term(self, written: int | str, bindings: Bindings) -> Term:
         return bindings[written] if isinstance(written, int) else self.signature.constant(written)
