@@ -1,5 +1,6 @@
 """A general policy in the rest of the product: solve, simulate, evaluate, policy, shell, agents and experiments."""
 
+import itertools
 import json
 import shutil
 
@@ -7,7 +8,8 @@ import pytest
 
 import flucap
 from flucap.cli import run
-from flucap.planning import settings
+from flucap.planning.schedule import SolverRole
+from flucap.solving import settings
 from ground import World
 from project import ROOT, command
 from small_families import FOLDER, load
@@ -43,8 +45,8 @@ def only_the_given_policy(monkeypatch):
     """No other solver has a turn."""
     from flucap.planning import configurations
 
-    role = configurations.ALGORITHMS["folao"].roles["given policy"]._replace(is_needed=True)
-    monkeypatch.setitem(configurations.ALGORITHMS, "folao", configurations.Algorithm({"given policy": role}))
+    clock = SolverRole(lambda _: itertools.repeat(10.0, 100), is_needed=True)
+    monkeypatch.setitem(configurations.ALGORITHMS, "folao", configurations.Algorithm({"clock": clock}))
 
 
 @pytest.mark.parametrize("name", ["ferry", "cliff", "salvage", "colors"])
@@ -64,13 +66,10 @@ def test_rollout_improves_on_the_given_policy(only_the_given_policy):
     assert flucap.solve(problem, objective="steps", policy=policy).value < flucap.evaluate(policy, problem).value - 1
 
 
-def test_solve_improves_on_a_bad_policy_and_warns_of_a_large_chain(cars, monkeypatch):
+def test_solve_improves_on_a_bad_policy(cars):
     problem, idle = flucap.load(cars), flucap.GeneralPolicy("general_policy(version(1)). sail(A, B).")
     optimum = flucap.solve(problem, objective="steps").value
     assert flucap.solve(problem, objective="steps", policy=idle).value == pytest.approx(optimum)
-    monkeypatch.setattr(settings, "STATES_OF_A_GIVEN_POLICY", 3)
-    with pytest.warns(flucap.FlucapWarning, match="only the likeliest 3 states"):
-        assert flucap.solve(problem, objective="steps", policy=flucap.load_policy(FERRY)).status == "optimal"
     with pytest.raises(flucap.InputError, match="no horizon"):
         flucap.solve(problem, policy=idle, horizon=3)
 

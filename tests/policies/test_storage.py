@@ -55,7 +55,7 @@ def test_another_process_gets_the_same_actions(arguments, write, tmp_path):
         ),
     ],
 )
-@pytest.mark.parametrize("version", [1, 2, 3])
+@pytest.mark.parametrize("version", [1, 2, 3, 4])
 def test_files_of_every_version_still_open(name, value, state, action, version, tmp_path):
     policy = flucap.load_policy(FIXTURES / f"{name}-v{version}.json")
     assert (policy.value, policy.action(state)) == (pytest.approx(value), action)
@@ -74,7 +74,7 @@ def test_a_loaded_value_function_serves_another_problem():
     [
         (lambda text: text[: len(text) // 2], "cut short"),
         (lambda text: text.replace("493.6", "499.6"), "checksum"),
-        (lambda text: text.replace('"version": 3', '"version": 4'), "newer"),
+        (lambda text: text.replace('"version": 4', '"version": 5'), "newer"),
         (lambda text: text.replace('"entries"', '"entry"'), "'entries' is missing"),
         (lambda text: "[]", "not a saved"),
         (lambda text: "(define)", "not a saved"),

@@ -65,7 +65,7 @@ def _term(given: Problem | Policy, saved: Path) -> str:
     """The term that load_session/1 of session.pl reads."""
     if isinstance(given, Problem):
         return compound("session", sources_term([*given._pfc, *given._functions]), [], "none", [], None)
-    if isinstance(given, AppliedPolicy):
+    if isinstance(given, AppliedPolicy | Solution) and given.general:
         sources = sources_term([*given.problem._pfc, *given.problem._functions])
         return compound("session", sources, [], ("general", given.general._term), [], None)
     if not isinstance(given, PlannedPolicy):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import argparse
+import math
 
 from ..core.errors import InputError
 from ..core.figures import number_text
@@ -112,6 +113,7 @@ def summary(solution: Solution) -> str:
     first = action_text(solution.first_action)
     is_probability = solution.objective == "probability"
     value, lower, upper = (number_text(n, is_probability) for n in (solution.value, solution.lower, solution.upper))
+    value = "not proven" if solution.general and math.isinf(solution.value) else value
     if problem.is_open:
         first += " in the smallest member of the start"
     elif task.is_compiled and len(task.starts) > 1:
@@ -120,6 +122,7 @@ def summary(solution: Solution) -> str:
         "problem": f"{problem.name} ({problem.domain})",
         "status": solution.status + reason,
         "value": f"{value} ({solution.objective}{discount})",
+        "estimate": str(solution.estimate or ""),
         "bounds": f"[{lower}, {upper}]",
         "first action": first,
         "policy": _prospects(solution),
@@ -133,17 +136,20 @@ def summary(solution: Solution) -> str:
 
 def _strong_cyclic(solution: Solution) -> str:
     if solution.strong_cyclic is not None:
-        return (
-            "a solution was found: this policy" if solution.strong_cyclic else "it is proven that there is no solution"
-        )
+        found = "a solution was found" + ": this policy" * bool(solution.sure)
+        return found if solution.strong_cyclic else "it is proven that there is no solution"
     is_its_question = solution.objective == "probability" and solution.discount == 1
     return "undecided" if is_its_question else "undecided: use --objective probability, without a discount"
 
 
 def _prospects(solution: Solution) -> str:
-    parts = [] if solution.rule_count is None else [f"{solution.rule_count:,} rules"]
+    parts = (
+        [] if solution.rule_count is None else [f"{solution.rule_count:,} {'general ' * bool(solution.general)}rules"]
+    )
     if solution.goal_probability is not None and solution.task.has_goal:
         parts.append(f"reaches the goal with probability {number_text(solution.goal_probability, True)}")
+    if solution.assumptions is not None:
+        parts.append("by a proof for every size")
     if solution.expected_steps is not None:
         parts.append(f"takes {solution.expected_steps:.4g} steps on average")
     return ", ".join(parts)

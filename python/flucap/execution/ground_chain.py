@@ -55,41 +55,48 @@ class GroundChain:
         return not self._loops and bool(np.isin(self._kinds, ("goal", "act")).all())
 
     def goal_probability(self) -> float:
+        return self.probability_and_error()[0]
+
+    def probability_and_error(self) -> tuple[float, float]:
+        """Return the probability of the goal, and a proven bound on its error."""
         if self.is_sure or "goal" not in self._kinds:
-            return float(self.is_sure)
-        return min(ALMOST_ONE, max(0.0, self._total(self._ending, (self._kinds == "goal") * 1.0)))
+            return float(self.is_sure), 0.0
+        probability, error = self._total(self._ending, (self._kinds == "goal") * 1.0)
+        return min(ALMOST_ONE, max(0.0, probability)), error
 
     def expected_steps(self) -> float | None:
         """Return None where a run may never end, or where runs are too long for a float."""
         try:
-            return None if self._loops else self._total(self._ending, (self._kinds == "act") * 1.0)
+            return None if self._loops else self._total(self._ending, (self._kinds == "act") * 1.0)[0]
         except Unstable:
             return None
 
     def most_steps(self) -> float | None:
         """Return a proven upper bound on the expected steps, or None if a run may never end or is too long."""
-        noise = backup_error(1 + max(len(self.walk.starts), int(np.diff(self._weights.ends).max())))
         try:
-            steps, errors = self._ending.values((self._kinds == "act") * 1.0, noise)
+            return None if self._loops else sum(self._total(self._ending, (self._kinds == "act") * 1.0))
         except Unstable:
             return None
-        return None if self._loops else float(self._start @ (steps + 2 * errors))
 
     def value(self) -> float:
         """Return the policy's value in the objective's unit. An undiscounted loop of free steps counts as `done`."""
+        return self.value_and_error()[0]
+
+    def value_and_error(self) -> tuple[float, float]:
+        """Return the value, and a proven bound on its error."""
         criterion, is_goal = self._task.criterion, self._kinds == "goal"
         if criterion.objective == "probability" and criterion.discount == 1:
-            return self.goal_probability()
+            return self.probability_and_error()
         is_done = ~is_goal & (self._kinds != "act")
         if criterion.discount < 1:
             chain = Chain(self._weights.scaled(np.full(len(self.walk), criterion.discount)), True)
             scores = self._scores
         elif drifts := {self._drift(loop) for loop in self._loops} - {0.0}:
-            return sum(drifts) * math.inf if len(drifts) == 1 else math.nan
+            return sum(drifts) * math.inf if len(drifts) == 1 else math.nan, 0.0
         else:
             chain, is_done, scores = self._ending, is_done | self.is_in_a_loop, self._scores * ~self.is_in_a_loop
         if is_done.any() and math.isinf(criterion.shown(0.0)):
-            return math.inf
+            return math.inf, 0.0
         scores = np.where(is_done, criterion.shown(0.0), scores)
         return self._total(chain, scores if criterion.minimizes else np.where(is_goal, self._task.goal_reward, scores))
 
@@ -103,5 +110,8 @@ class GroundChain:
             raise Unstable  # gains and losses cancel, so the total has no limit
         return float(np.sign(trip))
 
-    def _total(self, chain: Chain, amounts: Floats) -> float:
-        return float(self._start @ chain.values(amounts)[0])
+    def _total(self, chain: Chain, amounts: Floats) -> tuple[float, float]:
+        """Return the expected sum of some amounts, and its error, which is doubled to cover the sum over the starts."""
+        noise = backup_error(1 + max(len(self.walk.starts), int(np.diff(self._weights.ends).max())))
+        values, errors = chain.values(amounts, noise)
+        return float(self._start @ values), float(self._start @ (2 * errors))

@@ -42,6 +42,8 @@ cdef class LmCut:
     cdef readonly Justification hmax
     cdef int[::1] goal, cut
     cdef double[::1] changes, shares
+    cdef object check
+    cdef long long next_check
     cpdef double cost(self, list facts, double[::1] costs, KeptLandmarks kept, list landmarks)
     cdef void _keep_cut(self, int count, KeptLandmarks kept) noexcept
     cdef int _dearest_goal(self) noexcept

@@ -7,6 +7,7 @@ probability, which is its *share* in the cut. A cut of weight w takes w times th
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from math import inf
 from typing import Any
 
@@ -16,6 +17,7 @@ from .kept_landmarks import KeptLandmarks
 
 Landmark = list[tuple[int, float]]
 """The operators of a cut, each with its share."""
+_STEPS_BETWEEN_CHECKS = 2_000_000
 
 
 class Justification:
@@ -184,9 +186,13 @@ class GoalZone:
 
 
 class LmCut:
-    """``changes`` has, for each operator, at least the probability that it changes the state. No share is larger."""
+    """``changes`` has, for each operator, at least the probability that it changes the state. No share is larger.
 
-    def __init__(self, zone: GoalZone, goal: Any, changes: Any) -> None:
+    One state of a large task can take seconds. So ``check`` is called now and then, and may raise an exception.
+    """
+
+    def __init__(self, zone: GoalZone, goal: Any, changes: Any, check: Callable[[], None]) -> None:
+        self.check, self.next_check = check, 0
         self.zone, self.hmax, self.goal, self.changes = zone, zone.hmax, ints(goal), floats(changes)
         self.cut, self.shares = new_ints(len(changes)), new_floats(len(changes))
 
@@ -204,7 +210,11 @@ class LmCut:
         self.zone.clear()
         for operator in range(len(self.shares)):  # Ctrl-C may have cut an earlier call short
             self.shares[operator] = 0.0
+        self.next_check = _STEPS_BETWEEN_CHECKS
         while len(self.goal) > 0:
+            if self.hmax.steps > self.next_check:
+                self.next_check = self.hmax.steps + _STEPS_BETWEEN_CHECKS
+                self.check()
             goal = self._dearest_goal()
             if self.hmax.values[goal] == inf:
                 return inf

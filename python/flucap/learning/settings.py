@@ -24,13 +24,16 @@ def share_of_the_work(limit: float) -> float:
 
 # A first policy for a search. Sooner leaves more time to follow it, and later gives a better one.
 
-OBJECTS_FOR_A_FIRST_POLICY = range(20, 2000)
-"""With fewer objects, smaller versions are hardly easier. With more, making each version takes seconds."""
+OBJECTS_FOR_A_FIRST_POLICY = 20
+"""With fewer objects, smaller versions are hardly easier."""
+RUNS_OF_A_FIRST_POLICY, STEPS_OF_A_FIRST_POLICY = 20, 1000
+"""Each new best list is run on the problem itself, up to either limit."""
 SHARE_FOR_A_FIRST_POLICY = 1 / 8
 """The size of the training set and of the pool of features, as a share of the usual size."""
-STEPS_FOR_A_FIRST_POLICY = 14
-DESCENTS_AFTER_A_FIRST_POLICY = (1, 5)
-"""How many more descents follow a working list that has passed all its trials, and one that has failed some."""
+ATTEMPTS_AT_A_FIRST_POLICY, STEPS_FOR_A_FIRST_POLICY = 3, 8
+"""A step is a stage of the learner, or one descent of its search."""
+STEPS_AFTER_A_FIRST_POLICY = 3
+"""So many more steps look for a better list, once some list has reached the goal in all its runs."""
 
 # The training set. More states show more of what a large problem will do, and slow the search down in proportion.
 
@@ -50,6 +53,8 @@ GROWTH_BY_A_TWIN = 12
 # Shrunk problems. Their number of objects is multiplied by these factors.
 
 SHRUNK_PROBLEMS = 100
+OBJECTS_TO_SHRINK, VERSIONS_OF_A_HUGE_PROBLEM = 300, 3
+"""Shrinking takes time for each object. So a larger problem is cut to this size first, in so many different ways."""
 FIRST_EXTRA_OBJECTS = 3.0
 FACTOR_AFTER_A_SMALL_PROBLEM, FACTOR_AFTER_A_LARGE_PROBLEM, FACTOR_AFTER_TOO_LARGE_A_PROBLEM = 1.12, 0.93, 0.75
 SMALL_SHARE = 0.25

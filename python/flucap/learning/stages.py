@@ -5,6 +5,7 @@ Every stage ends after a counted amount of work, so a seed gives the same policy
 
 from __future__ import annotations
 
+import dataclasses
 import itertools
 import random
 from collections.abc import Callable, Iterator, Sequence
@@ -23,7 +24,7 @@ from .examples.sources import FirstExamples
 from .from_examples import ListsFromExamples
 from .from_plans import ListFromPlans
 from .selection import Effort
-from .trials.race import Candidate, Race
+from .trials.race import Candidate, Race, TrialRun
 from .trials.refuting import Refuting
 from .trials.trial_problems import TrialProblems
 
@@ -84,7 +85,7 @@ class Stages:
         first_examples = FirstExamples(self._outlines, self._rng, self._curriculum.most_states)
         self._solve_examples(first_examples)
         has_goal, has_examples = self._outlines[0].has_goal, bool(self._curriculum.examples)
-        if not has_examples and (self._curriculum.has_solved_any or not has_goal):
+        if not has_examples and (first_examples.has_solved_all or not has_goal):
             return
         self._learner = learner = self._new_learner(first_examples)
         self.refuting = Refuting(verifier, self._problems) if verifier else None
@@ -147,10 +148,17 @@ class Stages:
             rivals = itertools.islice(race.close_rivals(), settings.VERIFIED_RIVALS * refuting.can_prove)
             race.best = next((rival for rival in rivals if refuting.verdict(rival) == "proven"), race.best)
 
-    def fails(self, candidate: Candidate, outline: Outline) -> bool:
-        """Whether a list misses the goal in one run on a problem."""
+    def goal_rate(self, candidate: Candidate, outline: Outline) -> float:
+        """Return the share of some runs on a problem in which a list reaches the goal. Without a goal, this is 1."""
         assert self.race
-        return self.race.run(candidate, self._problems.trial(outline)).has_failed
+        if not outline.has_goal:
+            return 1.0
+        trial, runs = self._problems.trial(outline), list[TrialRun]()
+        while len(runs) < settings.RUNS_OF_A_FIRST_POLICY:
+            runs.append(self.race.run(candidate, dataclasses.replace(trial, seed=len(runs))))
+            if runs[-1].has_failed or sum(run.steps for run in runs) > settings.STEPS_OF_A_FIRST_POLICY:
+                break
+        return sum(run.ending == "goal" for run in runs) / len(runs)
 
     def why_no_examples(self) -> str:
         if not self._curriculum.has_solved_any:

@@ -9,6 +9,9 @@ ALMOST_ONE = 1 - ROUNDOFF
 LEAST_PRECISE = 1e-280
 """A smaller number may have lost digits to underflow, so only its absolute error is known, which is far below this."""
 
+NEGLIGIBLE_ERROR = 1e-9
+"""A value whose error is smaller than this is reported as it was computed, and called exact."""
+
 BOUND_ERROR = 128 * ROUNDOFF
 """What the few operations at the end of a heuristic may lose, relative to the ceiling."""
 

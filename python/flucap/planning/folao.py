@@ -16,7 +16,7 @@ from collections.abc import Iterator
 from typing import NamedTuple
 
 from ..kernels.arrays import Ints
-from .graph.graph import Graph, batches
+from .graph.graph import Graph
 from .graph.values import ValueTable
 from .interfaces import Bound
 
@@ -55,7 +55,7 @@ class Folao:
         return E, F
 
     def expand(self, F: list[int]) -> None:
-        for batch in batches(F):
+        for batch in self.graph.batches(F):
             # Where h has improved since it rated a fringe state, π may turn away from it without expanding it.
             if fringe := self.values.confirmed(batch, self.h):
                 self.graph.expand(fringe)

@@ -8,14 +8,11 @@ from typing import NamedTuple
 
 from ..core.figures import finite_or_none
 from ..core.limits import Limits
-from ..mdp.rounding import ROUNDOFF
+from ..mdp.rounding import NEGLIGIBLE_ERROR, ROUNDOFF
 from ..model.task import Task
 from . import settings
 from .graph.graph import Graph
 from .graph.incumbent import Incumbent
-
-_EXACT = 1e-9
-"""A value whose error is smaller than this is reported as it was computed."""
 
 
 class Progress(NamedTuple):
@@ -50,7 +47,7 @@ class Reporter:
 
     @property
     def is_exact(self) -> bool:
-        return self.incumbent.error + self._last_error <= _EXACT
+        return self.incumbent.error + self._last_error <= NEGLIGIBLE_ERROR
 
     @property
     def unreported_error(self) -> float:

@@ -76,14 +76,14 @@ class Run:
     def graph(self) -> Graph | None:
         return self.search.graph if self.search else None
 
-    def make_heuristic(self) -> None:
-        """Replace the trivial heuristic by the chosen one. With a given policy, this gets only a share of the time."""
+    def make_heuristic(self, share: float | None = None) -> None:
+        """Replace the trivial heuristic by the chosen one, in at most a ``share`` of the time that is left."""
         limits, began = self.limits, self.limits.elapsed()
-        if self.options.policy:
-            limits = limits.part(limits.remaining() * settings.SHARE_FOR_A_HEURISTIC_BESIDE_A_POLICY)
+        if share:
+            limits = limits.part(limits.remaining() * share)
         with self.stoppable():
             self.heuristic = self._heuristic(limits)
-        if self.options.policy:
+        if share:
             limits.restart(self.limits.remaining())  # the heuristic goes on checking these
         self.heuristic_seconds = self.limits.elapsed() - began
 

@@ -39,6 +39,10 @@ def in_sequence(*makers: SolverMaker) -> SolverMaker:
     return lambda search: itertools.chain.from_iterable([make(search) or () for make in makers])
 
 
+_JOINING = SolverRole(lambda _: None, eager_share=settings.EAGER_SHARE_OF_A_TABLE)
+"""The role of a solver that joins a running search."""
+
+
 @dataclass
 class _Account:
     role: SolverRole
@@ -53,6 +57,8 @@ def turns(search: Search, roles: Iterable[SolverRole]) -> Iterator[float]:
     task, incumbent = search.task, search.incumbent
     accounts = [_Account(role, solver, role.delay) for role in roles if (solver := role.make(search))]
     while any(account.role.is_needed for account in accounts):
+        while search.joining:
+            accounts.append(_Account(_JOINING, search.joining.pop(), min(account.balance for account in accounts)))
         account = min(accounts, key=lambda account: account.balance)
         core_work, value = task.work, incumbent.value
         work = next(account.solver, None)

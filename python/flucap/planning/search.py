@@ -14,6 +14,7 @@ from .bounds.heuristic import Heuristic
 from .folao import Folao, Round
 from .graph.graph import Graph
 from .graph.incumbent import Incumbent
+from .interfaces import Solver
 from .rules.builder import RuleBuilder
 from .rules.closing import Starts
 
@@ -42,8 +43,8 @@ class Search:
     given: Policy | None = None
     """A policy to start from."""
     watcher: Watcher | None = None
-    has_a_plan: bool = False
-    """Whether some solver has found one way to the goal, which need not be a whole policy yet."""
+    joining: list[Solver] = field(default_factory=list)
+    """Solvers for policies that are to have turns from now on. The scheduler takes them from here."""
     notes: list[str] = field(default_factory=list)
     """What the solvers have to tell the user."""
 

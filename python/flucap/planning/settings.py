@@ -25,6 +25,9 @@ WORK_OF_A_KERNEL_STEP = 1 / 40_000  # one achiever or trigger in h-max or LM-cut
 WORK_TO_PLAN_WITH_AN_ACHIEVER = 1 / 16_000  # in a relaxed plan
 WORK_TO_FLATTEN_AN_EFFECT = 1 / 120  # for the groups of facts
 WORK_FOR_H2_ON_AN_EFFECT = 1 / 300  # in each sweep of h²
+WORK_FOR_H2_ON_A_SET = 1 / 2000  # each operation of h² on a set of facts,
+FACTS_OF_A_NARROW_SET = 4000  # which takes as long again for so many more facts
+WORK_OF_A_STEP_OF_H2 = 2.0  # it returns to the scheduler after so much
 WORK_TO_PAIR_AN_ACHIEVER = 1 / 10  # building the relaxation with pairs
 WORK_TO_TRANSLATE_AN_OPERATOR = 1 / 30  # into a linear program, or into a projection
 WORK_TO_PIVOT_A_ROW = 1 / 80_000  # each row of a linear program, in each pivot
@@ -60,6 +63,7 @@ SWEEPS_OF_THE_POLICY = 40  # so many for each state of the policy, whichever is 
 BACKUPS_THAT_A_ROUND_COSTS = 20  # each round counts as so many more, so that tiny rounds reach the threshold too
 JUMPS_WITHOUT_GROWTH = 4  # after so many, only rounding keeps the bounds apart, and FOLAO* gives up
 STATES_IN_A_REQUEST = 128  # larger batches spare calls to the core, and take more of its stack
+EDGES_IN_A_REQUEST = 50_000  # so a batch has fewer states if it is expected to have more edges than this
 STATES_IN_A_STEP = (16, 512)  # of an enumeration, at first and later; small steps let easy proofs end early
 STATES_BEFORE_THE_FIRST_SOLVE = 2048  # an enumeration solves its graph then,
 GROWTH_BETWEEN_SOLVES = 3  # and whenever it has grown by this factor, which keeps solving a small share of the time
@@ -223,8 +227,7 @@ FOVI_MOST_STATES = 5000  # or at so many states that are not complete, since eac
 # --- A given policy ---------------------------------------------------------------------------------------------------
 # It is followed before any other solver has a turn, so these limit what it can take from the others.
 
-SHARE_FOR_A_HEURISTIC_BESIDE_A_POLICY = 0.25  # of the time, so that building the heuristic leaves some for the policy
-SHARE_FOR_A_GIVEN_POLICY = 0.7  # of the time that is left then
+SHARE_FOR_A_GIVEN_POLICY = 0.7  # of the time that is left
 STATES_OF_A_GIVEN_POLICY = 200_000  # the most abstract states in which it is followed
 BYTES_OF_A_GIVEN_POLICY = 2 * 10**8  # the most memory for the ground states that it has met
 ATOMS_OF_OTHER_MEMBERS = 400_000  # in further members of those abstract states; an exact evaluation allows as many

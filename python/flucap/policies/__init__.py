@@ -7,6 +7,7 @@ general.py          one decision list for every problem of a domain
 stored.py           what the policies that a planner has found have in common
 table_policy.py     a table from abstract states to actions
 decision_lists.py   rules over partial states, the policy for an open start, and a value function
+stored_general.py   a general policy as the policy of a solution
 listing.py          the rules of a policy as rows of text
 documents.py        the saved form of a policy or a value function
 ==================  ===================================================================================================

@@ -16,13 +16,21 @@ from ..model.problem import Problem
 from ..model.task import SPACES, Task, own_space
 from .decision_lists import VALUE_FUNCTION_KEYS, rule_row
 
-FORMAT, VERSION = "flucap", 3
+FORMAT, VERSION = "flucap", 4
 MAX_SAVED_BYTES = 2**30
 _ADVICE = "make one with --save. A general policy is a file that begins with general_policy(version(2))."
 
 Document = dict[str, Any]
 Request = tuple[Any, ...]
 """The name of a predicate of Prolog's service ``saving``, followed by its arguments."""
+
+
+@dataclasses.dataclass(frozen=True)
+class OrNull:
+    """The shape of data that is either null or has another ``shape``."""
+
+    shape: Any
+
 
 NUMBER, _NONE = (int, float), type(None)
 _FLUENT = [(str, int)]
@@ -42,6 +50,7 @@ _SHAPES: dict[str, Any] = {
         "atoms": [[str]],
         "entries": [[(int, float, str)]],
         "objects": [str],
+        "general": OrNull({"text": str, "functions": str}),
         "rules": [{0: NUMBER, 1: [str], 2: [[str]], 3: [[[(str, int)]]]}],
         "result": {
             **dict.fromkeys(("seconds", "heuristic_seconds"), NUMBER),
@@ -56,6 +65,8 @@ _SHAPES: dict[str, Any] = {
                 "vouched": bool,
                 "sure": (bool, _NONE),
                 "strong_cyclic": (bool, _NONE),
+                "estimate": OrNull(dict.fromkeys(range(5), NUMBER)),
+                "assumptions": OrNull([str]),
             },
         },
         "history": [{0: NUMBER, 1: (*NUMBER, _NONE), 2: (*NUMBER, _NONE), 3: int}],
@@ -73,8 +84,11 @@ _SHAPES: dict[str, Any] = {
 _NEW_KEYS = {
     2: {"horizon", "working_cost", "prefers_cheap", "states", "exact", "vouched", "expected_steps", "goal_probability"},
     3: {"sure", "strong_cyclic"},
+    4: {"estimate", "assumptions"},
 }
 """The keys of ``criterion`` and ``result`` that each version has added."""
+_NEW_PARTS = {"objects": 2, "rules": 2, "general": 4}
+"""The version in which a policy has got each of these keys."""
 
 
 def heading(kind: str, task: Task, result: object) -> Document:
@@ -86,10 +100,12 @@ def heading(kind: str, task: Task, result: object) -> Document:
         "problem": task.problem._translation(),
         "criterion": dataclasses.asdict(task.criterion),
         "abstraction": task.abstraction,
-        "result": {
-            key: None if (part := getattr(result, key)) == math.inf else part for key in _SHAPES[kind]["result"]
-        },
+        "result": {key: _as_json(getattr(result, key)) for key in _SHAPES[kind]["result"]},
     }
+
+
+def _as_json(figure: object) -> object:
+    return None if figure in (math.inf, -math.inf) else list(figure) if isinstance(figure, tuple) else figure
 
 
 def write(document: Document, path: FilePath) -> None:
@@ -135,12 +151,12 @@ def read(path: FilePath) -> Document:
     shape = _SHAPES.get(str(document.get("kind")))
     if version not in range(1, VERSION + 1) or not shape:
         raise InputError(f"{path}: the file is damaged: it has no known version and kind")
-    if version == 1 and document["kind"] == "policy":
-        shape = {key: part for key, part in shape.items() if key not in ("objects", "rules")}
+    if document["kind"] == "policy":
+        shape = {key: part for key, part in shape.items() if _NEW_PARTS.get(key, 1) <= cast(int, version)}
     later = {key for number, keys in _NEW_KEYS.items() if number > cast(int, version) for key in keys}
     shape = shape | {name: {k: v for k, v in shape[name].items() if k not in later} for name in ("criterion", "result")}
     for key, part in shape.items():
-        if not fits(document.get(key), part):
+        if key not in document or not fits(document[key], part):
             raise InputError(f"{path}: the file is damaged: '{key}' is missing or malformed")
     if document.keys() != {"format", "version", "kind", *shape} or recorded != _digest(document):
         raise InputError(f"{path}: the file is damaged: its content does not match its checksum")
@@ -151,8 +167,8 @@ def upgraded(document: Document, problem: Problem) -> Document:
     """Return a document of any version with the keys that loading needs. A figure that it lacks stays unknown."""
     if document["kind"] == "policy" and document["version"] == 1:
         result = document["result"] | {"states": own_space(problem.is_open), "exact": not problem.is_open}
-        return document | {"result": result, "objects": [], "rules": []}
-    return document
+        document = document | {"result": result, "objects": [], "rules": []}
+    return {"general": None} | document
 
 
 def restored_task(document: Document, problem: Problem) -> Task:
@@ -170,6 +186,8 @@ def requests(document: Document, is_open: bool) -> list[Request]:
     if document["kind"] == "value function":
         scope = "any_size" if document["result"]["any_size"] else "problem"
         return [("adopt", scope, [document[key] for key in VALUE_FUNCTION_KEYS])]
+    if document["general"]:
+        return []
     if rules := document.get("rules"):
         if is_open or not all(all(fluents) and all(map(all, negatives)) for _, _, fluents, negatives in rules):
             raise InputError("a rule is malformed")
@@ -194,6 +212,8 @@ def _is_row(entry: list[Any], atoms: int) -> bool:
 
 def fits(value: Any, shape: Any) -> bool:
     """Return whether JSON data has a shape: [s] is any list of s, and a dict gives exactly the keys or positions."""
+    if isinstance(shape, OrNull):
+        return value is None or fits(value, shape.shape)
     if isinstance(shape, list):
         return isinstance(value, list) and all(fits(item, shape[0]) for item in value)
     if isinstance(shape, dict):

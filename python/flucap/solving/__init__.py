@@ -9,5 +9,6 @@ loading.py          ``load_policy``
 ==================  ===================================================================================================
 
 ``solve`` calls plan.py, which decides how many runs the objective takes (dead_end_cost.py). searching.py makes each
-run, and outcome.py turns a finished run into a policy with its bounds.
+run, and outcome.py turns a finished run into a policy with its bounds. first_order.py accompanies the runs with a
+general policy, which it learns if need be, and evidence.py finds out what that policy is worth.
 """

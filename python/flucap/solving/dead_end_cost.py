@@ -22,21 +22,27 @@ from ..planning.graph.graph import ROOT
 from ..planning.run import Options
 from ..policies.stored import StoredPolicy
 from . import settings
+from .first_order import FirstOrderLayer
 from .outcome import Outcome, outcome_of
 from .searching import searched
 
 
 def raising_the_working_cost(
-    problem: Problem, criterion: Criterion, options: Options, limits: Limits, working: float
+    problem: Problem,
+    criterion: Criterion,
+    options: Options,
+    limits: Limits,
+    working: float,
+    layer: FirstOrderLayer | None = None,
 ) -> Outcome:
     """Solve under a rising working cost, until the best policy does not give up or the real cost is reached."""
     outcomes = []
     while True:
         is_last = working >= criterion.cost_of_done
         own = dataclasses.replace(criterion, working_cost=None if is_last else working)
-        finished = searched(task := Task(problem, own, options.abstraction), options, limits)
+        finished = searched(task := Task(problem, own, options.abstraction), options, limits, layer)
         outcomes.append(outcome_of(finished))
-        is_settled = is_last or (finished.behavior and not finished.behavior.gives_up)
+        is_settled = is_last or (layer and layer.is_optimal) or (finished.behavior and not finished.behavior.gives_up)
         if is_settled or finished.run.stopped or working > settings.HIGHEST_WORKING_COST * task.dearest:
             break
         working *= settings.GROWTH_OF_THE_WORKING_COST
@@ -53,11 +59,13 @@ def _best_of(outcomes: list[Outcome]) -> Outcome:
     return dataclasses.replace(min(reversed(outcomes), key=cost), best=max(own.best for own in outcomes), runs=runs)
 
 
-def likeliest(problem: Problem, criterion: Criterion, options: Options, limits: Limits) -> Finished:
+def likeliest(
+    problem: Problem, criterion: Criterion, options: Options, limits: Limits, layer: FirstOrderLayer | None = None
+) -> Finished:
     """Search for the highest probability of the goal, and decide whether some policy is sure of it."""
     task = Task(problem, criterion.for_probability(), options.abstraction).compiled(limits)
-    finished = searched(task, dataclasses.replace(options, wants_a_sure_policy=True), limits)
-    finished.look_for_a_sure_policy(math.inf)
+    finished = searched(task, dataclasses.replace(options, wants_a_sure_policy=True), limits, layer)
+    finished.look_for_a_sure_policy(0 if layer and layer.seems_sure else math.inf)
     return finished
 
 
@@ -71,23 +79,30 @@ def warn_of_risk(finished: Finished, criterion: Criterion) -> None:
     )
 
 
-def never_giving_up(problem: Problem, criterion: Criterion, options: Options, limits: Limits) -> Outcome:
+def never_giving_up(
+    problem: Problem, criterion: Criterion, options: Options, limits: Limits, layer: FirstOrderLayer | None
+) -> Outcome:
     """Minimize the cost without giving up. A sure policy is found first, to set the working cost and as a fallback."""
     listener = options.progress
     quiet = listener and (lambda now: listener(now._replace(lower=None, upper=None)))  # these bound a probability
-    first = likeliest(problem, criterion, dataclasses.replace(options, progress=quiet), limits)
-    if not first.is_sure:
+    first = likeliest(problem, criterion, dataclasses.replace(options, progress=quiet), limits, layer)
+    dearest = first.run.task.dearest if criterion.objective == "cost" else 1.0
+    if first.is_sure:
+        costs, rules = _costs(first, dearest), first.incumbent.rules
+        most = max(costs.values(), default=dearest * (rules.steps if rules else settings.FIRST_WORKING_COST))
+    elif layer and layer.seems_sure and first.has_sure_policy is None:
+        costs, most = {}, layer.likely_value
+    else:
         warn_of_risk(first, criterion)
         return outcome_of(first)
-    dearest = first.run.task.dearest if criterion.objective == "cost" else 1.0
-    costs, rules = _costs(first, dearest), first.incumbent.rules
-    most = max(costs.values(), default=dearest * (rules.steps if rules else settings.FIRST_WORKING_COST))
     ample = max(dearest, settings.WORKING_COST_OVER_A_SURE_POLICY * most)
     limits.hold("the sure policy", settings.SHARE_TO_COPY_A_SURE_POLICY * limits.elapsed())
     working = min(ample, settings.LARGEST_PLAIN_DEAD_END_COST * dearest)
-    outcome = raising_the_working_cost(problem, criterion, options, limits, working)
+    outcome = raising_the_working_cost(problem, criterion, options, limits, working, layer)
     outcome.runs.insert(0, first.run)
-    is_solved = outcome.source.is_sure and outcome.is_proven(options.epsilon)
+    if not first.is_sure:  # the general policy is the fallback
+        return outcome
+    is_solved = (outcome.source.is_sure and outcome.is_proven(options.epsilon)) or (layer and layer.is_optimal)
     if not is_solved and options.algorithm == "folao" and not problem.is_open and not outcome.runs[-1].stopped:
         # A risk may be so slight that no working cost outweighs it. On the whole graph, risky moves are left out.
         every_state = Options("fovi", options.states, abstraction=options.abstraction, epsilon=options.epsilon)

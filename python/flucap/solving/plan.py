@@ -9,15 +9,19 @@ from ..model.task import Task
 from ..planning.run import Options
 from . import settings
 from .dead_end_cost import never_giving_up, raising_the_working_cost
+from .first_order import FirstOrderLayer
 from .outcome import Outcome, outcome_of
 from .searching import searched
 
 
-def plan(problem: Problem, criterion: Criterion, options: Options, limits: Limits) -> Outcome:
+def plan(
+    problem: Problem, criterion: Criterion, options: Options, limits: Limits, layer: FirstOrderLayer | None
+) -> Outcome:
     """Return the best policy with its bounds. Raise Stopped if a limit is reached before the problem is compiled."""
     if criterion.forbids_giving_up:
-        return never_giving_up(problem, criterion, options, limits)
+        return never_giving_up(problem, criterion, options, limits, layer)
     task = Task(problem, criterion, options.abstraction).compiled(limits)
     if criterion.minimizes and criterion.cost_of_done > settings.LARGEST_PLAIN_DEAD_END_COST * task.dearest:
-        return raising_the_working_cost(problem, criterion, options, limits, settings.FIRST_WORKING_COST * task.dearest)
-    return outcome_of(searched(task, options, limits))
+        working = settings.FIRST_WORKING_COST * task.dearest
+        return raising_the_working_cost(problem, criterion, options, limits, working, layer)
+    return outcome_of(searched(task, options, limits, layer))

@@ -11,10 +11,10 @@ from ..core.limits import Limits
 from ..core.options import require_limits
 from ..core.terms import Atom
 from ..execution.reached_states import state_listing
-from ..model.task import Task
+from ..model.task import State, Task
 from ..policies import documents
 from ..policies.listing import Listing, Rule
-from ..policies.policy import DONE, Decision, Policy, Promise
+from ..policies.policy import DONE, Decision, Foreseen, Policy, Promise, Reason
 from ..policies.stored import StoredPolicy
 from . import settings
 from .choices import Choices
@@ -43,10 +43,17 @@ class PlannedPolicy(Policy):
     ) -> Decision | None:
         return self._policy.decide(state, steps_left, limits)
 
+    def reasons(self, state: Iterable[Atom], limits: Limits | None = None) -> list[Reason]:
+        return self._policy.reasons(state, limits)
+
+    def run_ahead(self, state: State, most: int, least: float, limits: Limits | None = None) -> list[Foreseen] | None:
+        return self._policy.run_ahead(state, most, least, limits)
+
     def value_of(self, state: Iterable[Atom], steps_left: int | None = None) -> float:
         """Return the value of a ground state, in the objective's unit.
 
         In a state that the policy does not cover, that is the value of `done`, and says nothing of the state itself.
+        A general policy knows no values, so it gives nan.
         """
         return self.task.criterion.shown((self.decide(state, steps_left) or DONE).value)
 

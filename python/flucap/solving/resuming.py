@@ -4,13 +4,19 @@ from __future__ import annotations
 
 import dataclasses
 import math
+from typing import NamedTuple
 
+from ..core.errors import BoundsCrossedError, InputError
 from ..model.objectives import Criterion
 from ..model.problem import Problem, has_the_same_dynamics
 from ..model.task import Task
+from ..planning.graph.incumbent import CROSSED, NOT_ADMISSIBLE
 from ..planning.progress import Progress, in_order
 from ..policies.policy import Policy
 from .solution import Solution
+
+_CROSSING = 1e-9
+"""A value and a bound that come from different runs may cross by this share, through rounding."""
 
 
 def earlier_answer(given: Policy | None, problem: Problem, criterion: Criterion) -> Solution | None:
@@ -28,33 +34,59 @@ def _question(criterion: Criterion) -> tuple[object, ...]:
     return criterion.objective, criterion.discount, criterion.horizon, criterion.minimizes and criterion.dead_end_cost
 
 
+class Merit(NamedTuple):
+    """A key by which a better solution is larger. Where giving up is forbidden, the probability counts first."""
+
+    probability: float
+    reward: float
+
+    def exceeds(self, other: Merit, margin: float) -> bool:
+        is_as_likely = self.probability >= other.probability
+        return self.probability > other.probability + margin or (is_as_likely and self.reward > other.reward + margin)
+
+
+def merit(solution: Solution, criterion: Criterion) -> Merit:
+    if not criterion.forbids_giving_up:
+        return Merit(0.0, -solution.value if criterion.minimizes else solution.value)
+    if solution.objective == "probability":
+        return Merit(solution.value, -math.inf)
+    return Merit(float(bool(solution.sure) or math.isfinite(solution.value)), -solution.value)
+
+
 def better_of(found: Solution, given: Solution, criterion: Criterion, epsilon: float) -> Solution:
-    """Return the better of two solutions. If that is ``given``, it gets the bound and the figures of the new search."""
-    if _merit(found, criterion) >= _merit(given, criterion) or found.status == "optimal":
+    """Return the better of two solutions. A solution that has an estimate counts by that."""
+    if found.status == "optimal" or merit(_as_estimated(found), criterion) >= merit(_as_estimated(given), criterion):
         return found
-    minimizes = given.task.criterion.minimizes
-    best = found.lower if minimizes else found.upper
-    if found.objective != given.objective:
-        best = 0.0 if minimizes else 1.0
-    best = math.inf if best is None else (min if minimizes else max)(best, given.value)
-    lower, upper = in_order(given.value, best, minimizes)
+    return with_the_search_of(given, found, criterion, epsilon)
+
+
+def _as_estimated(solution: Solution) -> Solution:
+    return dataclasses.replace(solution, value=solution.estimate.value) if solution.estimate else solution
+
+
+def with_the_search_of(solution: Solution, found: Solution, criterion: Criterion, epsilon: float) -> Solution:
+    """Return a solution with the bounds and the figures of a search that has found another policy."""
+    minimizes = solution.task.criterion.minimizes
+    better = min if minimizes else max
+    reached, best = (found.upper, found.lower) if minimizes else (found.lower, found.upper)
+    if found.objective != solution.objective:
+        reached, best = None, 0.0 if minimizes else 1.0
+    best = math.inf if best is None else best
+    if abs(better(best, solution.value) - best) > epsilon + _CROSSING * abs(best) and math.isfinite(best):
+        raise InputError(NOT_ADMISSIBLE) if found.vouched else BoundsCrossedError(CROSSED)
+    best = better(best, solution.value)
+    lower, upper = in_order(solution.value if reached is None else better(reached, solution.value), best, minimizes)
     # A sure policy that was made for the probability alone says nothing about the least cost.
-    is_proven = abs(best - given.value) <= epsilon and not (criterion.minimizes and not minimizes and best == 1)
+    is_proven = abs(best - solution.value) <= epsilon and not (criterion.minimizes and not minimizes and best == 1)
+    earlier = found.history[:-1] if found.objective == solution.objective else ()
+    has_a_sure_policy = True if solution.sure and solution.problem._has_oneof else solution.strong_cyclic
     return dataclasses.replace(
-        given,
+        solution,
         **{name: getattr(found, name) for name in ("seconds", "heuristic_seconds", "expanded", "generated", "vouched")},
         status="optimal" if is_proven else "bounded",
         lower=lower,
         upper=upper,
         stopped=found.stopped if found.stopped == "interrupt" or not is_proven else None,
-        history=(Progress(found.seconds, lower, upper, found.expanded),),
+        strong_cyclic=found.strong_cyclic if has_a_sure_policy is None else has_a_sure_policy,
+        history=(*earlier, Progress(found.seconds, lower, upper, found.expanded)),
     )
-
-
-def _merit(solution: Solution, criterion: Criterion) -> tuple[float, float]:
-    """Return a key by which a better solution is larger. If giving up is forbidden, the probability counts first."""
-    if not criterion.forbids_giving_up:
-        return 0.0, -solution.value if criterion.minimizes else solution.value
-    if solution.objective == "probability":
-        return solution.value, -math.inf
-    return float(bool(solution.sure) or math.isfinite(solution.value)), -solution.value

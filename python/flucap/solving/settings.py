@@ -9,12 +9,29 @@ WORKING_COST_OVER_A_SURE_POLICY = 8.0  # or this factor times the most that a kn
 GROWTH_OF_THE_WORKING_COST = 256.0  # large, since each raise takes a run
 HIGHEST_WORKING_COST = 1e15  # beyond it a step is lost in rounding
 
-# --- A learned policy -------------------------------------------------------------------------------------------------
-# Measured on large problems of generated families, as docs/benchmarks.md says.
+# --- General policies -------------------------------------------------------------------------------------------------
+# Time for a general policy against time for the search. Each share is of the time that is left. They were measured on
+# the FOND benchmarks and on large problems of generated families, as docs/benchmarks.md says.
 
-WORK_BEFORE_LEARNING = 4000.0  # about 2 s; learning takes seconds, so it waits until the search has failed for as long
-LEAST_SECONDS_TO_LEARN = 6.0  # with less time left it would seldom finish, and the other solvers still may
-SHARE_OF_TIME_TO_LEARN = 0.6  # of what is left; the rest is for following the policy
+WORK_BEFORE_LEARNING = 4000.0  # about 2 s; learning takes seconds, so it waits until the search has stalled for as long
+GAP_BEFORE_LEARNING = 0.2  # a learned policy is seldom closer to the optimum than this
+PAUSES_OF_THE_LEARNER = (1.0, 3.0)  # in multiples of its last step: while the search has no policy, and later
+SECONDS_FOR_A_STEP_OF_LEARNING = 8.0  # at most, or as long as `solve` has run
+SHARE_FOR_A_STEP_OF_LEARNING = 0.6  # at most; the rest is for following the policy
+LEAST_SECONDS_TO_LEARN = 3.5  # with less a step would seldom finish, and the other solvers still may
+SHARE_FOR_A_HEURISTIC_BESIDE_A_POLICY = 0.25  # so that building the heuristic leaves time to follow the policy
+RUNS_OF_AN_ESTIMATE = 100
+SHARE_FOR_AN_ESTIMATE, SECONDS_FOR_AN_ESTIMATE = 0.1, 5.0  # the runs end sooner at either limit,
+SHARE_FOR_TWO_RUNS = 0.7  # except for the first two
+MOST_NEW_STATES_FOR_A_CHAIN = 0.3  # the chain is built once a run has had at most this share of new states
+SHARE_FOR_A_CHAIN, SECONDS_FOR_A_CHAIN, STATES_OF_A_CHAIN = 0.4, 60.0, 200_000
+SECONDS_TO_FOLLOW_AT_FIRST = 2.0  # a proof takes about as long, so it is tried before the search follows any further
+SHARE_TO_FOLLOW = 0.4
+SHARE_FOR_A_PROOF, SECONDS_FOR_A_PROOF = 0.6, 60.0
+OBJECTS_OF_EXAMPLES_FOR_A_PROOF = (4, 6, 8, 10, 12, 14, 16, 20)  # a series of shrunk problems has these sizes,
+OBJECTS_BEFORE_A_SERIES = 100  # and is made from one version of this size
+SERIES_OF_EXAMPLES_FOR_A_PROOF = 3
+STATES_OF_AN_EXAMPLE_FOR_A_PROOF = 2000  # the policy is checked on each; one on which it reaches more is left out
 
 # --- Budgets of further questions -------------------------------------------------------------------------------------
 

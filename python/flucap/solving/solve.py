@@ -20,9 +20,11 @@ from ..planning.graph.incumbent import NOT_ADMISSIBLE
 from ..planning.progress import Progress, in_order
 from ..planning.run import Options, Run
 from ..policies.functions import PolicyFunction, as_policy
+from ..policies.general import AppliedPolicy, GeneralPolicy
 from ..policies.policy import Policy
 from ..policies.table_policy import policy_of_entries
 from .explanations import explain_run
+from .first_order import FirstOrderLayer
 from .outcome import Outcome
 from .plan import plan
 from .resuming import better_of, earlier_answer
@@ -62,7 +64,9 @@ def solve(
     vouch that it is ``admissible``: then the bound rests on it alone, and the result says ``vouched``.
 
     With a ``policy`` the search begins with the states that it reaches. If they are not too many, the result is at
-    least as good, and so that policy gets a proven gap.
+    least as good, and so that policy gets a proven gap. A general policy that reaches too many states is itself
+    returned, unless the search finds a better one. It then has an exact value, or else an ``estimate``. Without a
+    ``policy``, a general one is learned if the search stalls on a large problem.
     """
     criterion = Criterion.of(problem, objective, discount, dead_end_cost, horizon)
     options = _options(problem, criterion, algorithm, heuristic, admissible, states, abstraction, epsilon)
@@ -90,23 +94,38 @@ def _searched(
     problem: Problem, criterion: Criterion, options: Options, limits: Limits, policy: Policy | None, explains: bool
 ) -> Solution:
     """Search, and return the solution. With ``explains``, warn of the reason if the policy stops at once."""
+    layer, outcome = None, None
     try:
-        options = dataclasses.replace(options, policy=policy and policy.serving(problem, limits))
-        outcome = plan(problem, criterion, options, limits)
+        general = _general_policy_of(policy)
+        if options.algorithm == "folao" and options.states == "closed" and criterion.horizon is None:
+            layer = FirstOrderLayer(problem, criterion, limits, may_learn=policy is None)
+        if layer and general:
+            layer.take(general)
+        elif policy:
+            options = dataclasses.replace(options, policy=policy.serving(problem, limits))
+        outcome = plan(problem, criterion, options, limits, layer)
     except Stopped as stop:
-        return _without_a_search(problem, criterion, options, limits, stop.reason)
+        found = _without_a_search(problem, criterion, options, limits, stop.reason)
     except KeyboardInterrupt:
-        return _without_a_search(problem, criterion, options, limits, "interrupt")
-    is_vouched = options.user_heuristic and options.user_heuristic.is_admissible
-    if is_vouched and outcome.policy.task.criterion.minimizes and outcome.best > outcome.value + options.epsilon:
-        raise InputError(NOT_ADMISSIBLE)
-    solution = _solution(outcome, options, limits)
+        found = _without_a_search(problem, criterion, options, limits, "interrupt")
+    else:
+        is_vouched = options.user_heuristic and options.user_heuristic.is_admissible
+        if is_vouched and outcome.policy.task.criterion.minimizes and outcome.best > outcome.value + options.epsilon:
+            raise InputError(NOT_ADMISSIBLE)
+        found = _solution(outcome, options, limits)
+    solution = layer.better_answer(found, options.epsilon) if layer else found
     try:
-        if explains:
+        if explains and outcome and solution is found:
             explain_run(outcome.source)
     except KeyboardInterrupt:
         return dataclasses.replace(solution, stopped="interrupt")
     return solution
+
+
+def _general_policy_of(policy: Policy | None) -> GeneralPolicy | None:
+    if isinstance(policy, AppliedPolicy | Solution):
+        return policy.general
+    return policy if isinstance(policy, GeneralPolicy) else None
 
 
 def folao_steps(

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 import textwrap
 from collections import Counter
 from collections.abc import Iterable
@@ -103,7 +104,8 @@ def _described(brief: Brief, state: State, before: State | None, action: Atom | 
 def _node(name: str, lines: list[str], decision: Turn, value: float, brief: Brief) -> str:
     verdict = "goal" if decision.is_goal else f"▶ {brief.atom(decision.action)}" if decision.action else "done"
     color = "#cdeccd" if decision.is_goal else "#eef3fb" if decision.action else "#f6d5d5"
-    label = "\\n".join(map(escaped, [*lines, f"{verdict}    V = {figure_text(value)}"]))
+    verdict += "" if math.isnan(value) else f"    V = {figure_text(value)}"
+    label = "\\n".join(map(escaped, [*lines, verdict]))
     return f'{name} [label="{label}", fillcolor="{color}"]'
 
 

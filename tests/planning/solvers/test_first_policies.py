@@ -9,9 +9,7 @@ from flucap.planning import configurations, settings
 from flucap.planning.configurations import Algorithm
 from flucap.planning.rules.improving import Improver
 from flucap.planning.schedule import SolverRole
-from flucap.solving import settings as solving_settings
 from ground import World, from_text
-from small_families import load
 from structured_tasks import task
 
 pytestmark = pytest.mark.filterwarnings("error::flucap.FlucapWarning")
@@ -60,27 +58,6 @@ def test_an_aimed_plan_meets_a_tight_bound_that_the_first_plan_misses(monkeypatc
         and aimed.value == pytest.approx(44) == flucap.solve(problem, objective="steps", dead_end_cost=500).value
     )
     assert World(problem, objective="steps").execute(aimed.action) == pytest.approx(44)
-
-
-def test_a_learned_policy_earns_what_the_result_says(monkeypatch):
-    problem = load("ferry", 25, 0)
-    monkeypatch.setattr(solving_settings, "WORK_BEFORE_LEARNING", 0.0)
-    clock = SolverRole(lambda _: itertools.repeat(10.0, 30), is_needed=True)
-    monkeypatch.setitem(configurations.ALGORITHMS, "folao", Algorithm({"given": ROLES["given policy"], "clock": clock}))
-    solution = flucap.solve(problem, objective="steps", dead_end_cost=500)
-    assert solution.sure
-    assert flucap.evaluate(solution, problem, objective="steps").value == pytest.approx(solution.value)
-
-
-def test_nothing_is_learned_where_time_is_short(monkeypatch):
-    calls = []
-    monkeypatch.setattr("flucap.learning.first_policy.first_policy", lambda *_: calls.append("learner"))
-    monkeypatch.setattr(solving_settings, "WORK_BEFORE_LEARNING", 0.0)
-    monkeypatch.setattr(settings, "WORK_OF_HOSTED_TURNS", 0.0)
-    for least_seconds, expected in ((1e6, []), (1.0, ["learner"])):
-        monkeypatch.setattr(solving_settings, "LEAST_SECONDS_TO_LEARN", least_seconds)
-        solution = flucap.solve(errands(1), objective="steps", dead_end_cost=500, time_limit=1000)
-        assert solution.value == pytest.approx(11) and calls == expected
 
 
 def test_an_unfinished_table_still_gives_a_policy(monkeypatch):

@@ -115,7 +115,7 @@ def test_rules_can_be_drawn_simulated_and_asked(tmp_path, capsys):
     assert run(["draw", saved]) == 0 and "goal" in capsys.readouterr().out
 
 
-@pytest.mark.parametrize("version", [2, 3])
+@pytest.mark.parametrize("version", [2, 3, 4])
 def test_the_stored_rules_still_open(version):
     policy = flucap.load_policy(ROOT / "tests" / "fixtures" / f"rule-policy-v{version}.json")
     assert policy.action({("aboard", "p2", "v1"), ("parked", "v1", "depot")}) == ("unload", "p2", "v1", "depot")

@@ -6,6 +6,7 @@ import contextlib
 import random
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cache
 
 from ...core.errors import InputError
 from ...core.limits import Limits
@@ -13,7 +14,7 @@ from ...model.outline import Outline
 from .. import settings
 from .curriculum import Curriculum
 from .example import Example, TooManyStates
-from .shrinking import shrunk
+from .shrinking import shrunk, with_at_most
 from .variants import Sort, doubled, single_sorts, sorts, with_a_reachable_goal
 
 
@@ -23,6 +24,8 @@ class FirstExamples:
     def __init__(self, given: Sequence[Outline], rng: random.Random, most_states: int) -> None:
         self._given, self._rng = sorted(given, key=lambda outline: outline.size), rng
         self.sizes = Sizes(most_states, rng)
+        self.has_solved_all = False
+        """Whether every given problem was small enough to be solved as it is."""
 
     def supply(self, curriculum: Curriculum, limits: Limits) -> None:
         large = self._supply_given(curriculum, limits)
@@ -40,6 +43,7 @@ class FirstExamples:
                 curriculum.add(outline, curriculum.most_states, limits)
             except TooManyStates:
                 return self._given[number:]
+        self.has_solved_all = True
         return self._given[len(self._given) // 2 :]
 
 
@@ -85,10 +89,11 @@ class ShrunkProblems:
     weight: float = 1.0
 
     def supply(self, curriculum: Curriculum, limits: Limits) -> None:
-        for _ in limits.checking(range(settings.SHRUNK_PROBLEMS)):
+        middling = cache(lambda i, _: with_at_most(settings.OBJECTS_TO_SHRINK, self.outlines[i], self.rng))
+        for number in limits.checking(range(settings.SHRUNK_PROBLEMS)):
             if curriculum.is_full:
                 return
-            outline = self.rng.choice(self.outlines)
+            outline = middling(self.rng.randrange(len(self.outlines)), number % settings.VERSIONS_OF_A_HUGE_PROBLEM)
             small = shrunk(outline, self.sizes.counts_for(outline), self.rng)
             try:
                 if self.sizes.may_fit(small):

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import contextlib
 import dataclasses
+import math
 import random
 from collections.abc import Callable, Mapping, Sequence
 
@@ -41,7 +41,7 @@ class Covering:
     ) -> None:
         self._schemas, self._race, self._candidate, self._rng, self._limits = schemas, race, candidate, rng, limits
         self._searches, self._best = settings.SEARCHES_FOR_PLANS, _Draft()
-        self._given = given
+        self._given, self._too_many_objects = given, math.inf
         self.has_failed = False
         """Whether the list fails on a given problem."""
         self._instructive: list[Trial] = []
@@ -126,8 +126,12 @@ class Covering:
         kept = frozenset(own for own in met if restorable.isdisjoint((truth, atom[0]) for truth, atom in own))
         unmet = sorted(outline.goal - met, key=sorted)
         clause = next(filter(is_due, self._rng.sample(unmet, len(unmet))), None)
-        if clause and self._searches:
+        if clause and self._searches and trial.outline.size < self._too_many_objects:
             self._searches -= 1
-            with contextlib.suppress(InputError, LimitError):  # such as a missing entry of a function
+            try:
                 return plan_for(dataclasses.replace(outline, goal=kept), clause, trial.task.criterion, self._limits)
+            except LimitError:
+                self._too_many_objects = trial.outline.size
+            except InputError:  # such as a missing entry of a function
+                pass
         return None

@@ -8,6 +8,7 @@ import random
 from itertools import pairwise
 from typing import NamedTuple
 
+from ...core.errors import LimitError
 from ...core.lazy import lazy
 from ...core.limits import Limits
 from ...core.terms import Atom
@@ -75,10 +76,13 @@ def plan_for(outline: Outline, clause: Clause, criterion: Criterion, limits: Lim
     """Return a plan from the start of a problem to a clause, or None if a search of limited size finds none.
 
     The plan keeps what else the problem has for its goal. It risks a dead end that the delete relaxation
-    shows only if no other plan is found.
+    shows only if no other plan is found. This raises LimitError for a problem that is too large to instantiate, since
+    each of its relaxed plans would take about as long as a whole search should.
     """
     task = Task(dataclasses.replace(outline, goal=outline.goal | {clause}).problem(), criterion, abstraction=False)
     guide = configurations.guide_for_plans(task.compiled(limits), limits)
+    if guide.is_lifted:
+        raise LimitError("the problem is too large to plan for")
     if not (plan := _safest_plan(guide, guide.witness_of(outline.starts[0][1]))):
         return None
     states = [guide.atoms_of(witness) for witness in (*(witness for witness, _ in plan.steps), plan.end)]

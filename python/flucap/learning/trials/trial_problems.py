@@ -12,7 +12,7 @@ from ...model.objectives import Criterion
 from ...model.outline import Outline
 from ...model.task import Task
 from .. import settings
-from ..examples.shrinking import shrunk
+from ..examples.shrinking import scaled
 from ..examples.variants import (
     Sort,
     doubled,
@@ -20,7 +20,6 @@ from ..examples.variants import (
     loose_objects,
     renamed,
     single_sorts,
-    sorts,
     with_a_goal_near_the_start,
     with_a_shuffled_goal,
     with_copies,
@@ -35,14 +34,14 @@ class TrialProblems:
         self._given, self._criterion, self._rng, self._limits = outlines, criterion, rng, limits
         self._single_sorts = single_sorts(outlines)
         largest = sorted(outlines, key=lambda outline: -outline.size)[: settings.TRIAL_PROBLEMS]
-        self._bases = [self._scaled(outline, settings.OBJECTS_OF_A_TRIAL / max(1, outline.size)) for outline in largest]
+        self._bases = [scaled(outline, settings.OBJECTS_OF_A_TRIAL / max(1, outline.size), rng) for outline in largest]
         self._new_trials = self._random_trials()
 
     def first_trials(self, least: int) -> list[Trial]:
         """Return at least so many trials, with several seeds for a problem if need be."""
         outlines, bases = list(self._bases), self._bases[: settings.PROBLEMS_WITH_TWINS]
         while len(outlines) < settings.TRIAL_PROBLEMS:
-            outlines.append(self._scaled(bases[0], self._rng.choice(settings.SCALES)))
+            outlines.append(scaled(bases[0], self._rng.choice(settings.SCALES), self._rng))
         outlines += [grown for base in bases if (grown := self._grown(base)) is not base]
         outlines += [self._with_twins(base, sort) for sort in self._single_sorts for base in bases]
         trials = itertools.islice(itertools.cycle(map(self.trial, outlines)), max(least, len(outlines)))
@@ -58,7 +57,7 @@ class TrialProblems:
         )
         chosen = evenly_spaced(given, settings.GIVEN_TRIALS)
         if not given or given[0].size > settings.OBJECTS_OF_A_TRIAL / 3:
-            chosen[:0] = (self._scaled(base, 1 / 4) for base in self._bases[:2])
+            chosen[:0] = (scaled(base, 1 / 4, self._rng) for base in self._bases[:2])
         chosen += self._bases[:1] if not given else []
         return [self._reseeded(self.trial(outline)) for outline in chosen]
 
@@ -86,7 +85,7 @@ class TrialProblems:
         while True:
             base = self._bases[rng.randint(0, rng.randrange(len(self._bases)))]  # rather a large one
             is_grown = rng.random() < settings.SHARE_OF_COPIES
-            outline = self._grown(base) if is_grown else self._scaled(base, rng.choice([*settings.SCALES, 1, 1, 1]))
+            outline = self._grown(base) if is_grown else scaled(base, rng.choice([*settings.SCALES, 1, 1, 1]), rng)
             if len(outline.goal) >= settings.CLAUSES_TO_SHUFFLE and rng.random() < settings.SHARE_OF_SHUFFLED_GOALS:
                 near = with_a_goal_near_the_start(outline, rng.choice(settings.SWAPS), rng)
                 outline = rng.choice([near, with_a_shuffled_goal(outline, rng)])
@@ -111,7 +110,3 @@ class TrialProblems:
 
     def _with_twins(self, outline: Outline, sort: Sort) -> Outline:
         return doubled(doubled(outline, sort, self._rng), sort, self._rng)
-
-    def _scaled(self, outline: Outline, factor: float) -> Outline:
-        counts = {sort: max(min(2, len(names)), round(factor * len(names))) for sort, names in sorts(outline).items()}
-        return outline if factor >= 1 else shrunk(outline, counts, self._rng)

@@ -98,7 +98,7 @@ def latest_finder(instantiated: InstantiatedTask | None) -> LandmarkFinder | Non
         return None
     if not instantiated.operator_costs.any():
         return None
-    instantiated.landmarks = instantiated.landmarks or LandmarkFinder(instantiated.relaxation)
+    instantiated.landmarks = instantiated.landmarks or LandmarkFinder(instantiated.relaxation, instantiated.limits)
     return instantiated.landmarks
 
 
@@ -121,5 +121,5 @@ def try_lmcut_with_pairs(portfolio: Portfolio) -> Iterator[float]:
     groups, size = (yield from instantiated.groups(portfolio.samples)), len(instantiated.relaxation)
     yield size * settings.WORK_TO_PAIR_AN_ACHIEVER
     room = min(settings.MOST_EFFECTS_FOR_PAIRS, settings.GROWTH_BY_PAIRS * size)
-    instantiated.landmarks = LandmarkFinder(Relaxation(instantiated.instances, room, groups))
+    instantiated.landmarks = LandmarkFinder(Relaxation(instantiated.instances, room, groups), instantiated.limits)
     yield from try_lmcut(portfolio)

@@ -58,6 +58,7 @@ def shorten_table(search: Search, lists_all_states: bool) -> None:
     graph, incumbent = search.graph, search.incumbent
     if graph.space.discount < 1 or incumbent.value <= 0 or incumbent.best.graph not in (None, graph):
         return
+    graph.limits.check()
     chain = PolicyChain(graph, incumbent.entries)
     steps, free_steps, efforts = chain.expected_steps, chain.free_steps(), chain.totals(chain.efforts())
     if not steps or not free_steps or efforts is None:

@@ -37,12 +37,6 @@ class GraphMove(NamedTuple):
     """How often the action is expected to be taken."""
 
 
-def batches(states: list[int]) -> Iterator[list[int]]:
-    """Split a list of states into batches, so that Prolog's answer for one batch takes little memory."""
-    size = settings.STATES_IN_A_REQUEST
-    return (states[first : first + size] for first in range(0, len(states), size))
-
-
 class Graph:
     """The expanded states, with their moves as arrays in ``rows``. The length is the highest state met, plus one."""
 
@@ -50,6 +44,8 @@ class Graph:
         self.space, self.limits = space, limits
         self.goals: set[int] = set()
         self.expanded = 0
+        self._most_edges = 1
+        """The most outcomes that the moves of one state have had."""
         self.rows = GraphRows()
         self.rows.add_actions(ROOT, [[NO_ACTION, 0.0, *space.roots(limits)]], 1.0)
         self.rows.repeats[0] = 0.0
@@ -99,9 +95,17 @@ class Graph:
         rows = self.rows
         return GraphMove(row, rows.labels[row], rows.rewards[row], rows.edges_of(row), rows.repeats[row])
 
+    def batches(self, states: list[int]) -> Iterator[list[int]]:
+        """Split some states into batches to expand, so that Prolog's answer for one batch takes little memory."""
+        first = 0
+        while first < len(states):
+            size = max(1, min(settings.STATES_IN_A_REQUEST, settings.EDGES_IN_A_REQUEST // self._most_edges))
+            yield states[first : first + size]
+            first += size
+
     def expand(self, states: Iterable[int]) -> None:
         """Ask the space for the moves of each of the states that is not expanded yet."""
-        for batch in batches([state for state in states if not self.rows.is_expanded(state)]):
+        for batch in self.batches([state for state in states if not self.rows.is_expanded(state)]):
             self.limits.hold("graph", self.rows.edge_count() * settings.SECONDS_TO_SOLVE_AN_EDGE)
             self.limits.check()
             for state, actions in zip(batch, self.space.expand(batch, self.limits), strict=True):
@@ -115,6 +119,7 @@ class Graph:
                 except Underflow:
                     raise LimitError("a probability is too small for double precision") from None
                 self.expanded += 1
+                self._most_edges = max(self._most_edges, sum(map(len, actions)) // 2)
 
     def expand_as_met(self, states: set[int]) -> None:
         """Expand these states in waves, since a state can be expanded only once the graph has generated its number."""

@@ -19,6 +19,7 @@ from ...policies.decision_lists import RuleSnapshot
 from .graph import NO_ACTION, ROOT, Graph
 
 NOT_ADMISSIBLE = "the heuristic is not admissible: a policy does better than it allows"
+CROSSED = "a policy is better than the upper bound, which is a bug; --heuristic trivial may avoid it"
 
 _ALMOST_SURE = 1e-12
 """The smallest gap between two probabilities that a search can be expected to close."""
@@ -114,9 +115,7 @@ class Incumbent:
         if self.lower > self.upper and self.is_vouched:
             raise InputError(NOT_ADMISSIBLE)
         if self.lower > self.upper:
-            raise BoundsCrossedError(
-                "a policy is better than the upper bound, which is a bug; --heuristic trivial may avoid it"
-            )
+            raise BoundsCrossedError(CROSSED)
         self._changed()
 
     def take_best_of(self, graph: Graph, limits: Limits, lists_all_states: bool = False) -> None:

@@ -7,9 +7,10 @@ import numpy as np
 from ...core.lazy import lazy
 from ...kernels.arrays import Floats
 from ...mdp.chains import Chain, Unstable
+from ...mdp.explicit import NO_ROW, of_policy
 from ...mdp.matrices import Matrix
 from ...mdp.rounding import ALMOST_ONE, LEAST_PRECISE, ROUNDOFF
-from .graph import NO_ACTION, ROOT, Graph, GraphMove
+from .graph import NO_ACTION, ROOT, Graph
 from .incumbent import Entry
 
 
@@ -17,42 +18,27 @@ class PolicyChain:
     """A table policy's Markov chain. The start leads to the first ``reached`` of ``states``; the rest have entries."""
 
     def __init__(self, graph: Graph, entries: list[Entry]) -> None:
-        self.graph = graph
-        labels = {state: label for state, label, _ in entries}
-        self.states, self.moves = [ROOT], list[GraphMove | None]()
-        self._index = {ROOT: 0}
-        self._follow(labels)
-        self.reached = len(self.states)
-        self.states += [state for state in labels if self._index.setdefault(state, len(self._index)) >= self.reached]
-        self._follow(labels)
-        ends = [state for state, move in zip(self.states, self.moves, strict=True) if not move]
+        self.graph, mdp = graph, graph.snapshot()
+        listed = np.array([state for state, _, _ in entries], np.intp)
+        wanted = np.full(mdp.size, NO_ACTION)
+        wanted[listed] = [label for _, label, _ in entries]
+        labels = np.asarray(graph.rows.labels)[: graph.rows.count]
+        chosen = np.flatnonzero((labels == wanted[mdp.states]) & ((labels != NO_ACTION) | (mdp.states == ROOT)))[::-1]
+        policy = np.full(mdp.size, NO_ROW)
+        policy[mdp.states[chosen]] = chosen
+        followed = mdp.weights.rows(policy)
+        self.reached = len(reached := followed.reachable([ROOT]))
+        self.states: list[int] = list(dict.fromkeys([*reached, *followed.reachable(listed.tolist())]))
+        rows = policy[self.states]
+        self._labels = np.append(labels, NO_ACTION)[rows]
+        self._rewards, self._repeats = of_policy(mdp.rewards, rows), of_policy(mdp.repeats, rows)
+        positions, edges = np.zeros(mdp.size, np.intp), mdp.weights.rows(rows)
+        positions[self.states] = np.arange(len(rows))
+        self._weights = Matrix(edges.weights, positions[edges.targets], edges.ends)
+        ends = np.array(self.states)[rows == NO_ROW].tolist()
         graph.find_goals(ends)
-        self._is_goal = np.array([state in graph.goals for state in self.states])
-        self._is_done = np.array([move is None for move in self.moves]) & ~self._is_goal
-
-    def _follow(self, labels: dict[int, int]) -> None:
-        while len(self.moves) < len(self.states):
-            state = self.states[len(self.moves)]
-            label = labels.get(state, NO_ACTION)
-            move = self.graph.move_with(state, label) if label != NO_ACTION or state == ROOT else None
-            self.moves.append(move)
-            for target, _ in move.edges if move else ():
-                if target not in self._index:
-                    self._index[target] = len(self.states)
-                    self.states.append(target)
-
-    @lazy
-    def _weights(self) -> Matrix:
-        edges = [move.edges if move else () for move in self.moves]
-        return Matrix(
-            [weight for own in edges for _, weight in own],
-            [self._index[target] for own in edges for target, _ in own],
-            np.cumsum([0, *map(len, edges)]),
-        )
-
-    @lazy
-    def _repeats(self) -> Floats:
-        return np.array([move.repeats if move else 0.0 for move in self.moves], dtype=float)
+        self._is_goal = np.isin(self.states, list(graph.goals.intersection(ends)))
+        self._is_done = (rows == NO_ROW) & ~self._is_goal
 
     @lazy
     def _undiscounted(self) -> tuple[Chain, bool]:
@@ -80,8 +66,9 @@ class PolicyChain:
 
     def efforts(self) -> Floats:
         """Return the expected effort of each state's move: its steps or its cost, whichever breaks ties."""
-        known = iter(self.graph.space.efforts([move.label for move in self.moves if move and move.label]))
-        return np.asarray(self._repeats * [next(known) if move and move.label else 0.0 for move in self.moves])
+        efforts, acts = np.zeros(len(self.states)), self._labels != NO_ACTION
+        efforts[acts] = self.graph.space.efforts(self._labels[acts].tolist())
+        return np.asarray(self._repeats * efforts)
 
     @lazy
     def expected_steps(self) -> float | None:
@@ -90,7 +77,7 @@ class PolicyChain:
 
     def free_steps(self) -> float:
         """Return the expected number of steps that neither pay nor cost."""
-        totals = self.totals(self._repeats * [move is not None and move.reward == 0 for move in self.moves])
+        totals = self.totals(self._repeats * (self._rewards == 0))
         return 0.0 if totals is None else float(totals[0])
 
     @lazy
@@ -112,7 +99,7 @@ class PolicyChain:
         if self.sure:
             return 1.0
         try:
-            return min(ALMOST_ONE, max(0.0, float(self._undiscounted[0].values(self._is_goal * 1.0)[0][0])))
+            return min(ALMOST_ONE, max(0.0, float(self._undiscounted[0].values(self._is_goal.astype(float))[0][0])))
         except Unstable:
             return None
 

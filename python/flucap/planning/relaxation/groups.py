@@ -65,21 +65,25 @@ def _companions(count: int, steps: list[_Step], states: Sequence[Sequence[int]])
             together[fact] |= own
     masks = [(_mask(step.needs), _mask(step.adds), ~_mask(step.deletes)) for step in steps]
     reached, has_grown = _mask(fact for facts in states for fact in facts), True
+    work, width = 0.0, 1 + count / settings.FACTS_OF_A_NARROW_SET
     while has_grown:
         has_grown = False
-        for number, (step, (needs, adds, kept)) in enumerate(zip(steps, masks, strict=True)):
-            beside = reached
+        for step, (needs, adds, kept) in zip(steps, masks, strict=True):
+            beside, operations = reached, len(step.needs)
             for fact in step.needs:
                 beside &= together[fact]
             for fact in step.adds if beside & needs == needs else ():
                 new = (beside & kept | adds) & ~together[fact]
                 together[fact] |= new
                 reached, has_grown = reached | 1 << fact, has_grown or new != 0
+                operations += new.bit_count()
                 while new:
                     together[(new & -new).bit_length() - 1] |= 1 << fact
                     new &= new - 1
-            if number % settings.OPERATORS_IN_A_STEP == 0:
-                yield min(len(steps), settings.OPERATORS_IN_A_STEP) * settings.WORK_FOR_H2_ON_AN_EFFECT
+            work += settings.WORK_FOR_H2_ON_AN_EFFECT + operations * width * settings.WORK_FOR_H2_ON_A_SET
+            if work >= settings.WORK_OF_A_STEP_OF_H2:
+                yield work
+                work = 0.0
     return together
 
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...core.limits import Limits
 from ...kernels.arrays import Floats, Ints, grouped, spans, starts
 from ...kernels.containers import FloatView, floats
 from ...kernels.kept_landmarks import KeptLandmarks
@@ -15,13 +16,13 @@ from .relaxation import Relaxation
 class LandmarkFinder:
     """The ``costs`` of its methods have one for each operator. The relaxation must have a goal."""
 
-    def __init__(self, relaxation: Relaxation) -> None:
+    def __init__(self, relaxation: Relaxation, limits: Limits) -> None:
         self.relaxation = relaxation
         task, achievers, numbers = relaxation.task, relaxation.achievers, np.arange(len(relaxation))
         by_operator = grouped(numbers, achievers.operators, len(relaxation.operator_changes))
         self._hmax = Justification(task, by_operator, achievers.probabilities * achievers.changes)
         zone = GoalZone(self._hmax, grouped(numbers, np.asarray(task.gives), task.node_count), _common(relaxation))
-        self._lmcut = LmCut(zone, np.array(relaxation.goal, dtype=np.int32), relaxation.operator_changes)
+        self._lmcut = LmCut(zone, np.array(relaxation.goal, dtype=np.int32), relaxation.operator_changes, limits.check)
 
     def new_kept(self) -> KeptLandmarks:
         nodes, operators = self.relaxation.task.node_count, len(self.relaxation.operator_changes)

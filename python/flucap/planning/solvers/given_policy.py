@@ -39,37 +39,39 @@ class _KnownMoves(CoreSpace):
         self.known[state] = 0 if moves == 0 else [*before, *(move for move in moves if move not in before)]
 
 
-class _Rollout:
+class Rollout:
+    """First call ``follow``. Once that has succeeded, ``improvements`` is a solver."""
+
     def __init__(self, search: Search, policy: Policy) -> None:
         self._search, self._limits = search, search.graph.limits
         self._space = _KnownMoves(search.task, search.origin.state)
         self._walk = Walk(Executor(policy, search.task, self._limits), search.starts)
+        self._other_members: list[tuple[int, float]] = []
+        """The number and the likelihood of each ground state whose abstract state had been followed before."""
+        self._states: list[int] = []
+        self.note: str | None = None
+        """What the user may not expect of the result."""
 
-    def steps(self) -> Solver:
-        """All of the policy is followed in the first step, so that no other solver takes the time for that."""
-        clock = self._limits.part(self._limits.remaining() * settings.SHARE_FOR_A_GIVEN_POLICY)
-        other_members = self._follow_one_member_of_each_state(clock)
+    def follow(self, seconds: float) -> bool:
+        """Follow the policy, and offer what that gives. Return False if some states are left for another call."""
+        clock = self._limits.part(seconds)
+        for visit in self._walk if self._has_room() else ():
+            if not self._follow(visit, only_if_new=True):
+                self._other_members.append((visit.number, visit.likelihood))
+            if not self._has_room() or clock.remaining() <= 0:
+                break
         if not self._walk.is_complete:
             self._solve()
             reason = "in the time" if self._has_room() else "within the limit on their number"
-            count = len(self._space.known)
-            self._search.notes.append(f"only the likeliest {count:,} states of the given policy were followed {reason}")
-            return
-        self._follow_other_members(other_members, clock)
-        states = self._solve()
-        self._note_what_the_user_may_not_expect()
+            self.note = (
+                f"only the likeliest {len(self._space.known):,} states of the given policy were followed {reason}"
+            )
+            return False
+        self._follow_other_members(self._other_members, clock)
+        self._states = self._solve()
+        self.note = self._surprise()
         self._walk.forget_the_waiting_states()
-        yield from self._improve(states)
-
-    def _follow_one_member_of_each_state(self, clock: Limits) -> list[tuple[int, float]]:
-        """Return the number and the likelihood of each ground state whose abstract state had been followed before."""
-        others = []
-        for visit in self._walk:
-            if not self._follow(visit, only_if_new=True):
-                others.append((visit.number, visit.likelihood))
-            if not self._has_room() or clock.remaining() <= 0:
-                break
-        return others
+        return True
 
     def _follow_other_members(self, others: list[tuple[int, float]], clock: Limits) -> None:
         """A policy may tell apart the members of one abstract state by the names of their objects."""
@@ -81,20 +83,21 @@ class _Rollout:
             if len(self._walk) >= most or clock.remaining() <= 0:
                 break
 
-    def _note_what_the_user_may_not_expect(self) -> None:
+    def _surprise(self) -> str | None:
         search, criterion = self._search, self._search.task.criterion
         if not self._walk.is_complete:
-            search.notes.append(
+            return (
                 "the given policy was not followed in all the ground states that differ only by their objects' names, "
                 "so where it tells those apart it may earn more"
             )
-        elif search.incumbent.value <= 0 and 0 in self._space.known.values() and not criterion.working_cost:
+        if search.incumbent.value <= 0 and 0 in self._space.known.values() and not criterion.working_cost:
             # A working cost would be raised, and the policy would then be followed again.
             note = "the given policy reaches the goal, but stopping at once is better under this objective"
-            search.notes.append(note + "; see --dead-end-cost" * criterion.minimizes)
+            return note + "; see --dead-end-cost" * criterion.minimizes
+        return None
 
-    def _improve(self, waiting: list[int]) -> Iterator[float]:
-        widened = set[int]()
+    def improvements(self) -> Solver:
+        widened, waiting = set[int](), self._states
         while waiting and self._has_room():
             enough = settings.GROWTH_AROUND_A_GIVEN_POLICY * len(self._space.known)
             while waiting and len(self._space.known) < enough:
@@ -142,4 +145,11 @@ class _Rollout:
 
 
 def given_policy_solver(search: Search) -> Solver | None:
-    return _Rollout(search, search.given).steps() if search.given else None
+    return _steps(search, Rollout(search, search.given)) if search.given else None
+
+
+def _steps(search: Search, rollout: Rollout) -> Solver:
+    """All of the policy is followed in the first step, so that no other solver takes the time for that."""
+    is_followed = rollout.follow(search.graph.limits.remaining() * settings.SHARE_FOR_A_GIVEN_POLICY)
+    search.notes += [rollout.note] if rollout.note else []
+    yield from rollout.improvements() if is_followed else ()

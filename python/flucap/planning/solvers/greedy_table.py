@@ -122,7 +122,7 @@ class GreedyTable:
             if state in self.policy or state in self.dead_ends:
                 continue
             for source, move, outcome in (yield from self._plan(state, intended)):
-                self.policy[source], self.search.has_a_plan = move, True
+                self.policy[source] = move
                 for target, weight in move.edges:
                     if target != outcome:
                         heapq.heappush(pending, (negated_probability * weight, next(order), target, outcome))

@@ -19,7 +19,6 @@ def build_rules(search: Search, stops_when_idle: bool = True) -> Solver:
     builder = search.builder = search.builder or RuleBuilder(search.heuristic.guide)
     factor, more = settings.WITNESSES_WITHOUT_A_GAIN
     for witnesses in builder.steps(search.witnesses, search.incumbent):
-        search.has_a_plan |= len(builder.network) > 1
         yield witnesses * settings.WORK_OF_A_WITNESS
         if stops_when_idle and builder.work > factor * builder.work_at_last_gain + more:
             return

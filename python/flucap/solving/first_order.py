@@ -1,0 +1,174 @@
+"""General policies as a layer above the search.
+
+A user may give a general policy. Otherwise one is learned from smaller versions of the problem, once the search has
+stalled. The policy is not trusted, and what it is worth is found in the first of these ways that succeeds.
+
+1. The search follows it through the abstract states, makes a table of it, and goes on to improve that.
+2. Its Markov chain on ground states gives its exact value.
+3. A proof for every size, whose assumptions the problem meets, shows that it is sure of the goal.
+4. Simulated runs give an estimate, which proves nothing.
+
+In the last three cases the search never sees the policy, and ``better_answer`` chooses between the two in the end.
+"""
+
+from __future__ import annotations
+
+import contextlib
+import dataclasses
+import math
+import warnings
+from collections.abc import Iterator
+
+from ..core import engine
+from ..core.errors import FlucapWarning, optional
+from ..core.limits import Limits
+from ..model.objectives import Criterion
+from ..model.problem import Problem
+from ..planning.run import Run
+from ..planning.solvers.given_policy import Rollout
+from ..policies.general import GeneralPolicy
+from . import settings
+from .evidence import Evidence
+from .resuming import merit, with_the_search_of
+from .solution import Solution
+
+
+class FirstOrderLayer:
+    """One call of ``solve`` has one layer, which accompanies each of its runs."""
+
+    def __init__(self, problem: Problem, criterion: Criterion, limits: Limits, may_learn: bool) -> None:
+        self._problem, self._criterion, self._limits, self._is_given = problem, criterion, limits, not may_learn
+        self._evidence: Evidence | None = None
+        self._may_learn, self._may_be_followed = may_learn, True
+        self._learner: Iterator[GeneralPolicy | None] | None = None
+        self._learning_limits, self._end_of_the_pause = limits.part(0.0), 0.0
+        self._note: str | None = None
+        """What to tell the user if nothing is found out about the given policy."""
+        self._watched: Run | None = None
+        self._work_at_last_gain, self._gap_at_last_gain = 0.0, math.inf
+        self.is_optimal = False
+        """Whether the general policy has met the upper bound under the user's criterion."""
+
+    @property
+    def has_a_policy(self) -> bool:
+        return self._evidence is not None
+
+    @property
+    def seems_sure(self) -> bool:
+        return bool(self._evidence and self._evidence.seems_sure)
+
+    @property
+    def likely_value(self) -> float:
+        """The proven value of the general policy, or else its estimate."""
+        assert self._evidence
+        return self._evidence.likely_value
+
+    def take(self, policy: GeneralPolicy) -> None:
+        """Adopt a general policy, and find out what it is worth as far as that is possible without the search."""
+        self._evidence = evidence = Evidence(policy.serving(self._problem, self._limits), self._criterion, self._limits)
+        evidence.gather()
+
+    def accompany(self, run: Run) -> bool:
+        """Do what is due between two turns of a run. Return True if the general policy makes the rest of it useless."""
+        is_new, self._watched = run is not self._watched, run
+        if is_new:
+            self._work_at_last_gain, self._gap_at_last_gain = 0.0, math.inf
+        may_learn = self._may_learn and self._has_stalled(run) and self._limits.elapsed() >= self._end_of_the_pause
+        learned = self._learn(run) if may_learn else None
+        with optional("following a general policy"), run.stoppable():
+            if learned:
+                self.take(learned)
+            if self._evidence and (learned or (is_new and self._may_be_followed)):
+                self._hand_over(self._evidence, run)
+        return bool(self._evidence and not run.incumbent.is_settled and self._settles(self._evidence, run))
+
+    def _has_stalled(self, run: Run) -> bool:
+        """Whether the bounds are far apart, and their gap has not been halved for a while.
+
+        The gap is taken as a share of what the best policy loses against the ceiling, which for a cost is that cost.
+        """
+        gap, loss = run.incumbent.upper - run.incumbent.lower, run.task.ceiling - run.incumbent.lower
+        if gap < self._gap_at_last_gain / 2:
+            self._work_at_last_gain, self._gap_at_last_gain = run.work, gap
+        is_wide = gap >= settings.GAP_BEFORE_LEARNING * loss
+        return is_wide and run.work - self._work_at_last_gain >= settings.WORK_BEFORE_LEARNING
+
+    def _learn(self, run: Run) -> GeneralPolicy | None:
+        """Let the learner take one step, and return the policy that it has found, if any.
+
+        The search then gets time in proportion to that step, so learning can slow it down only by a constant factor.
+        """
+        limits = self._limits
+        seconds = max(settings.SECONDS_FOR_A_STEP_OF_LEARNING, limits.elapsed())
+        seconds = min(seconds, limits.remaining() * settings.SHARE_FOR_A_STEP_OF_LEARNING)
+        if seconds < settings.LEAST_SECONDS_TO_LEARN:
+            return None
+        from ..learning.first_policy import first_policies  # few searches need the learner, and loading it takes time
+
+        self._learner = self._learner or first_policies(self._problem, self._criterion, self._learning_limits)
+        self._learning_limits.restart(seconds)
+        policy, self._may_learn = None, False
+        with optional("learning a general policy"), run.stoppable(), contextlib.suppress(StopIteration):
+            policy, self._may_learn = next(self._learner), True
+        pause = self._learning_limits.elapsed() * settings.PAUSES_OF_THE_LEARNER[run.incumbent.value > 0]
+        self._end_of_the_pause = limits.elapsed() + pause
+        return policy
+
+    def _hand_over(self, evidence: Evidence, run: Run) -> None:
+        """Let the search follow the policy for a moment. If that is too short, try a proof before following further."""
+        assert run.search
+        rollout = Rollout(run.search, evidence.policy)
+        seconds = min(settings.SECONDS_TO_FOLLOW_AT_FIRST, self._limits.remaining() * settings.SHARE_TO_FOLLOW)
+        is_followed = engine.hosted(lambda: rollout.follow(seconds))
+        if not is_followed and not evidence.is_exact:
+            with optional("proving a general policy"):
+                evidence.look_for_a_proof()
+            if not self._settles(evidence, run):
+                is_followed = engine.hosted(lambda: rollout.follow(self._limits.remaining() * settings.SHARE_TO_FOLLOW))
+        self._may_be_followed, self._note = is_followed, rollout.note
+        if is_followed:
+            run.search.joining.append(rollout.improvements())
+            run.search.notes += [rollout.note] if rollout.note and self._is_given else []
+
+    def _settles(self, evidence: Evidence, run: Run) -> bool:
+        if run.options.wants_a_sure_policy:  # this run only prepares for the one that minimizes the cost
+            return evidence.seems_sure
+        self.is_optimal = abs(run.report.bounds()[1] - evidence.value) <= run.options.epsilon
+        return self.is_optimal
+
+    def better_answer(self, found: Solution, epsilon: float) -> Solution:
+        """Return what the search has found, or else the general policy with the bounds of the search."""
+        if not (evidence := self._evidence):
+            return found
+        may_be_sure = evidence.seems_sure and found.objective == self._criterion.objective
+        general = evidence.solution(as_a_probability=self._criterion.forbids_giving_up and not may_be_sure)
+        if self._beats(general, found, epsilon):
+            return with_the_search_of(general, found, self._criterion, epsilon)
+        if self._is_given and self._note and not (evidence.is_exact or general.estimate or found.status == "optimal"):
+            warnings.warn(self._note, FlucapWarning, stacklevel=2)
+        return found
+
+    def _beats(self, general: Solution, found: Solution, epsilon: float) -> bool:
+        """Compare what is proven of the two, and then the estimate. The search wins ties, since a table has values."""
+        own, rival = merit(general, self._criterion), merit(found, self._criterion)
+        if general.sure and not found.sure and own > rival:
+            return True
+        if found.status == "optimal":
+            return False
+        return own.exceeds(rival, epsilon) or self._is_likely_better(general, found)
+
+    def _is_likely_better(self, general: Solution, found: Solution) -> bool:
+        """An estimate counts by the worse end of its interval, unless the search's policy stops at once.
+
+        The user has not asked for a learned policy. So one replaces a policy with a proven value only if it closes half
+        of the gap between the bounds, and never replaces a sure policy unless it is sure too.
+        """
+        if not (estimate := general.estimate) or (found.sure and not general.sure and not self._is_given):
+            return False
+        likely, margin = estimate.value, 0.0
+        if found.first_action:
+            likely = estimate.high if general.task.criterion.minimizes else estimate.low
+            if not self._is_given and found.lower is not None and found.upper is not None:
+                margin = (found.upper - found.lower) / 2
+        hoped = merit(dataclasses.replace(general, value=likely), self._criterion)
+        return hoped.exceeds(merit(found, self._criterion), margin)
