@@ -1,6 +1,6 @@
 :- module(flucap_store,
           [ new_store/2, free_store/1, store_task/2, task_part/3, declare/2, declare_once/2, add_clause/1,
-            store_trie/3, next_number/3, last_number/3, memo/4, holds_once/3, shown_value/3
+            store_trie/3, forget_trie/2, next_number/3, last_number/3, memo/4, holds_once/3, shown_value/3
           ]).
 :- use_module(library(gensym), [gensym/2]).
 :- use_module(library(lists), [last/2, member/2]).
@@ -91,6 +91,12 @@ store_trie(Store, Name, Trie) :-
 store_trie(Store, Name, Trie) :-
     trie_new(Trie),
     assertz(trie(Store, Name, Trie)).
+
+%!  forget_trie(+Store:atom, +Name:atom) is det.
+%
+%   Destroys a trie. The table of memo/4 has the name of the module that calls it.
+
+forget_trie(Store, Name) :- forall(retract(trie(Store, Name, Trie)), trie_destroy(Trie)).
 
 %!  next_number(+Store:atom, +Name:atom, -Number:integer) is det.
 %!  last_number(+Store:atom, +Name:atom, -Number:integer) is det.

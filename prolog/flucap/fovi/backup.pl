@@ -1,6 +1,7 @@
 :- module(flucap_backup, [backup/4]).
+:- use_module(library(aggregate), [aggregate_all/3]).
 :- use_module(library(apply), [foldl/5, include/3, maplist/3, maplist/4]).
-:- use_module(library(lists), [append/2, append/3, member/2, nth1/3, nth1/4]).
+:- use_module(library(lists), [append/2, member/2, nth1/3, nth1/4]).
 :- use_module(catalog, [catalog_summary/4]).
 :- use_module(reversal, [closed_seeds/3]).
 :- use_module(seeds, [case_choices/4, finer_seeds/5, first_seeds/6, seed_choices/4, seed_state/4, seed_successors/3]).
@@ -32,15 +33,16 @@ A *node* is `node(Seed, Regressed, Values)`: what each choice is sure to get fro
 
 %!  backup(+Round:dict, :Settle, +Pairs:list, -Result) is det.
 %
-%   Round has the keys `knowledge`, `store`, `discount`, `scale`, `age`, and `grows`, which is true if values can
-%   only grow. Pairs, best first, end in one that covers every state. `call(Settle, Pairs0, Pairs)` puts the pairs
-%   of step 2 best first, and may normalize them. Result is `backed_up(Known, Settled, Refined)`: the pairs of step 2,
-%   what Settle has made of them, and the pairs of step 3.
+%   Round has the keys `knowledge`, `store`, `discount`, `scale`, `age`, `grows`, which is true if values can
+%   only grow, and `thins`. Pairs, best first, end in one that covers every state. `call(Settle, Pairs0, Pairs)` puts
+%   the pairs of step 2 best first, and may normalize them. Result is `backed_up(Known, Left, Settled, Refined)`: the
+%   pairs of step 2, what Settle has made of them, and the pairs of step 3. If `thins` is true, Known has only the best
+%   new pair of each complete state, and Left says how many were left out. That saves most of the memory.
 
-backup(Round0, Settle, Pairs, backed_up(Known, Settled, Refined)) :-
+backup(Round0, Settle, Pairs, backed_up(Known, Left, Settled, Refined)) :-
     setup_call_cleanup(( trie_new(Old), trie_new(New) ),
                        ( with_values(old, Pairs, Old, Round0, Round1),
-                         seeded(Round1, Pairs, General, Nodes, Known),
+                         seeded(Round1, Pairs, General, Nodes, Known, Left),
                          call(Settle, Known, Settled),
                          with_values(new, Settled, New, Round1, Round),
                          refined(Round, General, Nodes, Refined)
@@ -60,29 +62,49 @@ worth(values(Knowledge, Index, Table), Id, Value) :-
     ).
 
 % Steps 1 and 2.
-seeded(Round, Pairs, General, Nodes, Known) :-
-    _{knowledge: Knowledge, store: Store, old: Old, discount: Discount, age: Age} :< Round,
-    by_completeness(Pairs, Knowledge-Store, General, Seeds),
-    maplist(closed_pair(Old, Discount, Age), Seeds, Closed),
+seeded(Round, Pairs, General, Nodes, Known, Left) :-
+    _{knowledge: Knowledge, store: Store, thins: Thins} :< Round,
+    by_completeness(Pairs, Knowledge-Store, General, Targets),
+    (   Thins == true
+    ->  best_closed_pairs(Round, Targets, Closed, Left)
+    ;   findall(Pair, closed_pair(Round, Targets, Pair), Closed), Left = 0
+    ),
     findall(Node, seed_node(Round, General, Node), Nodes),
     maplist(node_pair(Round), Nodes, Direct),
     (   get_dict(grows, Round, true) -> Carried = Pairs ; include(is_original, Pairs, Carried) ),
     append([Carried, Direct, Closed], Known).
 
 by_completeness([], _, [], []).
-by_completeness([Pair|Pairs], Knowledge-Store, General0, Seeds0) :-
+by_completeness([Pair|Pairs], Knowledge-Store, General0, Targets0) :-
     arg(1, Pair, Id),
     catalog_summary(Store, Id, _, Class),
-    (   Class \== any, closed_seeds(Knowledge, Class, Own)
-    ->  General0 = General, append(Own, Seeds, Seeds0)
-    ;   General0 = [Pair|General], Seeds0 = Seeds
+    (   Class \== any, \+ \+ closed_seeds(Knowledge, Class, _)
+    ->  General0 = General, Targets0 = [Class|Targets]
+    ;   General0 = [Pair|General], Targets0 = Targets
     ),
-    by_completeness(Pairs, Knowledge-Store, General, Seeds).
+    by_completeness(Pairs, Knowledge-Store, General, Targets).
 
-closed_pair(Old, Discount, Age, Class-[Move, Reward|Outcomes], pair(Id, Q, Move, Age)) :-
+closed_pair(Round, Targets, pair(Id, Q, Move, Age)) :-
+    _{knowledge: Knowledge, old: Old, discount: Discount, age: Age} :< Round,
+    member(Target, Targets),
+    closed_seeds(Knowledge, Target, Seeds),
+    member(Class-[Move, Reward|Outcomes], Seeds),
     Id is -Class,
     expected(Outcomes, Old, 0.0, Sum),
     Q is Reward + Discount * Sum.
+
+best_closed_pairs(Round, Targets, Pairs, Left) :-
+    setup_call_cleanup(trie_new(Best),
+                       ( aggregate_all(count, ( closed_pair(Round, Targets, Pair), keep_if_best(Best, Pair) ), Count),
+                         findall(Kept, trie_gen(Best, _, Kept), Pairs)
+                       ),
+                       trie_destroy(Best)),
+    length(Pairs, Length),
+    Left is Count - Length.
+
+keep_if_best(Best, Pair) :-
+    Pair = pair(Id, Q, _, _),
+    (   trie_lookup(Best, Id, pair(_, Known, _, _)), Known >= Q -> true ; trie_update(Best, Id, Pair) ).
 
 expected([], _, Sum, Sum).
 expected([Class, P|Outcomes], Old, Sum0, Sum) :-

@@ -125,12 +125,14 @@ update_values(Store, Count, Seconds) :-
     must_fit(Pairs0),
     with_done(Round0, Pairs0, Pairs),
     Age is Last + 1,
-    put_dict(age, Round0, Age, Round),
-    backup(Round, timed_settling(Round, Seconds), Pairs, backed_up(Known, Settled, Refined)),
+    (   get_dict(normalize, Round0, true), \+ Store:keeps_backups -> Thins = true ; Thins = false ),
+    put_dict(_{age: Age, thins: Thins}, Round0, Round),
+    backup(Round, timed_settling(Round, Seconds), Pairs, backed_up(Known, Left, Settled, Refined)),
     retractall(Store:updated(_, _)),
     assertz(Store:updated(Settled, Refined)),
     append(Known, Refined, Updated),
-    length(Updated, Count),
+    length(Updated, Length),
+    Count is Length + Left,
     (   Store:keeps_backups -> retractall(Store:backup(_)), assertz(Store:backup(Updated)) ; true ).
 
 must_fit(Pairs) :-

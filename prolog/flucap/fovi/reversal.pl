@@ -1,5 +1,5 @@
 :- encoding(utf8).
-:- module(flucap_reversal, [new_reversals/2, closed_seeds/3]).
+:- module(flucap_reversal, [new_reversals/2, closed_seeds/3, forget_closed_seeds/1]).
 :- use_module(library(apply), [maplist/2, maplist/3, partition/4]).
 :- use_module(library(lists), [append/3, member/2, same_length/2, subtract/3]).
 :- use_module(library(occurs), [sub_var/2]).
@@ -13,7 +13,7 @@
 :- use_module('../compiled/invariants', [declared_invariant/3]).
 :- use_module('../compiled/objects', [encoded/3]).
 :- use_module('../compiled/signature', [by_name/2, knowledge_store/2]).
-:- use_module('../compiled/store', [declare/2, memo/4]).
+:- use_module('../compiled/store', [declare/2, forget_trie/2, memo/4]).
 :- use_module('../spaces/closed', [id_parts/3, parts_db/4, parts_id/3]).
 :- use_module('../spaces/moves', [changed_parts/4, expansion/3]).
 :- use_module(completion, [db_state/3]).
@@ -88,6 +88,14 @@ closed_seeds(Knowledge, Target, Seeds) :-
     Store:reversible,
     memo(Store, seeds(Target), Seeds, new_seeds(Knowledge, Target, Seeds)),
     Seeds \== none.
+
+%!  forget_closed_seeds(+Store) is det.
+%
+%   Gives back the memory of the tables of closed_seeds/3, which are filled again if they are needed.
+
+forget_closed_seeds(Store) :-
+    forget_trie(Store, flucap_reversal),
+    retractall(Store:complete(_)).
 
 new_seeds(Knowledge, Target, Seeds) :-
     knowledge_store(Knowledge, Store),

@@ -1,8 +1,8 @@
 :- encoding(utf8).
 :- module(flucap_closed,
           [ new_closed_space/1, reduce_states_by/2, fluents_parts/4, interned/3, component_id/3, component_form/3,
-            parts_id/3, state_count/2, successor_id/3, defer_reduction/1, pending_state/3, settle_state/4,
-            id_parts/3, parts_db/4, closed_id/4, closed_parts/4, representative/3
+            parts_id/3, parts_key/2, state_count/2, successor_id/3, defer_reduction/1, pending_state/3,
+            settle_state/4, id_parts/3, parts_db/4, closed_id/4, closed_parts/4, representative/3
           ]).
 :- use_module(library(apply), [foldl/4, foldl/5, maplist/3]).
 :- use_module(library(lists), [append/2, append/3, member/2, nth1/3, same_length/2]).
@@ -145,14 +145,17 @@ owner_goal(Owners, Slot, Id, Object, arg(Object, Owners, l(Slot, Id, K)), K, Nex
 %   Id is the number, from 1, of the closed state with these Parts.
 
 parts_id(Store, Parts, Id) :-
-    state_key(Parts, Key),
+    parts_key(Parts, Key),
     (   known_id(Store, Key, Known) -> Id = Known
     ;   Store:reduction(Reduction), call(Reduction, Parts, Fewer) -> reduced_id(Store, Key, Fewer, Id)
     ;   new_id(Store, Key, Id)
     ).
 
-% A clause keeps the parts as a string of bytes, which takes about a quarter of the memory that a list does.
-state_key(Parts, Hash-Bytes) :-
+%!  parts_key(+Parts:list, -Hash-Bytes) is det.
+%
+%   A clause keeps the parts as a string of bytes, which takes about a quarter of the memory that a list does.
+
+parts_key(Parts, Hash-Bytes) :-
     fast_term_serialized(Parts, Bytes),
     term_hash(Bytes, Hash).
 
@@ -163,7 +166,7 @@ new_id(Store, Hash-Bytes, Id) :-
     assertz(Store:state(Hash, Bytes, Id)).
 
 reduced_id(Store, Hash-Bytes, Fewer, Id) :-
-    state_key(Fewer, Key),
+    parts_key(Fewer, Key),
     (   known_id(Store, Key, Known) -> Id = Known ; new_id(Store, Key, Id) ),
     (   Key == Hash-Bytes -> true ; assertz(Store:alias(Hash, Bytes, Id)) ).
 
@@ -187,7 +190,7 @@ defer_reduction(Store) :- assertz(Store:defers).
 successor_id(Store, Parts, Id) :-
     (   \+ Store:defers
     ->  parts_id(Store, Parts, Id)
-    ;   state_key(Parts, Hash-Bytes),
+    ;   parts_key(Parts, Hash-Bytes),
         (   ( known_id(Store, Hash-Bytes, Known) ; Store:pending(Hash, Bytes, Known) )
         ->  Id = Known
         ;   next_number(Store, pending, Number), Id is -Number, assertz(Store:pending(Hash, Bytes, Id))

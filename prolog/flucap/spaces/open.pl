@@ -18,7 +18,7 @@
 :- use_module('../compiled/synthesis', [reachable_knowledge/3]).
 :- use_module('../compiled/typed_notation', [typed_notation/3]).
 :- use_module(actions, [case_step/4, change_successor/4, operator_patterns/2, operator_step/4]).
-:- use_module(closed, [closed_id/4, parts_id/3]).
+:- use_module(closed, [closed_id/4, parts_id/3, parts_key/2]).
 :- use_module(moves, [are_goal_parts/2]).
 :- use_module(open_index, [index_kind/2, member_parts/4, member_view/3, successor_parts/5]).
 :- use_module(open_starts, [has_open_start/1, member_state/3, open_knowledge/2, open_starts/2, variable_objects/2]).
@@ -34,15 +34,16 @@ States that subsume each other have one value, so they are normalized to one id 
 of the positive part finds the candidates, and gives θ.
 
 From a complete start, open_index.pl stands in front of that and of the goal test. Where that index is exact, a new
-state is at first only noted as a change of its parent, and succ/4 makes its (P, N) when that is needed.
+state is only noted as a change of its parent, and succ/4 makes its (P, N) when that is needed. A whole (P, N) takes
+kilobytes, so it is kept only once a successor has been made from it.
 */
 
 prepared(Store) :-
     memo(Store, prepared, true, new_open_space(Store)).
 
 new_open_space(Store) :-
-    declare(Store, [open_state/2, open_origin/3, open_parts/2, open_form/3, open_action/1, open_goal/1,
-                    open_reward/2]),
+    declare(Store, [open_state/2, latest_state/2, open_origin/3, open_change/2, open_parts/3, open_form/3,
+                    open_action/1, open_goal/1, open_reward/2]),
     (   has_open_start(Store) -> from_operators(Store) ; from_cases(Store) ).
 
 from_operators(Store) :-
@@ -76,18 +77,33 @@ open_roots(Store, Roots) :-
 %!  open_state(+Store, +Id:integer, -State) is det.
 
 open_state(Store, Id, State) :-
-    (   Store:open_state(Id, Known)
-    ->  State = Known
-    ;   once(Store:open_origin(Id, Parent, Change)),
-        successor_state(Store, Parent, Change, Made),
-        assertz(Store:open_state(Id, Made)),
-        State = Made
-    ).
+    (   ( Store:open_state(Id, Bytes) ; Store:latest_state(Id, Bytes) )
+    ->  fast_term_serialized(Own, Bytes)
+    ;   from_its_parent(Store, Id, Own),
+        fast_term_serialized(Own, Bytes),
+        retractall(Store:latest_state(_, _)),
+        assertz(Store:latest_state(Id, Bytes))
+    ),
+    State = Own.
 
-successor_state(Store, Id, Change, Successor) :-
+from_its_parent(Store, Id, State) :-
+    once(Store:open_origin(Id, Parent, Number)),
+    once(Store:open_change(Number, Change)),
+    open_state(Store, Parent, Before),
+    (   Store:open_state(Parent, _) -> true ; keep_state(Store, Parent, Before) ),
     open_knowledge(Store, Knowledge),
-    open_state(Store, Id, State),
-    once(change_successor(Knowledge, State, Change, Successor)).
+    once(change_successor(Knowledge, Before, Change, State)).
+
+% A string of bytes takes about a tenth of the memory that the term does in a clause.
+keep_state(Store, Id, State) :-
+    fast_term_serialized(State, Bytes),
+    assertz(Store:open_state(Id, Bytes)).
+
+% Many states come from their parents by the same change, so each change is kept once.
+note_origin(Store, Id, Parent, Change) :-
+    memo(Store, change(Change), Number,
+         ( next_number(Store, open_change, Number), assertz(Store:open_change(Number, Change)) )),
+    assertz(Store:open_origin(Id, Parent, Number)).
 
 % Renaming has `Representative-Actual`, where the actual objects are those that the variables of State name.
 given_id(Store, State, Id, Renaming) :-
@@ -109,7 +125,7 @@ exact_id(Store, Fluents, Maker, Id, Renaming) :-
     ->  true
     ;   call(Maker, State),
         next_number(Store, open_state, Id),
-        assertz(Store:open_state(Id, State)),
+        keep_state(Store, Id, State),
         note_parts(Store, Parts, Id)
     ),
     open_member(Store, Id, Own),
@@ -117,13 +133,16 @@ exact_id(Store, Fluents, Maker, Id, Renaming) :-
     findall(Name-Actual, ( member(Name-Shared, Owns), memberchk(Actual-Shared, Actuals) ), Renaming).
 
 indexed_id(Store, Parts, Id) :-
-    store_trie(Store, open_ids, Ids),
-    trie_lookup(Ids, Parts, Id).
+    parts_key(Parts, Hash-Bytes),
+    once(Store:open_parts(Hash, Bytes, Id)).
 
 note_parts(Store, Parts, Id) :-
-    (   Store:open_parts(Id, _) -> true ; assertz(Store:open_parts(Id, Parts)) ),
-    store_trie(Store, open_ids, Ids),
-    trie_update(Ids, Parts, Id).
+    parts_key(Parts, Hash-Bytes),
+    (   Store:open_parts(Hash, Bytes, Id) -> true ; assertz(Store:open_parts(Hash, Bytes, Id)) ).
+
+noted_parts(Store, Id, Parts) :-
+    once(Store:open_parts(_, Bytes, Id)),
+    fast_term_serialized(Parts, Bytes).
 
 % Renaming takes the variables of State to those of the state that has the Id.
 state_id(Store, State, Id, Renaming) :-
@@ -134,7 +153,7 @@ state_id(Store, State, Id, Renaming) :-
         has_same_members(Store, State, Renaming, Id)
     ->  true
     ;   next_number(Store, open_state, Id),
-        assertz(Store:open_state(Id, State)),
+        keep_state(Store, Id, State),
         assertz(Store:open_form(Key, Id, Variables)),
         pairs_keys_values(Renaming, Variables, Variables)
     ).
@@ -173,7 +192,7 @@ open_expansion(Store, Id, Expansion) :-
 %!  is_open_goal(+Store, +Id:integer) is semidet.
 
 is_open_goal(Store, Id) :-
-    Store:open_parts(Id, Parts),
+    noted_parts(Store, Id, Parts),
     !,
     are_goal_parts(Store, Parts).
 is_open_goal(Store, Id) :-
@@ -236,7 +255,7 @@ next_id(Store, Id, P-View, Change, Next) :-
     (   indexed_id(Store, Parts, Next)
     ->  true
     ;   (   index_kind(Store, exact)
-        ->  next_number(Store, open_state, Next), assertz(Store:open_origin(Next, Id, Change))
+        ->  next_number(Store, open_state, Next), note_origin(Store, Next, Id, Change)
         ;   next_id(Store, Id, none, Change, Next)
         ),
         note_parts(Store, Parts, Next)
@@ -288,7 +307,7 @@ open_notation(Store, Id, Move, Written, Action) :-
 %   Closed is the closed state of the representative.
 
 member_id(Store, Id, Closed) :-
-    (   Store:open_parts(Id, Parts)
+    (   noted_parts(Store, Id, Parts)
     ->  parts_id(Store, Parts, Closed)
     ;   open_member(Store, Id, Fluents), closed_id(Store, Fluents, Closed, _)
     ).

@@ -219,8 +219,8 @@ SPACING_OF_THE_HISTORY = 1.02  # its points are this factor apart in time, so a 
 # --- The FOVI heuristic -----------------------------------------------------------------------------------------------
 # A stronger bound against the time that is left for the search. docs/tables.md has its measurements.
 
-FOVI_SECONDS = 60.0  # it stops after so long,
-FOVI_SHARE_OF_TIME = 0.25  # or after this share of the time limit,
+FOVI_SHARE_OF_TIME = 0.25  # it stops after this share of the time limit,
+FOVI_SECONDS = 60.0  # or after so long if there is no time limit,
 FOVI_SHARE_OF_MEMORY = 0.6  # or at this share of the memory limit,
 FOVI_MOST_STATES = 5000  # or at so many states that are not complete, since each rating matches a state against those
 

@@ -7,6 +7,7 @@
 :- use_module('../../fovi/catalog', [catalog_pattern/3]).
 :- use_module('../../fovi/completion', [db_state/3]).
 :- use_module('../../fovi/iteration', [current_values/3]).
+:- use_module('../../fovi/reversal', [forget_closed_seeds/1]).
 :- use_module('../../fovi/values', [values_index/3]).
 
 /** <module> The paper's heuristic: some iterations of FOVI
@@ -21,6 +22,7 @@ is, so every iteration from there is an upper bound too.
 
 fovi_bound(Store, value(flucap_fovi_bound:fovi_value(Store))) :-
     declare(Store, [class_value/2, pattern_value/2, fovi_world/1]),
+    forget_closed_seeds(Store), garbage_collect, trim_stacks,      % the search needs that memory
     current_values(Store, Knowledge, Pairs),
     values_index(Knowledge, Pairs, index(Entries, ByClass)),
     forall(gen_assoc(Class, ByClass, Value), assertz(Store:class_value(Class, Value))),

@@ -29,7 +29,8 @@ def by_value_iteration(task: Task, limits: Limits, seconds: float | None = None)
     """
     done: list[Iteration] = []
     is_cut_short = False
-    budget = limits.part(seconds or min(settings.FOVI_SECONDS, limits.seconds * settings.FOVI_SHARE_OF_TIME))
+    usual = settings.FOVI_SECONDS if math.isinf(limits.seconds) else limits.seconds * settings.FOVI_SHARE_OF_TIME
+    budget = limits.part(seconds or usual)
     budget.megabytes = limits.megabytes and limits.megabytes * settings.FOVI_SHARE_OF_MEMORY
     try:
         if math.isfinite(task.ceiling):
