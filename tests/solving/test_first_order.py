@@ -47,7 +47,7 @@ def stalled(monkeypatch):
     """The search takes its turns, and finds nothing."""
     clock = SolverRole(lambda _: itertools.repeat(100.0, 60), is_needed=True)
     monkeypatch.setitem(configurations.ALGORITHMS, "folao", configurations.Algorithm({"clock": clock}))
-    monkeypatch.setattr(settings, "PAUSES_OF_THE_LEARNER", (0.0, 0.0))
+    monkeypatch.setattr(settings, "SHARE_TO_LEARN_WITHOUT_A_POLICY", 1.0)
     monkeypatch.setattr(settings, "SECONDS_FOR_A_STEP_OF_LEARNING", math.inf)
     monkeypatch.setattr(settings, "WORK_BEFORE_LEARNING", 0.0)
 

@@ -41,7 +41,7 @@ class FirstOrderLayer:
         self._evidence: Evidence | None = None
         self._may_learn, self._may_be_followed = may_learn, True
         self._learner: Iterator[GeneralPolicy | None] | None = None
-        self._learning_limits, self._end_of_the_pause = limits.part(0.0), 0.0
+        self._learning_limits, self._seconds_of_learning = limits.part(0.0), 0.0
         self._note: str | None = None
         """What to tell the user if nothing is found out about the given policy."""
         self._watched: Run | None = None
@@ -73,8 +73,9 @@ class FirstOrderLayer:
         is_new, self._watched = run is not self._watched, run
         if is_new:
             self._work_at_last_gain, self._gap_at_last_gain = 0.0, math.inf
-        may_learn = self._may_learn and self._has_stalled(run) and self._limits.elapsed() >= self._end_of_the_pause
-        learned = self._learn(run) if may_learn else None
+        learned = None
+        while self._may_learn and not learned and self._is_the_learners_turn(run):
+            learned = self._learn(run)
         with optional("following a general policy"), run.stoppable():
             if learned:
                 self.take(learned)
@@ -93,25 +94,25 @@ class FirstOrderLayer:
         is_wide = gap >= settings.GAP_BEFORE_LEARNING * loss
         return is_wide and run.work - self._work_at_last_gain >= settings.WORK_BEFORE_LEARNING
 
-    def _learn(self, run: Run) -> GeneralPolicy | None:
-        """Let the learner take one step, and return the policy that it has found, if any.
+    def _is_the_learners_turn(self, run: Run) -> bool:
+        """The learner has a fixed share of the time, so it can slow the search down only by a constant factor."""
+        is_poor = run.incumbent.lower <= settings.POOR_POLICY * run.incumbent.upper
+        share = settings.SHARE_TO_LEARN_WITHOUT_A_POLICY if is_poor else settings.SHARE_TO_LEARN
+        return self._has_stalled(run) and self._seconds_of_learning <= share * self._limits.elapsed()
 
-        The search then gets time in proportion to that step, so learning can slow it down only by a constant factor.
-        """
-        limits = self._limits
+    def _learn(self, run: Run) -> GeneralPolicy | None:
+        """Let the learner take one step, and return the policy that it has found, if any."""
+        limits, policy, self._may_learn = self._limits, None, False
         seconds = max(settings.SECONDS_FOR_A_STEP_OF_LEARNING, limits.elapsed())
         seconds = min(seconds, limits.remaining() * settings.SHARE_FOR_A_STEP_OF_LEARNING)
-        if seconds < settings.LEAST_SECONDS_TO_LEARN:
-            return None
-        from ..learning.first_policy import first_policies  # few searches need the learner, and loading it takes time
+        if seconds >= settings.LEAST_SECONDS_TO_LEARN:
+            from ..learning.first_policy import first_policies  # few searches need the learner, which loads slowly
 
-        self._learner = self._learner or first_policies(self._problem, self._criterion, self._learning_limits)
-        self._learning_limits.restart(seconds)
-        policy, self._may_learn = None, False
-        with optional("learning a general policy"), run.stoppable(), contextlib.suppress(StopIteration):
-            policy, self._may_learn = next(self._learner), True
-        pause = self._learning_limits.elapsed() * settings.PAUSES_OF_THE_LEARNER[run.incumbent.value > 0]
-        self._end_of_the_pause = limits.elapsed() + pause
+            self._learner = self._learner or first_policies(self._problem, self._criterion, self._learning_limits)
+            self._learning_limits.restart(seconds)
+            with optional("learning a general policy"), run.stoppable(), contextlib.suppress(StopIteration):
+                policy, self._may_learn = next(self._learner), True
+            self._seconds_of_learning += self._learning_limits.elapsed()
         return policy
 
     def _hand_over(self, evidence: Evidence, run: Run) -> None:

@@ -15,7 +15,8 @@ HIGHEST_WORKING_COST = 1e15  # beyond it a step is lost in rounding
 
 WORK_BEFORE_LEARNING = 4000.0  # about 2 s; learning takes seconds, so it waits until the search has stalled for as long
 GAP_BEFORE_LEARNING = 0.2  # a learned policy is seldom closer to the optimum than this
-PAUSES_OF_THE_LEARNER = (1.0, 3.0)  # in multiples of its last step: while the search has no policy, and later
+SHARE_TO_LEARN, SHARE_TO_LEARN_WITHOUT_A_POLICY = 0.25, 0.5  # of all the time so far
+POOR_POLICY = 0.01  # a policy that gets less than this share of the upper bound counts as none
 SECONDS_FOR_A_STEP_OF_LEARNING = 8.0  # at most, or as long as `solve` has run
 SHARE_FOR_A_STEP_OF_LEARNING = 0.6  # at most; the rest is for following the policy
 LEAST_SECONDS_TO_LEARN = 3.5  # with less a step would seldom finish, and the other solvers still may

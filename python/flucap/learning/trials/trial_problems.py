@@ -34,6 +34,8 @@ class TrialProblems:
         self._given, self._criterion, self._rng, self._limits = outlines, criterion, rng, limits
         self._single_sorts = single_sorts(outlines)
         largest = sorted(outlines, key=lambda outline: -outline.size)[: settings.TRIAL_PROBLEMS]
+        if len(largest) == 1 and largest[0].size > settings.OBJECTS_TO_SHRINK:
+            largest *= settings.VERSIONS_OF_A_HUGE_PROBLEM  # one version alone may have lost what makes it hard
         self._bases = [scaled(outline, settings.OBJECTS_OF_A_TRIAL / max(1, outline.size), rng) for outline in largest]
         self._new_trials = self._random_trials()
 
