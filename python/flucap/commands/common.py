@@ -14,7 +14,6 @@ from ..core.errors import FlucapError, InputError, Stopped
 from ..core.files import FilePath, is_same_file, require_writable
 from ..core.limits import Limits
 from ..core.options import require_limits
-from ..core.terms import Atom, atom_text
 from ..model.objectives import OBJECTIVES
 from ..model.problem import Problem, load
 from ..policies.documents import is_saved
@@ -137,10 +136,6 @@ def print_trace(options: argparse.Namespace, text: object) -> None:
 
 def picked(options: argparse.Namespace, *names: str) -> dict[str, Any]:
     return {name: getattr(options, name) for name in names}
-
-
-def action_text(action: Atom | None) -> str:
-    return atom_text(action) if action else "done"
 
 
 @contextlib.contextmanager

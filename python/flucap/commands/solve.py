@@ -8,6 +8,7 @@ import math
 from ..core.errors import InputError
 from ..core.figures import number_text
 from ..core.files import is_same_file
+from ..core.terms import action_text
 from ..formatting.graphviz import require_drawable
 from ..formatting.tabulation import aligned
 from ..model.objectives import CRITERION_OPTIONS, Criterion
@@ -24,7 +25,6 @@ from ..solving.solution import Solution
 from ..solving.solve import solve
 from ..views.round_pictures import MOST_ROUNDS, draw_rounds
 from . import common
-from .common import action_text
 
 
 def configure(parser: argparse.ArgumentParser) -> None:

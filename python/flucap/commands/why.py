@@ -11,11 +11,11 @@ from ..core.errors import InputError
 from ..core.limits import Limits
 from ..model.objectives import CRITERION_OPTIONS
 from ..model.problem import Problem
-from ..model.task import Task
+from ..model.task import Task, task_for
 from ..policies.policy import Policy
 from ..ppddl.states import read_state
 from ..solving import settings
-from ..solving.why import choices, task_for
+from ..solving.why import choices
 from . import common
 
 

@@ -118,3 +118,12 @@ def state_term(state: Iterable[Atom]) -> Term:
         name, *arguments = map(quoted, as_atom(atom))
         atoms.append(f"{name}({','.join(arguments)})" if arguments else name)
     return Term(f"[{','.join(atoms)}]")
+
+
+def action_text(action: Atom | None) -> str:
+    return atom_text(action) if action else "done"
+
+
+def change_text(added: Iterable[Atom], deleted: Iterable[Atom]) -> str:
+    signed = [*(f"+{atom_text(own)}" for own in sorted(added)), *(f"−{atom_text(own)}" for own in sorted(deleted))]
+    return " ".join(signed) or "no change"

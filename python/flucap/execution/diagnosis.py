@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any, NamedTuple
 
 from ..core.errors import LimitError, Stopped
-from ..core.terms import Atom, atom_text, atoms_text
+from ..core.terms import Atom, atom_text, atoms_text, change_text
 from ..formatting.notebook import preformatted
 from ..model.task import State
 from ..policies.policy import Reason
@@ -32,8 +32,7 @@ class ExplainedStep(NamedTuple):
 
     @property
     def change_text(self) -> str:
-        signed = [*(f"+{atom_text(own)}" for own in self.added), *(f"-{atom_text(own)}" for own in self.deleted)]
-        return " ".join(signed) or "no change"
+        return change_text(self.added, self.deleted)
 
     @property
     def rule_text(self) -> str:

@@ -65,6 +65,7 @@ class Evaluation:
     diagnosis: Diagnosis | None = field(default=None, repr=False)
     """For a policy that may miss the goal: the cycle that it loops in, or else why it has no action."""
     _stuck_states: tuple[State, ...] = field(default=(), repr=False)
+    _rigid: State = field(default=frozenset(), repr=False, compare=False)
 
     @property
     def failure(self) -> str | None:
@@ -98,10 +99,12 @@ class Evaluation:
             rows["mean steps"] = f"{self.expected_steps:.2f}"
         if self.truncated:
             rows["may loop"] = f"{self.truncated} runs were cut off, so there is no value; see --max-steps"
-        if self.diagnosis:
-            labels = {"loop": "loops for ever from", "no action": "no action in", "cut off": "a run was cut off in"}
-            rows[labels[self.diagnosis.failure]] = atoms_text(self.diagnosis.state)
-        return rows
+        states = {"no action": self.stuck_state, "loop": self.loop_state, "cut off": self.cut_off_state}
+        states |= {self.diagnosis.failure: self.diagnosis.state} if self.diagnosis else {}
+        labels = {"loop": "loops for ever from", "no action": "no action in", "cut off": "a run was cut off in"}
+        return rows | {
+            labels[kind]: atoms_text(state - self._rigid) for kind, state in states.items() if state is not None
+        }
 
     def _details(self) -> str:
         return "\n".join(self.diagnosis.details()) if self.diagnosis else ""
@@ -201,6 +204,7 @@ def _exact(executor: Executor, chain: GroundChain) -> Evaluation:
         diagnosis=diagnosed(executor, *failures[0]) if failures and executor.task.has_goal else None,
         states=chain.walk.state_count,
         _stuck_states=stuck,
+        _rigid=executor.task.rigid_facts,
     )
 
 
@@ -225,4 +229,5 @@ def estimated(executor: Executor, ends: list[End], seed: int) -> Evaluation:
         diagnosis=first_diagnosis(executor, ends),
         cut_off_state=first("truncated"),
         _stuck_states=stuck[:_KEPT_STUCK_STATES],
+        _rigid=executor.task.rigid_facts,
     )

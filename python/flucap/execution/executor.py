@@ -6,9 +6,8 @@ from typing import Any, NamedTuple
 
 from ..core.limits import Limits
 from ..core.terms import Atom
-from ..model.objectives import Criterion
 from ..model.problem import Problem
-from ..model.task import State, Task, with_a_working_cost
+from ..model.task import State, Task, task_for
 from ..policies.functions import PolicyFunction, as_policy
 from ..policies.policy import DONE, Policy
 from .simulator import Events, Simulator, not_applicable
@@ -65,5 +64,5 @@ def executor_for(
     if policy.task and problem is None and all(value is None for value in options.values()):
         return Executor(policy, policy.task, limits)
     problem = problem or policy.problem
-    criterion = with_a_working_cost(problem, Criterion.of(problem, **policy.options_with(**options)))
-    return Executor(policy.serving(problem, limits), Task(problem, criterion), limits)
+    task = task_for(problem, policy.options_with(**options))
+    return Executor(policy.serving(problem, limits), task, limits)

@@ -15,7 +15,6 @@ from collections.abc import Callable
 from pathlib import Path
 from typing import Any
 
-from ..acting.agent import Agent
 from ..core.errors import InputError, Stopped
 from ..core.limits import Limits
 from ..core.sources import Source
@@ -27,7 +26,6 @@ from ..planning.fovi import HEURISTIC_ITERATIONS, table_measures
 from ..policies.general import GeneralPolicy
 from ..policies.policy import Policy
 from ..solving.fovi import fovi
-from ..solving.learn import learn
 from ..solving.solution import Solution
 from ..solving.solve import solve
 from ..solving.value_function import ValueFunction
@@ -93,7 +91,7 @@ def _users(problem: Problem, planner: Callable[..., Any], options: dict[str, Any
 
 def _planned(metrics: dict[str, Any]) -> dict[str, Any]:
     """Report the outcome so far, which stands if the runs go past a limit. The supervisor now allows more time."""
-    metrics = _KNOWN | metrics | {"wall_seconds": _wall_seconds()}
+    metrics = metrics | {"wall_seconds": _wall_seconds()}
     print(json.dumps(_ended(metrics)), file=_REPORT, flush=True)
     return metrics
 
@@ -132,6 +130,8 @@ def _evaluated(problem: Problem, options: dict[str, Any], job: Job) -> dict[str,
 
 
 def _acted(problem: Problem, options: dict[str, Any], job: Job) -> dict[str, Any]:
+    from ..acting.agent import Agent  # the time to load what a cell does not need would count against it
+
     began = time.monotonic()
     if policy := options.get("policy"):
         options |= policy.options_with(**{key: options.get(key) for key in CRITERION_OPTIONS})
@@ -140,6 +140,8 @@ def _acted(problem: Problem, options: dict[str, Any], job: Job) -> dict[str, Any
 
 
 def _learned(job: Job) -> dict[str, Any]:
+    from ..solving.learn import learn
+
     problems = [_problem(files, name) for files, name in job["training"]]
     limits: dict[str, Any] = {"time_limit": _seconds_left(job), "memory_limit": job["memory_limit"]}
     policy = learn(problems, **job["options"], **limits, seed=job["seed"])

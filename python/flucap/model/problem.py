@@ -47,7 +47,7 @@ class Problem:
 
     def __getstate__(self) -> dict[str, Any]:
         """A tree may be nested too deep for pickle, so a copy gets its translation."""
-        own = {key: part for key, part in vars(self).items() if key != "_facts"}
+        own = {key: part for key, part in vars(self).items() if key in self.__dataclass_fields__}
         return own | {"_tree": None, "_text": (Source(self.name, self._translation()),)}
 
     @lazy
@@ -55,12 +55,12 @@ class Problem:
         pfc = sources_term(self._pfc)
         return dict(engine.call("facts", "problem_facts", pfc, sources=self._files))
 
-    @property
+    @lazy
     def start(self) -> frozenset[Atom]:
         """The atoms that are true at first, with the rigid facts. Of several starts, this is the likeliest."""
         return frozenset(map(tuple, self._facts["start"]))
 
-    @property
+    @lazy
     def goal(self) -> frozenset[Atom]:
         """The atoms that the goal wants true, which a general policy sees as ``goal(...)``.
 
@@ -68,7 +68,7 @@ class Problem:
         """
         return frozenset(tuple(atom) for is_true, atom in self._facts["goal"] if is_true)
 
-    @property
+    @lazy
     def negative_goal(self) -> frozenset[Atom]:
         """The atoms that the goal wants false."""
         return frozenset(tuple(atom) for is_true, atom in self._facts["goal"] if not is_true)

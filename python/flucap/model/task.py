@@ -200,3 +200,8 @@ def with_a_working_cost(problem: Problem, criterion: Criterion) -> Criterion:
     if not criterion.forbids_giving_up:
         return criterion
     return dataclasses.replace(criterion, working_cost=Task(problem, criterion).goal_reward)
+
+
+def task_for(problem: Problem, options: dict[str, Any]) -> Task:
+    """Return the task on which a policy is run, given the objective as keyword arguments of ``solve``."""
+    return Task(problem, with_a_working_cost(problem, Criterion.of(problem, **options)))

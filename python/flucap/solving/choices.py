@@ -6,7 +6,7 @@ from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 from ..core.figures import finite_or_none, number_text
-from ..core.terms import Atom, atom_text, atoms_text
+from ..core.terms import Atom, action_text, atoms_text, change_text
 from ..execution.diagnosis import reason_lines, rule_keys
 from ..formatting.notebook import paragraph, preformatted
 from ..formatting.tabulation import html_table
@@ -94,7 +94,7 @@ class Choices(list[Choice]):
         yield from wrapped(atoms_text(self._state), WIDTH, "state   ")
         if self._is_covered:
             value = "" if self._value is None else f", and gets {self._number(self._value)}"
-            yield f"policy  takes {_action_text(self._action)}{value}"
+            yield f"policy  takes {action_text(self._action)}{value}"
         elif self._is_covered is not None and self._is_goal:
             yield "policy  stops, because this state is a goal"
         elif self._is_covered is not None:
@@ -104,9 +104,9 @@ class Choices(list[Choice]):
     def _rows(self) -> Iterator[tuple[str, str]]:
         yield f"Q ({self._objective})", "action, and each outcome with the optimum from there"
         for choice in self:
-            yield self._bounds_text(choice), _action_text(choice.action)
+            yield self._bounds_text(choice), action_text(choice.action)
             for outcome in choice.outcomes[:_MOST_OUTCOMES]:
-                change = _change_text(self._state, outcome.state - self._rigid)
+                change = change_text(outcome.state - self._rigid - self._state, self._state - outcome.state)
                 yield "", f"  {number_text(outcome.probability, True)}: {change} → {self._bounds_text(outcome)}"
             if (more := len(choice.outcomes) - _MOST_OUTCOMES) > 0:
                 yield "", f"  and {more:,} less likely outcomes, which --json lists"
@@ -120,15 +120,5 @@ class Choices(list[Choice]):
         return f"{round((bounds.lower + bounds.upper) / 2, 3) + 0.0:.3f}"
 
 
-def _action_text(action: Atom | None) -> str:
-    return atom_text(action) if action else "done"
-
-
 def _has_met(bounds: Choice | ChoiceOutcome) -> bool:
     return bounds.upper == bounds.lower or bounds.upper - bounds.lower <= 2 * Options.epsilon
-
-
-def _change_text(before: State, after: State) -> str:
-    added = [f"+{atom_text(atom)}" for atom in sorted(after - before)]
-    deleted = [f"−{atom_text(atom)}" for atom in sorted(before - after)]
-    return " ".join(added + deleted) or "no change"

@@ -12,7 +12,7 @@ import dataclasses
 import math
 import warnings
 from collections.abc import Iterable
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from ..core.errors import FlucapError, FlucapWarning, InputError, Stopped
 from ..core.limits import Limits
@@ -22,7 +22,7 @@ from ..execution.simulator import Simulator
 from ..mdp.rounding import ALMOST_ONE, backup_error
 from ..model.objectives import Criterion
 from ..model.problem import Problem
-from ..model.task import State, Task, with_a_working_cost
+from ..model.task import State, Task, task_for, with_a_working_cost
 from ..planning import configurations, settings
 from ..planning.finishing.finished import Finished
 from ..planning.rules.builder import RuleBuilder
@@ -62,10 +62,6 @@ def why(
     own = own.serving(problem) if problem else own
     task = own.task if own.task and not problem else task_for(problem or own.problem, own.options)
     return choices(task, task.likeliest_start if state is None else state, steps_left, limits, own)
-
-
-def task_for(problem: Problem, options: dict[str, Any]) -> Task:
-    return Task(problem, with_a_working_cost(problem, Criterion.of(problem, **options)))
 
 
 def choices(

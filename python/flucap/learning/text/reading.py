@@ -33,7 +33,7 @@ from ..features.formulas import (
 WrittenTerm = str
 """A variable begins with a question mark, and a constant with an exclamation mark."""
 WrittenOperand = list[str]
-"""A kind, a name, and the terms. services/learning.pl lists the kinds."""
+"""A kind, a name, and the terms. services/written_policy.pl lists the kinds."""
 WrittenState = list[list[WrittenOperand]]
 """P, and then each negative."""
 
@@ -45,7 +45,7 @@ class NoFormula(Exception):
 
 
 def plain_rules(rules: Sequence[Any], definitions: Sequence[Any]) -> PlainRules:
-    """Return the rules of a policy, which is given as ``policy_clauses`` of services/learning.pl describes it."""
+    """Return the rules of a policy, which is given as ``policy_clauses`` of services/written_policy.pl describes it."""
     reader = _PolicyReader(definitions)
     return tuple(
         PlainRule((name, len(terms)), _separated(reader.parts(terms, state, is_lenient=True), len(terms)))
