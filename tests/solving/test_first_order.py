@@ -8,15 +8,17 @@ import math
 import pytest
 
 import flucap
+from counted_time import counted_time
 from flucap.cli import run
 from flucap.core.limits import Limits
 from flucap.planning import configurations, settings as planning_settings
 from flucap.planning.schedule import SolverRole
 from flucap.solving import settings
 from flucap.solving.covering_proof import covering_proof
-from ground import World
+from ground import World, from_text
 from project import ROOT
 from small_families import FOLDER, load
+from structured_tasks import task
 
 FERRY = flucap.load_policy(FOLDER / "ferry.policy")
 TRAIL = """(define (domain trail) (:requirements :typing :non-deterministic :negative-preconditions)
@@ -202,3 +204,57 @@ def test_a_stored_solution_with_a_general_policy_still_opens():
     solution = flucap.load_policy(ROOT / "tests" / "fixtures" / "general-solution-v4.json")
     assert solution.sure and solution.assumptions and solution.estimate.runs > 1 and solution.value == math.inf
     assert solution.first_action == ("walk", "c0", "c1") and flucap.simulate(solution, runs=2).goal_rate == 1
+
+
+def test_lucky_runs_do_not_hide_that_no_policy_is_sure(without_a_proof):
+    risky = TRAIL.replace("(oneof (and) (hurt))", "(oneof (and) (hurt)) (probabilistic 0.00002 (lost))")
+    risky = risky.replace("(kit ?c - camp)", "(kit ?c - camp) (lost)").replace(
+        "(at ?a) (path", "(not (lost)) (at ?a) (path"
+    )
+    problem = flucap.loads(risky, trail(30)._files[1].text)
+    with pytest.warns(flucap.FlucapWarning, match="no policy is sure"):
+        solution = flucap.solve(problem, objective="steps", policy=CAREFUL)
+    assert (solution.objective, solution.status) == ("probability", "optimal") and 0.999 < solution.value < 1
+
+
+def test_a_run_that_a_limit_has_cut_off_leaves_no_estimate(stalled, without_a_proof):
+    """Nine runs in ten win at once, and the others toss coins for ever."""
+    actions = [
+        ("", "(home)", "(not (home)) (probabilistic 0.9 (won) 0.1 (away))"),
+        ("", "(away)", "(forall (?c) (probabilistic 0.5 (heads ?c) 0.5 (not (heads ?c))))"),
+    ]
+    coins = " ".join(f"c{number}" for number in range(40))
+    problem = from_text(task("(home) (away) (won) (heads ?c)", actions, coins, "(home)", "(won)"))
+    policy = flucap.GeneralPolicy("general_policy(version(2)). a0. a1.")
+    with counted_time():
+        solution = flucap.solve(problem, objective="steps", dead_end_cost=500, policy=policy, time_limit=2)
+    assert solution.estimate is None and solution.general is None
+
+
+@pytest.mark.parametrize("is_exact_first", [True, False])
+def test_resuming_keeps_what_is_known_of_a_general_policy(is_exact_first, stalled, without_a_proof, monkeypatch):
+    problem, solution = load("ferry", 6, 0), FERRY
+    for is_exact in (is_exact_first, not is_exact_first):
+        monkeypatch.setattr(settings, "STATES_OF_A_CHAIN", 1000 if is_exact else 3)
+        solution = flucap.solve(problem, objective="steps", policy=solution)
+    assert solution.sure and solution.value == pytest.approx(flucap.evaluate(FERRY, problem).value)
+
+
+def test_ctrl_c_during_a_proof_ends_the_search_and_keeps_the_estimate(stalled, without_a_chain, monkeypatch):
+    def interrupted(*_):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr("flucap.solving.covering_proof.covering_proof", interrupted)
+    solution = flucap.solve(load("ferry", 6, 0), objective="steps", policy=FERRY)
+    assert (solution.stopped, solution.objective) == ("interrupt", "steps") and solution.estimate.runs == 20
+
+
+def test_a_general_policy_that_is_within_epsilon_is_optimal(too_large_to_follow):
+    solution = flucap.solve(load("ferry", 12, 0), policy=FERRY, objective="steps", dead_end_cost=60, epsilon=15)
+    assert solution.status == "optimal" and solution.value - solution.lower <= 15
+
+
+def test_a_huge_dead_end_cost_leaves_digits_for_why(stalled, too_large_to_follow):
+    problem = load("ferry", 3, 0)
+    solution = flucap.solve(problem, policy=FERRY, objective="steps", dead_end_cost=1e30)
+    assert solution.general and solution.task.criterion.working_cost < 1e9 and solution.exact

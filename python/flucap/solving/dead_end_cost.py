@@ -87,10 +87,14 @@ def never_giving_up(
     quiet = listener and (lambda now: listener(now._replace(lower=None, upper=None)))  # these bound a probability
     first = likeliest(problem, criterion, dataclasses.replace(options, progress=quiet), limits, layer)
     dearest = first.run.task.dearest if criterion.objective == "cost" else 1.0
+    if layer and first.has_sure_policy is False:
+        layer.no_policy_is_sure = True
     if first.is_sure:
         costs, rules = _costs(first, dearest), first.incumbent.rules
         most = max(costs.values(), default=dearest * (rules.steps if rules else settings.FIRST_WORKING_COST))
-    elif layer and layer.seems_sure and first.has_sure_policy is None:
+    elif layer and layer.seems_sure:
+        if first.run.stopped:
+            return outcome_of(first)
         costs, most = {}, layer.likely_value
     else:
         warn_of_risk(first, criterion)

@@ -14,7 +14,6 @@ In the last three cases the search never sees the policy, and ``better_answer`` 
 from __future__ import annotations
 
 import contextlib
-import dataclasses
 import math
 import warnings
 from collections.abc import Iterator
@@ -29,7 +28,7 @@ from ..planning.solvers.given_policy import Rollout
 from ..policies.general import GeneralPolicy
 from . import settings
 from .evidence import Evidence
-from .resuming import merit, with_the_search_of
+from .resuming import ends_of_the_estimate, merit, with_the_search_of
 from .solution import Solution
 
 
@@ -37,9 +36,9 @@ class FirstOrderLayer:
     """One call of ``solve`` has one layer, which accompanies each of its runs."""
 
     def __init__(self, problem: Problem, criterion: Criterion, limits: Limits, may_learn: bool) -> None:
-        self._problem, self._criterion, self._limits, self._is_given = problem, criterion, limits, not may_learn
+        self._problem, self._criterion, self._limits, self._may_learn = problem, criterion, limits, may_learn
         self._evidence: Evidence | None = None
-        self._may_learn, self._may_be_followed = may_learn, True
+        self._is_the_users, self._may_be_followed = False, True
         self._learner: Iterator[GeneralPolicy | None] | None = None
         self._learning_limits, self._seconds_of_learning = limits.part(0.0), 0.0
         self._note: str | None = None
@@ -48,6 +47,8 @@ class FirstOrderLayer:
         self._work_at_last_gain, self._gap_at_last_gain = 0.0, math.inf
         self.is_optimal = False
         """Whether the general policy has met the upper bound under the user's criterion."""
+        self.no_policy_is_sure = False
+        """The caller sets this once a run has proven it."""
 
     @property
     def has_a_policy(self) -> bool:
@@ -55,7 +56,7 @@ class FirstOrderLayer:
 
     @property
     def seems_sure(self) -> bool:
-        return bool(self._evidence and self._evidence.seems_sure)
+        return bool(self._evidence and self._evidence.seems_sure and not self.no_policy_is_sure)
 
     @property
     def likely_value(self) -> float:
@@ -63,25 +64,32 @@ class FirstOrderLayer:
         assert self._evidence
         return self._evidence.likely_value
 
-    def take(self, policy: GeneralPolicy) -> None:
+    def take_from_the_user(self, policy: GeneralPolicy) -> None:
+        self._is_the_users = True
+        self._take(policy)
+
+    def _take(self, policy: GeneralPolicy) -> None:
         """Adopt a general policy, and find out what it is worth as far as that is possible without the search."""
-        self._evidence = evidence = Evidence(policy.serving(self._problem, self._limits), self._criterion, self._limits)
-        evidence.gather()
+        self._evidence = Evidence(policy.serving(self._problem, self._limits), self._criterion, self._limits)
+        self._evidence.gather()
 
     def accompany(self, run: Run) -> bool:
         """Do what is due between two turns of a run. Return True if the general policy makes the rest of it useless."""
         is_new, self._watched = run is not self._watched, run
         if is_new:
             self._work_at_last_gain, self._gap_at_last_gain = 0.0, math.inf
-        learned = None
-        while self._may_learn and not learned and self._is_the_learners_turn(run):
-            learned = self._learn(run)
-        with optional("following a general policy"), run.stoppable():
+        with optional("working with a general policy"), run.stoppable():
+            learned = None
+            while self._may_learn and not learned and self._is_the_learners_turn(run):
+                learned = self._learn()
             if learned:
-                self.take(learned)
+                self._take(learned)
             if self._evidence and (learned or (is_new and self._may_be_followed)):
                 self._hand_over(self._evidence, run)
-        return bool(self._evidence and not run.incumbent.is_settled and self._settles(self._evidence, run))
+        if not self._evidence or run.incumbent.is_settled or not self._makes_useless(self._evidence, run):
+            return False
+        self.is_optimal = not run.options.wants_a_sure_policy
+        return True
 
     def _has_stalled(self, run: Run) -> bool:
         """Whether the bounds are far apart, and their gap has not been halved for a while.
@@ -100,7 +108,7 @@ class FirstOrderLayer:
         share = settings.SHARE_TO_LEARN_WITHOUT_A_POLICY if is_poor else settings.SHARE_TO_LEARN
         return self._has_stalled(run) and self._seconds_of_learning <= share * self._limits.elapsed()
 
-    def _learn(self, run: Run) -> GeneralPolicy | None:
+    def _learn(self) -> GeneralPolicy | None:
         """Let the learner take one step, and return the policy that it has found, if any."""
         limits, policy, self._may_learn = self._limits, None, False
         seconds = max(settings.SECONDS_FOR_A_STEP_OF_LEARNING, limits.elapsed())
@@ -110,7 +118,7 @@ class FirstOrderLayer:
 
             self._learner = self._learner or first_policies(self._problem, self._criterion, self._learning_limits)
             self._learning_limits.restart(seconds)
-            with optional("learning a general policy"), run.stoppable(), contextlib.suppress(StopIteration):
+            with contextlib.suppress(StopIteration):
                 policy, self._may_learn = next(self._learner), True
             self._seconds_of_learning += self._learning_limits.elapsed()
         return policy
@@ -124,28 +132,35 @@ class FirstOrderLayer:
         if not is_followed and not evidence.is_exact:
             with optional("proving a general policy"):
                 evidence.look_for_a_proof()
-            if not self._settles(evidence, run):
+            if not self._makes_useless(evidence, run):
                 is_followed = engine.hosted(lambda: rollout.follow(self._limits.remaining() * settings.SHARE_TO_FOLLOW))
         self._may_be_followed, self._note = is_followed, rollout.note
         if is_followed:
             run.search.joining.append(rollout.improvements())
-            run.search.notes += [rollout.note] if rollout.note and self._is_given else []
+            run.search.notes += [rollout.note] if rollout.note and self._is_the_users else []
 
-    def _settles(self, evidence: Evidence, run: Run) -> bool:
-        if run.options.wants_a_sure_policy:  # this run only prepares for the one that minimizes the cost
-            return evidence.seems_sure
-        self.is_optimal = abs(run.report.bounds()[1] - evidence.value) <= run.options.epsilon
-        return self.is_optimal
+    def _makes_useless(self, evidence: Evidence, run: Run) -> bool:
+        """Whether the general policy answers the question of a run.
+
+        The run that only looks for a sure policy, before costs are minimized, may still prove that there is none. So
+        simulated runs alone end it only when it has stalled.
+        """
+        if run.options.wants_a_sure_policy:
+            return bool(evidence.sure) or (evidence.seems_sure and run.incumbent.upper >= 1 and self._has_stalled(run))
+        return abs(run.report.bounds()[1] - evidence.proven_value) <= run.options.epsilon
 
     def better_answer(self, found: Solution, epsilon: float) -> Solution:
         """Return what the search has found, or else the general policy with the bounds of the search."""
         if not (evidence := self._evidence):
             return found
-        may_be_sure = evidence.seems_sure and found.objective == self._criterion.objective
-        general = evidence.solution(as_a_probability=self._criterion.forbids_giving_up and not may_be_sure)
+        general = evidence.solution(as_a_probability=self._criterion.forbids_giving_up and not self.seems_sure)
         if self._beats(general, found, epsilon):
             return with_the_search_of(general, found, self._criterion, epsilon)
-        if self._is_given and self._note and not (evidence.is_exact or general.estimate or found.status == "optimal"):
+        if (
+            self._is_the_users
+            and self._note
+            and not (evidence.is_exact or general.estimate or found.status == "optimal")
+        ):
             warnings.warn(self._note, FlucapWarning, stacklevel=2)
         return found
 
@@ -156,7 +171,7 @@ class FirstOrderLayer:
             return True
         if found.status == "optimal":
             return False
-        return own.exceeds(rival, epsilon) or self._is_likely_better(general, found)
+        return self.is_optimal or own.exceeds(rival, epsilon) or self._is_likely_better(general, found)
 
     def _is_likely_better(self, general: Solution, found: Solution) -> bool:
         """An estimate counts by the worse end of its interval, unless the search's policy stops at once.
@@ -164,12 +179,11 @@ class FirstOrderLayer:
         The user has not asked for a learned policy. So one replaces a policy with a proven value only if it closes half
         of the gap between the bounds, and never replaces a sure policy unless it is sure too.
         """
-        if not (estimate := general.estimate) or (found.sure and not general.sure and not self._is_given):
+        if not general.estimate or (found.sure and not general.sure and not self._is_the_users):
             return False
-        likely, margin = estimate.value, 0.0
+        likely, margin = general.estimate.value, 0.0
         if found.first_action:
-            likely = estimate.high if general.task.criterion.minimizes else estimate.low
-            if not self._is_given and found.lower is not None and found.upper is not None:
+            likely = ends_of_the_estimate(general).worse
+            if not self._is_the_users and found.lower is not None and found.upper is not None:
                 margin = (found.upper - found.lower) / 2
-        hoped = merit(dataclasses.replace(general, value=likely), self._criterion)
-        return hoped.exceeds(merit(found, self._criterion), margin)
+        return merit(general, self._criterion, likely).exceeds(merit(found, self._criterion), margin)

@@ -45,23 +45,42 @@ class Merit(NamedTuple):
         return self.probability > other.probability + margin or (is_as_likely and self.reward > other.reward + margin)
 
 
-def merit(solution: Solution, criterion: Criterion) -> Merit:
+def merit(solution: Solution, criterion: Criterion, supposed: float | None = None) -> Merit:
+    """Return the merit by the proven value of a solution, or by a value that it is ``supposed`` to have."""
+    value = solution.value if supposed is None else supposed
     if not criterion.forbids_giving_up:
-        return Merit(0.0, -solution.value if criterion.minimizes else solution.value)
+        return Merit(0.0, -value if criterion.minimizes else value)
     if solution.objective == "probability":
-        return Merit(solution.value, -math.inf)
-    return Merit(float(bool(solution.sure) or math.isfinite(solution.value)), -solution.value)
+        return Merit(value, -math.inf)
+    return Merit(float(bool(solution.sure) or math.isfinite(value)), -value)
+
+
+class _Ends(NamedTuple):
+    worse: float
+    better: float
+
+
+def ends_of_the_estimate(solution: Solution) -> _Ends:
+    assert solution.estimate
+    low, high = solution.estimate.low, solution.estimate.high
+    return _Ends(high, low) if solution.task.criterion.minimizes else _Ends(low, high)
 
 
 def better_of(found: Solution, given: Solution, criterion: Criterion, epsilon: float) -> Solution:
-    """Return the better of two solutions. A solution that has an estimate counts by that."""
-    if found.status == "optimal" or merit(_as_estimated(found), criterion) >= merit(_as_estimated(given), criterion):
-        return found
-    return with_the_search_of(given, found, criterion, epsilon)
+    """Return ``found`` if it is known to be at least as good as ``given``, and else ``given`` with the new bounds.
 
+    If both are general policies they are the same one, and the solution that knows more of it is returned.
+    """
 
-def _as_estimated(solution: Solution) -> Solution:
-    return dataclasses.replace(solution, value=solution.estimate.value) if solution.estimate else solution
+    def knowledge(solution: Solution) -> tuple[Merit, bool, int]:
+        return merit(solution, criterion), solution.sure is not None, solution.estimate.runs if solution.estimate else 0
+
+    if found.general and given.general:
+        is_as_good = knowledge(found) >= knowledge(given)
+    else:
+        at_best = ends_of_the_estimate(given).better if given.estimate else None
+        is_as_good = merit(found, criterion) >= merit(given, criterion, at_best)
+    return found if is_as_good or found.status == "optimal" else with_the_search_of(given, found, criterion, epsilon)
 
 
 def with_the_search_of(solution: Solution, found: Solution, criterion: Criterion, epsilon: float) -> Solution:

@@ -100,7 +100,7 @@ def _searched(
         if options.algorithm == "folao" and options.states == "closed" and criterion.horizon is None:
             layer = FirstOrderLayer(problem, criterion, limits, may_learn=policy is None)
         if layer and general:
-            layer.take(general)
+            layer.take_from_the_user(general)
         elif policy:
             options = dataclasses.replace(options, policy=policy.serving(problem, limits))
         outcome = plan(problem, criterion, options, limits, layer)
@@ -113,8 +113,9 @@ def _searched(
         if is_vouched and outcome.policy.task.criterion.minimizes and outcome.best > outcome.value + options.epsilon:
             raise InputError(NOT_ADMISSIBLE)
         found = _solution(outcome, options, limits)
-    solution = layer.better_answer(found, options.epsilon) if layer else found
+    solution = found
     try:
+        solution = layer.better_answer(found, options.epsilon) if layer else found
         if explains and outcome and solution is found:
             explain_run(outcome.source)
     except KeyboardInterrupt:
