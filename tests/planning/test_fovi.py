@@ -8,11 +8,13 @@ import pytest
 from hypothesis import assume, given, strategies as st
 
 import flucap
+from admissibility import assert_admissible
 from flucap.cli import run
 from flucap.core.errors import Stopped
 from flucap.model.generator import generate
 from flucap.model.objectives import Criterion
 from flucap.model.task import Task
+from flucap.planning import settings
 from ground import World, from_text
 from project import DOMAINS
 from random_tasks import criteria, small_world, stacking_tasks, tasks
@@ -213,6 +215,17 @@ def test_the_heuristic_saves_expansions(blocks):
     guided, blind = (flucap.solve(blocks, heuristic=name) for name in ("fovi", "trivial"))
     assert (guided.status, guided.heuristic_iterations) == ("optimal", 20)
     assert guided.value == pytest.approx(blind.value) and guided.expanded < blind.expanded
+
+
+@pytest.mark.parametrize("most", [2, 10, 40])
+def test_a_coarsened_heuristic_stays_small_and_admissible(most, monkeypatch):
+    monkeypatch.setattr(settings, "FOVI_MOST_PAIRS", most)
+    problem = flucap.loads(flucap.generate(5, 2, seed=4))
+    coarse = flucap.solve(problem, heuristic="fovi", states="open")
+    assert coarse._measures["abstract_states"] <= most + 5 and coarse.heuristic_iterations == 20
+    assert coarse.status == "optimal" and coarse.value == pytest.approx(flucap.solve(problem).value)
+    criterion = {"objective": "reward", "discount": 1.0, "dead_end_cost": None}
+    assert assert_admissible(problem, World(problem), criterion, "fovi") > 400
 
 
 def test_the_command_prints_a_decision_list(capsys):

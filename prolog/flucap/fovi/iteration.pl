@@ -1,6 +1,6 @@
 :- module(flucap_iteration,
-          [ start_fovi/4, update_values/3, settle_values/2, values_residual/2, start_value/2, rewind_values/2,
-            current_values/3, publish_rules/1, keep_backups/1, last_backup/3
+          [ start_fovi/4, update_values/3, settle_values/2, coarsen_values/3, values_residual/2, start_value/2,
+            rewind_values/2, current_values/3, publish_rules/1, keep_backups/1, last_backup/3
           ]).
 :- use_module(library(lists), [append/2, append/3, max_list/2, member/2, sum_list/2]).
 :- use_module(library(solution_sequences), [distinct/2]).
@@ -22,7 +22,7 @@
 :- use_module(declared, [prove_declared_invariants/2]).
 :- use_module(reversal, [new_reversals/2]).
 :- use_module(seeds, [new_seeds/2]).
-:- use_module(values, [best_first/4, each_state_once/2, guaranteed/4, normalized/4, values_index/3]).
+:- use_module(values, [best_first/4, coarsened/5, each_state_once/2, guaranteed/4, normalized/4, values_index/3]).
 
 /** <module> The steps of first-order value iteration, for a driver to call in turn
 
@@ -162,6 +162,20 @@ settle_values(Store, Count) :-
     asserta(Store:values(Age, Pairs)),
     Stale is Last - 1,
     retractall(Store:values(Stale, _)).
+
+%!  coarsen_values(+Store, +Most:integer, -Count:integer) is det.
+%
+%   Replaces the pairs of the last iteration by Count pairs of coarsened/5. Afterwards they are only an upper bound.
+
+coarsen_values(Store, Most, Count) :-
+    Store:round(Round),
+    once(clause(Store:values(Age, Pairs0), true, Old)),
+    task_part(Store, ceiling, Exact), Ceiling is float(Exact),
+    get_dict(knowledge, Round, Knowledge),
+    coarsened(Knowledge, Ceiling, Most, Pairs0, Coarse),
+    settled(Round, Coarse, Pairs),
+    length(Pairs, Count),
+    sig_atomic(( asserta(Store:values(Age, Pairs)), erase(Old) )).
 
 %!  current_values(+Store, -Knowledge, -Pairs:list) is det.
 %

@@ -1,7 +1,8 @@
-:- module(flucap_values, [normalized/4, best_first/4, pair_covers/3, each_state_once/2, values_index/3, guaranteed/4]).
-:- use_module(library(apply), [maplist/3]).
+:- module(flucap_values,
+          [normalized/4, best_first/4, coarsened/5, pair_covers/3, each_state_once/2, values_index/3, guaranteed/4]).
+:- use_module(library(apply), [maplist/3, partition/4]).
 :- use_module(library(assoc), [get_assoc/3, ord_list_to_assoc/2]).
-:- use_module(library(lists), [member/2]).
+:- use_module(library(lists), [append/3, member/2, nth0/3]).
 :- use_module(library(pairs), [pairs_values/2]).
 :- use_module('../calculus/normalization', [normal_form/3]).
 :- use_module('../compiled/signature', [knowledge_store/2]).
@@ -68,6 +69,28 @@ covers(Knowledge, summary(Fewer, Class, General), summary(More, Other, Specific)
         catalog_subsumes(Knowledge, A, B)
     ;   Class == Other
     ).
+
+%!  coarsened(+Knowledge, +Ceiling:float, +Most:integer, +Pairs:list, -Coarse:list) is det.
+%
+%   Coarse is an upper bound on Pairs that has at most about Most complete states once it is normalized. A complete
+%   state may be worth only a little more than the general pairs that cover it. So all general pairs are raised, by just
+%   enough that they make all but the Most complete states with the largest such gain redundant. No pair is raised above
+%   the Ceiling, and those of the goal and of `done` stay as they are.
+
+coarsened(Knowledge, Ceiling, Most, Pairs, Coarse) :-
+    knowledge_store(Knowledge, Store),
+    partition(is_general(Store), Pairs, General, Complete),
+    values_index(Knowledge, General, Index),
+    findall(Gain, ( member(pair(Id, Value, _, _), Complete), guaranteed(Knowledge, Index, Id, Sure), Gain is Value - Sure ),
+            Gains),
+    sort(0, @>=, Gains, Falling),
+    (   nth0(Most, Falling, Rise), Rise > 0 -> maplist(raised(Ceiling, Rise), General, Raised) ; Raised = General ),
+    append(Raised, Complete, Coarse).
+
+is_general(Store, pair(Id, _, _, _)) :- catalog_summary(Store, Id, _, any).
+
+raised(Ceiling, Rise, pair(Id, Value0, Action, Age), pair(Id, Value, Action, Age)) :-
+    (   Age =:= 0 -> Value = Value0 ; Value is max(Value0, min(Ceiling, Value0 + Rise)) ).
 
 %!  pair_covers(+Knowledge, +General, +Specific) is semidet.
 %

@@ -1,12 +1,12 @@
 :- module(flucap_service_fovi,
-          [ start/5, update/2, settle/2, residual/2, value/2, rewind/3, publish/2, rules/2, decide/3, exported/2,
-            transfer/3, general/2, report/2
+          [ start/5, update/2, settle/2, coarsen/3, residual/2, value/2, rewind/3, publish/2, rules/2, decide/3,
+            exported/2, transfer/3, general/2, report/2
           ]).
 :- use_module('../fovi/decisions', [rule_decision/4, rule_texts/4]).
 :- use_module('../fovi/exchange', [exported_rules/2, import_rules/3, same_dynamics/2]).
 :- use_module('../fovi/iteration',
-              [ current_values/3, publish_rules/1, rewind_values/2, settle_values/2, start_fovi/4, start_value/2,
-                update_values/3, values_residual/2
+              [ coarsen_values/3, current_values/3, publish_rules/1, rewind_values/2, settle_values/2, start_fovi/4,
+                start_value/2, update_values/3, values_residual/2
               ]).
 :- use_module('../fovi/report', [backup_report/2]).
 :- use_module('../fovi/values', [values_index/3]).
@@ -21,6 +21,7 @@ The last argument of each predicate is the answer, as bridge.pl describes it.
 %!  start(+Store, +Scope, +Start, +Normalize:boolean, -Answer) is det.
 %!  update(+Store, -Answer) is det.
 %!  settle(+Store, -Answer) is det.
+%!  coarsen(+Store, +Most:integer, -Answer) is det.
 %!  residual(+Store, -Answer) is det.
 %!  value(+Store, -Answer) is det.
 %!  rewind(+Store, +Iterations:integer, -Answer) is det.
@@ -33,6 +34,7 @@ start(Store, Scope, Start, Normalize, numbers([])) :-
     start_fovi(Store, Scope, Start, Normalize).
 update(Store, numbers([Count, Seconds])) :- update_values(Store, Count, Seconds).
 settle(Store, numbers(Count)) :- settle_values(Store, Count).
+coarsen(Store, Most, numbers(Count)) :- coarsen_values(Store, Most, Count).
 residual(Store, numbers(Residual)) :- values_residual(Store, Residual).
 value(Store, numbers(Value)) :- start_value(Store, Value).
 rewind(Store, Iterations, numbers([])) :- rewind_values(Store, Iterations).

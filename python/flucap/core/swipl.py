@@ -100,7 +100,8 @@ class Swipl:
         """Keep Prolog's stacks within a third of the spare memory. They grow in one jump, by copying, so no check
         from outside would come in time."""
         share = min(max(spare_megabytes / 3, _LEAST_STACK_MEGABYTES), _MOST_STACK_MEGABYTES)
-        if (megabytes := 2 ** int(math.log2(share))) != self._stack_megabytes:
+        step = 2 ** int(math.log2(share)) // 4  # so that the limit is not set anew for each small change
+        if (megabytes := int(share // step * step)) != self._stack_megabytes:
             self.holds(f"trim_stacks, set_prolog_flag(stack_limit, {megabytes * 2**20})")
             self._stack_megabytes = megabytes
 

@@ -221,8 +221,9 @@ SPACING_OF_THE_HISTORY = 1.02  # its points are this factor apart in time, so a 
 
 FOVI_SHARE_OF_TIME = 0.25  # it stops after this share of the time limit,
 FOVI_SECONDS = 60.0  # or after so long if there is no time limit,
-FOVI_SHARE_OF_MEMORY = 0.6  # or at this share of the memory limit,
+FOVI_SHARE_OF_MEMORY = 0.8  # or at this share of the memory limit,
 FOVI_MOST_STATES = 5000  # or at so many states that are not complete, since each rating matches a state against those
+FOVI_MOST_PAIRS = 75_000  # more are coarsened to so many, since each takes some 11 kB while the next iteration runs
 
 # --- A given policy ---------------------------------------------------------------------------------------------------
 # It is followed before any other solver has a turn, so these limit what it can take from the others.

@@ -239,6 +239,8 @@ _NOTES = {
         *_OF_THE_SEARCH,
         "FluCaP- has the trivial heuristic. FOVI iterates from 0 until no value changes by more than 0.0001. For "
         "LAO*, NAS is the number of different values. Normalization is given as a share of FluCaP's total time.",
+        "Where 15 or 17 blocks have two rows, the second is for problems whose optimum is within 2 of the paper's "
+        "reward.",
     ],
     3: _OF_THE_SEARCH,
     4: [
@@ -268,9 +270,10 @@ def report_of(number: int, experiments: list[Experiment], results: list[Result])
         rows = [Row(keys, results, figures) for keys, figures in published.items()]
         return PaperTable(number, _TITLES[number], ["iteration"], rows, _PANELS[number], notes, results)
     rows = []
-    for name, given in (item for experiment in experiments for item in experiment.problems.items()):
-        keys = tuple(int(word) for word in name.split() if word.isdecimal())
-        own = [result for result in results if result.problem == name]
-        rows.append(Row(keys, own, published.get(keys, {}), isinstance(given, Blocksworld)))
+    for experiment in experiments:
+        for name, given in experiment.problems.items():
+            keys = tuple(int(word) for word in name.split() if word.isdecimal())
+            own = [result for result in results if result.problem == name and result.seed in experiment.seeds]
+            rows.append(Row(keys, own, published.get(keys, {}), isinstance(given, Blocksworld)))
     rows.sort(key=lambda row: list(published).index(row.keys) if row.keys in published else -1)
     return PaperTable(number, _TITLES[number], ["blocks", "colors"], rows, _PANELS[number], notes, results)

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import dataclasses
+from collections.abc import Sequence
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -28,7 +29,7 @@ class Extent:
 
     quick: bool = False
     long: bool = False
-    """Whether the rows of 15 and 17 blocks get the paper's hour, and not the limit of the other rows."""
+    """Whether the rows of 15 and 17 blocks get the paper's hour, and are also run on problems as dear as its."""
     time_limit: float | None = None
     memory_limit: float | None = None
     seed: int = 1
@@ -44,10 +45,12 @@ def experiments_of(number: int, scope: Extent) -> list[Experiment]:
         sizes = [Blocksworld(*size) for size in QUICK_SIZES[number]]
         whole = dataclasses.replace(whole, problems={blocksworld_name(size): size for size in sizes}, seeds=[1])
     seconds = scope.time_limit or (_QUICK_SECONDS if scope.quick else whole.time_limit)
-    found = [_scaled(whole, seconds, scope.seeds or len(whole.seeds), scope)]
+    found = [_scaled(whole, seconds, range(scope.seed, scope.seed + (scope.seeds or len(whole.seeds))), scope)]
     if number == 2 and not scope.quick:
         rows = _read("table2-long")
-        found.append(_scaled(rows, rows.time_limit if scope.long else seconds, 1, scope))
+        found.append(_scaled(rows, rows.time_limit if scope.long else seconds, [scope.seed], scope))
+        for rows in map(_read, ("table2-15-blocks", "table2-17-blocks")) if scope.long else ():
+            found.append(_scaled(rows, rows.time_limit, rows.seeds, scope))  # their seeds were chosen by their cost
     return _with_the_competitions_files(found[0], scope.competition) if number == 4 and scope.competition else found
 
 
@@ -55,7 +58,7 @@ def _read(name: str) -> Experiment:
     return read_experiment(bundled("experiments") / "paper" / f"{name}.toml").experiment
 
 
-def _scaled(experiment: Experiment, seconds: float, seeds: int, scope: Extent) -> Experiment:
+def _scaled(experiment: Experiment, seconds: float, seeds: Sequence[int], scope: Extent) -> Experiment:
     """Return an experiment with new limits and seeds. The time limit of each heuristic is scaled along."""
     budget = {"heuristic_time_limit": seconds * _HEURISTIC_SHARE}
     return with_limits(
@@ -64,7 +67,7 @@ def _scaled(experiment: Experiment, seconds: float, seeds: int, scope: Extent) -
             name: {**options, **budget} if budget.keys() <= options.keys() else options
             for name, options in experiment.configurations.items()
         },
-        seeds=range(scope.seed, scope.seed + seeds),
+        seeds=seeds,
         time_limit=seconds,
         memory_limit=scope.memory_limit,
     )

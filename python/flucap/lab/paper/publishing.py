@@ -45,7 +45,7 @@ def _notes(report: PaperTable) -> list[str]:
         limits[seeds, row.results[0].time_limit, row.results[0].memory_limit].append(row)
     allowances = [
         f"seed{'s' * (len(seeds) > 1)} {', '.join(map(str, seeds))} with {seconds:g} s and {megabytes:g} MB each"
-        + (f" for the rows of {', '.join(str(row.keys[0]) for row in rows)} blocks" if i else "")
+        + (f" for the row{'s' * (len(rows) > 1)} of {', '.join(str(row.keys[0]) for row in rows)} blocks" if i else "")
         for i, ((seeds, seconds, megabytes), rows) in enumerate(limits.items())
     ]
     method = (

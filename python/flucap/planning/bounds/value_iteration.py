@@ -1,6 +1,7 @@
 """The paper's heuristic: some iterations of FOVI, begun at the most that a state can be worth.
 
-Every backup of an upper bound is an upper bound, so the last iteration that finishes serves.
+Every backup of an upper bound is an upper bound, so the last iteration that finishes serves. Raising values keeps an
+upper bound too. So if there are too many pairs, the general ones are raised until some others become redundant.
 """
 
 from __future__ import annotations
@@ -36,6 +37,10 @@ def by_value_iteration(task: Task, limits: Limits, seconds: float | None = None)
         if math.isfinite(task.ceiling):
             for last in itertools.islice(iterate(task, budget, "optimistic", True, False), HEURISTIC_ITERATIONS):
                 done.append(last)
+                if last.normalized > settings.FOVI_MOST_PAIRS:
+                    done[-1] = last._replace(
+                        normalized=task.call("fovi", "coarsen", settings.FOVI_MOST_PAIRS, limits=budget)
+                    )
                 if last.residual == 0:
                     break
                 if seconds is None and task.call("fovi", "general") > settings.FOVI_MOST_STATES:
