@@ -163,3 +163,10 @@ def test_the_command_shows_where_a_policy_has_no_action(tmp_path, write, capsys)
     assert json.loads(capsys.readouterr().out).items() >= {"exact": True, "sure": True, "stuck_state": None}.items()
     assert run(["evaluate", saved, str(write(text.replace("(:init (at base) (sound)", "(:init (at s1)")))]) == 0
     assert "no action in" in (shown := capsys.readouterr().out) and "(at s1)" in shown
+
+
+def test_a_function_that_draws_lots_gets_an_estimate():
+    actions = [("", "(home)", "(not (home)) (won)"), ("", "(home)", "(not (home))")]
+    problem, rng = from_text(task("(home) (won)", actions, "", "(home)", "(won)")), random.Random(0)
+    result = flucap.evaluate(lambda state: (rng.choice(["a0", "a1"]),) if state else None, problem, runs=400)
+    assert not result.exact and result.goal_probability == pytest.approx(0.5, abs=0.1)

@@ -1,4 +1,4 @@
-"""A new bound or solver is a few lines of code and one line in a table. docs/architecture.md explains these two."""
+"""A new bound or solver is a few lines of code and one line in a table. See docs/internals/architecture.md."""
 
 import pytest
 

@@ -13,8 +13,9 @@
 
 /** <module> Reading the assumptions of a family of problems
 
-docs/proofs.md describes the text. Each assumption becomes definitions of a general policy, so it means what the same
-state would mean in a policy, and the same code evaluates it. A *statement* says what to do with those definitions:
+docs/reference/policy-language.md describes the text. Each assumption becomes definitions of a general policy, so it
+means what the same state would mean in a policy, and the same code evaluates it. A *statement* says
+what to do with those definitions:
 
 | `never(Predicate)` | the defined Predicate must hold of nothing |
 | `acyclic(Predicate)` | its pairs must form no cycle |

@@ -14,7 +14,8 @@
 
 Compiling a policy takes more than linear time in two ways. A definition is compiled into each clause that uses it, so
 40 definitions that each use the last one twice would never be compiled. And AC1 adds an inequality for each two fluents
-of one predicate in a conjunction. The *unfolded size* of a policy counts both. docs/formats.md lists the limits.
+of one predicate in a conjunction. The *unfolded size* of a policy counts both. The limits are listed in
+docs/reference/policy-language.md.
 */
 
 limit(characters, 1000000, "characters").

@@ -15,7 +15,8 @@
 
 /** <module> Reading the text of a general policy
 
-The text is data, as a .pfc file is, and docs/formats.md describes it. Nothing here needs the domain. The result is
+The text is data, as a .pfc file is, and docs/reference/policy-language.md describes it. Nothing here needs the
+domain. The result is
 
     policy(Settings, Rules, Definitions)
 

@@ -30,6 +30,8 @@ from .simulation import first_diagnosis, needing_two_runs, summarized
 _ATOMS_IN_A_CHAIN = 400_000
 """By default an exact evaluation ends when its states have this many atoms in all, after some ten seconds."""
 _KEPT_STUCK_STATES = 200
+_REPEATED_QUESTIONS = 200
+"""A user's function may draw lots or have a memory. So it is asked again so often before its chain is believed."""
 _STEPS_OF_A_RUN, _STEPS_FOR_AN_ATOM = 100_000, 100
 """By default a run is cut off after the first number of steps, plus the second for each atom of the start."""
 
@@ -144,8 +146,10 @@ def evaluate(
 
     The problem and the options of the objective default to the policy's own. The result is exact if the policy reaches
     at most ``max_states`` ground states, whose default falls with the size of a state. By default it is also exact
-    if nature has no choice on the policy's way. Otherwise, and always for an agent, it is an estimate from so many
-    ``runs``. With a ``time_limit`` the chain gets half of it, and the estimate is from the runs that have ended. A run
+    if nature has no choice on the policy's way. Otherwise it is an estimate from so many ``runs``, as it is for an
+    agent, and for a function that is seen to give two answers in one state.
+
+    With a ``time_limit`` the chain gets half of it, and the estimate is from the runs that have ended. A run
     is followed until it ends, is proven to loop, or has taken ``max_steps``.
     """
     require_optional_count("the most states", max_states, least=0)
@@ -163,7 +167,9 @@ def evaluate(
                 executor.limits = limits.part(limits.remaining() / 2)
                 executor.limits.megabytes = memory_limit and 0.8 * memory_limit  # the rest is for the runs
                 most = _ATOMS_IN_A_CHAIN // executor.atoms if max_states is None else max_states
-                return _exact(executor, GroundChain(executor, most))
+                chain = GroundChain(executor, most)
+                if has_a_chain := executor.policy.is_pure or chain.is_repeatable(_REPEATED_QUESTIONS):
+                    return _exact(executor, chain)
         executor.limits, ends = limits, list[End]()
         for end in seeded_runs(executor, runs, seed, max_steps or longest_run(executor), proves_loops=has_a_chain):
             if max_states is None and (result := of_a_certain_run(executor, end)):

@@ -5,11 +5,13 @@ A policy need not treat interchangeable objects alike, so no two ground states a
 
 from __future__ import annotations
 
+import itertools
 import math
 
 import numpy as np
 
 from ..core.errors import LimitError
+from ..core.terms import Atom
 from ..kernels.arrays import Floats, Indices
 from ..mdp.chains import Chain, Unstable, round_trip
 from ..mdp.matrices import Matrix
@@ -25,10 +27,13 @@ class GroundChain:
     def __init__(self, executor: Executor, most: int, starts: list[tuple[float, State]] | None = None) -> None:
         """Build the chain. Raise LimitError past ``most`` states, or at an action with too many outcomes."""
         self._task, self.walk = executor.task, Walk(executor, starts)
+        self._decisions: list[tuple[int, int, Atom | None]] = []
+        """The number, the steps taken and the action of each state, the likeliest first."""
         visits: dict[int, tuple[str, float, dict[int, float]]] = {}
         for visit in self.walk:
             if len(self.walk) > most:
                 raise LimitError(f"the policy reaches more than {most} states")
+            self._decisions += [] if visit.turn.is_goal else [(visit.number, visit.steps, visit.turn.action)]
             reward, successors = self.walk.go_on_from(visit)
             is_over = visit.steps == self._task.criterion.horizon
             kind = "goal" if visit.turn.is_goal else "act" if visit.turn.action else "horizon" if is_over else "stuck"
@@ -45,6 +50,12 @@ class GroundChain:
         self.is_in_a_loop = np.isin(np.arange(len(rows)), np.concatenate([[], *self._loops]))
         self.is_stuck = self._kinds == "stuck"
         self._ending = Chain(self._weights.scaled((~self.is_in_a_loop).astype(float)), False)  # loops end here
+
+    def is_repeatable(self, questions: int) -> bool:
+        """Ask the policy again in the likeliest states, and return whether it has given the same answers."""
+        executor = self.walk.executor
+        asked = executor.limits.checking(itertools.islice(itertools.cycle(self._decisions), questions))
+        return all(executor.turn(self.walk.state(number), steps).action == action for number, steps, action in asked)
 
     @property
     def never_ends(self) -> bool:

@@ -1,4 +1,4 @@
-"""The reachable abstract MDP, for other tools. docs/formats.md has both formats."""
+"""The reachable abstract MDP, for other tools. docs/reference/formats.md has both formats."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""An experiment and its reports, from a TOML file. docs/experiments.md has the keys."""
+"""An experiment and its reports, from a TOML file. docs/reference/experiments.md has the keys."""
 
 from __future__ import annotations
 

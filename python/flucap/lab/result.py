@@ -1,4 +1,4 @@
-"""The result of one cell of an experiment, and its file. See docs/formats.md."""
+"""The result of one cell of an experiment, and its file. See docs/reference/formats.md."""
 
 from __future__ import annotations
 

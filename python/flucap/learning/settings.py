@@ -1,4 +1,4 @@
-"""The tuning numbers of the learner. They know no domain, and docs/benchmarks.md says on what they were tried."""
+"""The tuning numbers of the learner. They know no domain. docs/results/benchmarks.md says on what they were tried."""
 
 import math
 

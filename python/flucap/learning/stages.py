@@ -1,4 +1,4 @@
-"""The stages of learning, in order. docs/learning.md describes them.
+"""The stages of learning, in order. docs/internals/learner.md describes them.
 
 Every stage ends after a counted amount of work, so a seed gives the same policy unless a limit is reached.
 """

@@ -8,7 +8,7 @@ EVALUATIONS_WITHOUT_GAIN = 3  # after this many evaluations, the policy changes 
 
 # --- Linear algebra ---------------------------------------------------------------------------------------------------
 # Loading scipy takes 0.15 s and 35 MB, which is over half of what a small problem takes. So it gets only what it is
-# needed for. docs/benchmarks.md has the measurement.
+# needed for. docs/results/benchmarks.md has the measurement.
 
 LARGEST_DENSE_COMPONENT = 160  # larger cycles go to scipy, since dense elimination is cubic
 LARGEST_UNORDERED_COMPONENT = 500  # for larger ones scipy reorders the columns, which costs time and spares fill-in

@@ -1,6 +1,6 @@
 """One search on one compiled task, which ends with a policy and proven bounds. Begin reading at folao.py.
 
-Each part uses only those above it. docs/architecture.md has a picture.
+Each part uses only those above it. docs/internals/architecture.md has a picture.
 
 ==================  ===================================================================================================
 settings.py         the tuning numbers

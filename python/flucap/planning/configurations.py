@@ -1,6 +1,6 @@
 """What each ``--algorithm`` and each ``--heuristic`` is made of. A new solver or bound is one line in these tables.
 
-The ablation table in docs/benchmarks.md takes such parts away one at a time.
+The ablation table in docs/results/benchmarks.md takes such parts away one at a time.
 """
 
 from __future__ import annotations

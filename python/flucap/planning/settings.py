@@ -4,8 +4,9 @@ None of them can make a reported bound wrong. They affect the speed, and which o
 The tolerances that are part of a proof stand beside that proof, and the Prolog core has its
 few budgets at the top of the files that use them.
 
-Where a mechanism is measured, its section says so. "Ablation" is the table in docs/benchmarks.md. The values were
-chosen on the competition problems of 2006 and 2008 and on generated Blocksworld. They were not optimized one by one.
+Where a mechanism is measured, its section says so. "Ablation" is the table in docs/results/benchmarks.md. The
+values were chosen on the competition problems of 2006 and 2008 and on generated Blocksworld. They were not optimized
+one by one.
 """
 
 # --- Work -------------------------------------------------------------------------------------------------------------
@@ -217,7 +218,7 @@ SECONDS_BETWEEN_REPORTS = 0.1  # to a user's `progress` function
 SPACING_OF_THE_HISTORY = 1.02  # its points are this factor apart in time, so a long run has few
 
 # --- The FOVI heuristic -----------------------------------------------------------------------------------------------
-# A stronger bound against the time that is left for the search. docs/tables.md has its measurements.
+# A stronger bound against the time that is left for the search. docs/results/paper.md has its measurements.
 
 FOVI_SHARE_OF_TIME = 0.25  # it stops after this share of the time limit,
 FOVI_SECONDS = 60.0  # or after so long if there is no time limit,

@@ -1,4 +1,4 @@
-"""Saved policies and value functions: versioned JSON that is read as data. See docs/formats.md."""
+"""Saved policies and value functions: versioned JSON that is read as data. See docs/reference/formats.md."""
 
 from __future__ import annotations
 

@@ -43,7 +43,7 @@ class DerivedFluent(NamedTuple):
 
 
 class GeneralPolicy(Policy):
-    """A general policy, made from its text (see docs/formats.md). ``name`` stands for the file in messages.
+    """A general policy, made from its text (see docs/reference/policy-language.md). Messages call the text ``name``.
 
     Use ``evaluate`` to find what the policy earns on a problem. A policy past a limit on its size raises
     LimitError, and reading raises Stopped when the ``limits`` are reached.

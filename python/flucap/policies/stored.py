@@ -54,7 +54,7 @@ class StoredPolicy(Policy):
         """Move all of the policy into the store, unless it is there already."""
 
     def exported(self) -> dict[str, Any]:
-        """Return the policy's part of a saved file, as docs/formats.md has it."""
+        """Return the policy's part of a saved file, as docs/reference/formats.md has it."""
         raise NotImplementedError
 
     def copied_to(self, task: Task) -> StoredPolicy:

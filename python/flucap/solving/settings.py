@@ -11,7 +11,7 @@ HIGHEST_WORKING_COST = 1e15  # beyond it a step is lost in rounding
 
 # --- General policies -------------------------------------------------------------------------------------------------
 # Time for a general policy against time for the search. Each share is of the time that is left. They were measured on
-# the FOND benchmarks and on large problems of generated families, as docs/benchmarks.md says.
+# the FOND benchmarks and on large problems of generated families, as docs/results/benchmarks.md says.
 
 WORK_BEFORE_LEARNING = 4000.0  # about 2 s; learning takes seconds, so it waits until the search has stalled for as long
 GAP_BEFORE_LEARNING = 0.2  # a learned policy is seldom closer to the optimum than this

@@ -1,6 +1,6 @@
 """Proving that a general policy reaches the goal on every problem of a family, or finding a problem on which it fails.
 
-docs/proofs.md explains the method. The parts, in the order in which they build on each other:
+docs/internals/prover.md explains the method. The parts, in the order in which they build on each other:
 
 logic/       formulas, their value in finite structures, and the solvers for finite and for all sizes
 theory/      the domain and the policy as formulas, read from the Prolog core

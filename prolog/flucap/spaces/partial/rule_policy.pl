@@ -80,8 +80,8 @@ rule_policy_notation(Store, Written, Action, Value) :-
 %!  rule_rows(+Store, -Objects:list, -Rows:list) is det.
 %!  add_rule_rows(+Store, +Objects:list, +Rows:list) is det.
 %
-%   Rows are the rules in the saved form of docs/formats.md. They use the object names of their witnesses, and each of
-%   Objects stands for any object of its class.
+%   Rows are the rules in the saved form of docs/reference/formats.md. They use the object names of their
+%   witnesses, and each of Objects stands for any object of its class.
 
 rule_rows(Store, Objects, Rows) :-
     open_classes(Store, Classes),

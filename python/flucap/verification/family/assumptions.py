@@ -50,7 +50,10 @@ class Breach(NamedTuple):
 
 
 class Assumptions:
-    """The assumptions of a family, made from their text (see docs/proofs.md). Messages call the text ``name``."""
+    """The assumptions of a family, made from their text (see docs/reference/policy-language.md).
+
+    Messages call the text ``name``.
+    """
 
     def __init__(self, text: str, name: str = "<text>") -> None:
         if not isinstance(text, str):

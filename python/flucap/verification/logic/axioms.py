@@ -1,6 +1,6 @@
 """First-order sentences that stand in for fixed points, distances, acyclicity and connectivity.
 
-Each sentence is true in every finite structure. docs/proofs.md gives the arguments, and tests/verification/
+Each sentence is true in every finite structure. docs/internals/prover.md gives the arguments, and tests/verification/
 test_axioms.py holds each against brute force. Together they are not complete, and a proof may fail for that reason.
 """
 
