@@ -1,5 +1,6 @@
 """Why a policy fails: the rule that fires, the condition that stops each rule, and the cycle of a loop."""
 
+import dataclasses
 import itertools
 import json
 import random
@@ -137,6 +138,26 @@ def test_evaluate_prints_a_row_for_each_problem_and_goes_on_after_an_error(write
     assert run(["evaluate", policy, domain, broken, str(tmp_path / "tests" / "p3.pddl")]) == 2
     printed = capsys.readouterr()
     assert "not evaluated" in printed.out and "exact" in printed.out and "nowhere" in printed.err
+    assert run(["evaluate", policy, domain, str(tmp_path / "tests"), "--format", "markdown"]) == 0
+    assert capsys.readouterr().out.partition("\n")[0].replace(" ", "") == "|file|objects|value|method|P(goal)|"
+    assert run(["check", domain, broken, str(tmp_path / "tests")]) == 2
+    printed = capsys.readouterr()
+    assert printed.out.count("ok: problem") == 2 and "broken.pddl" in printed.err
+
+
+@pytest.mark.parametrize(
+    ("objective", "value", "interval", "text"),
+    [
+        ("steps", 716.49, (707.6, 725.38), "716.5 ± 8.9"),
+        ("cost", 12345.6, (12000.0, 12691.2), "12346 ± 346"),
+        ("steps", 3.0, (3.0, 3.0), "3 ± 0"),
+        ("probability", 1.0, (0.8843, 1.0), "1 [0.884, 1]"),
+    ],
+)
+def test_an_estimate_is_written_as_exactly_as_it_is_known(objective, value, interval, text):
+    result = flucap.evaluate(lambda state: None, flucap.loads(flucap.generate_ferry(1)))
+    estimate = dataclasses.replace(result, objective=objective, value=value, confidence_interval=interval)
+    assert estimate.value_text() == text
 
 
 VALIDATOR = """

@@ -4,17 +4,19 @@ from __future__ import annotations
 
 import argparse
 import contextlib
+import sys
 
-from ..core.errors import LimitError, Stopped
+from ..core.errors import InputError, LimitError, Stopped
 from ..core.limits import Limits
 from ..core.sources import Source, read_source
 from ..model.objectives import Criterion
-from ..model.problem import Problem, from_sources, is_pfc
+from ..model.problem import Problem, from_sources, is_pfc, load
 from ..model.task import Task, own_space
 from ..planning.graph.graph import Graph
 from ..planning.graph.spaces import CoreSpace, StateSpace, TimedSpace
 from ..solving.explanations import explain_task
 from . import common
+from .problem_files import NamedFiles, names_many_problems, separate_problems
 
 _LOOK_SECONDS = 0.5
 
@@ -27,11 +29,25 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    if options.problem is None and names_many_problems(options.files):
+        return max(_check_one_of_many(entry, options) for entry in separate_problems(options.files))
     sources = [read_source(file) for file in options.files]
     if options.problem is None and options.assume is None and (domains := _domains_alone(sources)):
         print(f"ok: domain {', '.join(domains)}, without a problem")
         return 0
-    problem = from_sources(sources, options.problem)
+    return _check(from_sources(sources, options.problem), options)
+
+
+def _check_one_of_many(entry: NamedFiles, options: argparse.Namespace) -> int:
+    """After a mistake in one problem, the others are still checked."""
+    try:
+        return _check(load(*entry.files, problem=entry.problem), options)
+    except InputError as error:
+        print(f"error: {error}", file=sys.stderr)
+        return 2
+
+
+def _check(problem: Problem, options: argparse.Namespace) -> int:
     task = Task(problem, Criterion.of(problem, discount=options.discount, horizon=options.horizon))
     _look_at_start(task)
     explain_task(task)
@@ -51,7 +67,7 @@ def _check_assumptions(problem: Problem, path: str) -> int:
     opening = (
         f"problem {problem.name} does not meet the assumptions:"
         if breaches
-        else f"ok: problem {problem.name} meets the assumptions"
+        else f"ok: problem {problem.name} meets the assumptions. A proof also needs the domain to be unchanged"
     )
     print(opening, *(f"  {breach}" for breach in breaches), sep="\n")
     return 3 if breaches else 0

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import json
+import math
 import sys
 from collections.abc import Callable
 from functools import partial
@@ -21,7 +22,7 @@ from ..solving.loading import load_policy
 from . import common
 from .problem_files import NamedFiles, names_many_problems, separate_problems
 
-_HEADERS = ["file", "objects", "value", "method", "goal", "steps", "failure"]
+_HEADERS = ["file", "objects", "value", "method", "P(goal)", "steps", "failure"]
 
 
 def configure(parser: argparse.ArgumentParser) -> None:
@@ -83,11 +84,30 @@ def _run_on_each(policy: Policy, problems: list[NamedFiles], options: argparse.N
     finally:  # an interrupt must not lose the rows so far
         stop_signals.hold()
         format = options.format or "text"
-        print(json.dumps({"problems": entries}) if options.json else render(_HEADERS, rows, format, "left").rstrip())
+        print(json.dumps({"problems": entries}) if options.json else _table(entries, rows, format))
     if failed and format == "text" and not options.json:
         _, name, result = min(failed, key=lambda entry: entry[0])
         print(f"\nThe smallest problem with a failure is {name}. {result.diagnosis}")
     return status
+
+
+def _table(entries: list[dict[str, Any]], rows: list[list[str]], format: str) -> str:
+    """Return the rows as a table. Only CSV keeps a column that is empty, or that repeats the value."""
+    evaluated = [entry for entry in entries if "error" not in entry]
+    is_needed = {
+        "steps": any(entry["objective"] != "steps" or not _is_the_mean_of_steps(entry) for entry in evaluated),
+        "P(goal)": any(entry["objective"] != "probability" for entry in evaluated),
+        "failure": any(entry["failure"] for entry in evaluated),
+    }
+    kept = [number for number, name in enumerate(_HEADERS) if format == "csv" or is_needed.get(name, True)]
+    headers, *body = ([row[number] for number in kept] for row in [_HEADERS, *rows])
+    align = ["left" if name in ("file", "method", "failure") else "right" for name in headers]
+    return render(headers, body, format, align).rstrip()
+
+
+def _is_the_mean_of_steps(entry: dict[str, Any]) -> bool:
+    value, steps = entry["value"], entry["expected_steps"]
+    return value is not None and steps is not None and math.isclose(value, steps)
 
 
 def _row(name: str, problem: Problem, result: Evaluation, is_data: bool) -> list[str]:

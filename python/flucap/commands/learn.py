@@ -101,7 +101,7 @@ def _progress_text(now: LearningProgress) -> str:
 def _summary(policy: LearnedPolicy) -> str:
     objective = policy.options["objective"]
     rows = [_row(entry, objective == "probability") for entry in policy.report]
-    table = render(["problem", objective, "method", "goal", "best possible"], rows, "text", "left")
+    table = render(["problem", objective, "method", "P(goal)", "best possible"], rows, "text", "left")
     ending = f" ({common.REASONS[policy.stopped]})" if policy.stopped else ""
     return f"{policy.text}\n{table}\nLearning took {policy.seconds:.1f} s{ending}.\n{_verdict(policy)}"
 
@@ -117,6 +117,8 @@ def _row(entry: Assessment, is_probability: bool) -> list[str]:
 def _verdict(policy: LearnedPolicy) -> str:
     if policy.works and policy.rules:
         others = f"\n\n{policy.verification}" if policy.verification else " Nothing is proven about others."
+        if policy.verification and policy.verification.verdict == "unknown" and policy.verification.stopped == "time":
+            others += " `flucap verify`, on the saved policy and the same problems, gives all its time to the proof."
         return f"No failure was seen on the given problems.{others}"
     lines, total = [] if policy.rules else ["No rule was learned."], len(policy.report)
     failed = [entry for entry in policy.report if entry.failure in ("loop", "no action")]

@@ -127,7 +127,7 @@ def summary(solution: Solution) -> str:
         "first action": first,
         "policy": _prospects(solution),
         "strong cyclic": _strong_cyclic(solution) if problem._has_oneof else "",
-        "search": f"{solution.expanded:,} states expanded in {solution.seconds:.2f} s",
+        "search": f"{solution.expanded:,} state{'s' * (solution.expanded != 1)} expanded in {solution.seconds:.2f} s",
     }
     if solution.heuristic_iterations is not None:
         rows["heuristic"] = f"{solution.heuristic_iterations} iterations of FOVI in {solution.heuristic_seconds:.2f} s"

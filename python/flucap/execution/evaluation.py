@@ -79,13 +79,18 @@ class Evaluation:
         return "exact" if self.exact else f"estimate, {self.runs} run{'s' * (self.runs > 1)}"
 
     def value_text(self, with_interval: bool = True) -> str:
-        """Return the value as text. An estimate is rounded, and has the half-width of its 95% interval."""
+        """Return the value as text. An estimate has its 95% interval, and is rounded to fit the width of that."""
         if math.isnan(self.value):
             return "undefined" if self.exact else "unknown"
         if math.isinf(self.value):
             return "infinite" if self.value > 0 else "minus infinity"
         if with_interval and (interval := self.confidence_interval):
-            return f"{self.value:.5g} ± {max(self.value - interval[0], interval[1] - self.value):.2g}"
+            if self.objective == "probability":
+                return f"{self.value:.3g} [{interval[0]:.3g}, {interval[1]:.3g}]"
+            if 0 < (width := max(self.value - interval[0], interval[1] - self.value)) < math.inf:
+                decimals = max(0, 1 - math.floor(math.log10(width)))
+                return f"{self.value:.{decimals}f} ± {width:.{decimals}f}"
+            return f"{self.value:.5g} ± {width:g}"
         return number_text(self.value, self.objective == "probability")
 
     def _rows(self) -> dict[str, str]:

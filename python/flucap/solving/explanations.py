@@ -40,9 +40,8 @@ def _advice(task: Task) -> str:
         )
     if not task.has_amounts:
         return "nothing pays a reward: use --objective probability or --objective steps"
-    reason = (
-        "it pays no reward" if task.goal_reward == 0 else f"its reward of {task.goal_reward:g} is not worth the cost"
-    )
+    reward = task.goal_reward
+    reason = f"the goal's reward of {reward:g} is not worth the cost" if reward else "the goal pays no reward"
     return f"{reason}: use --objective {'steps' if task.most_paid > 0 else 'cost'}, or give a larger goal reward"
 
 
@@ -60,7 +59,7 @@ def explain_task(task: Task) -> None:
     _obstacles(task, settings.INFERENCES_TO_CHECK_A_TASK)
     _warn_if_aimless(task)
     if task.has_goal and task.criterion.objective == "reward" and task.ceiling == 0:
-        _warn(f"stopping at once is best, whether or not the goal can be reached, for {_advice(task)}")
+        _warn(f"stopping at once is best, whether or not the goal can be reached, because {_advice(task)}")
 
 
 def explain_run(finished: Finished) -> None:
@@ -87,7 +86,7 @@ def _explain_stopping(run: Run, limits: Limits) -> None:
     elif task.criterion.objective == "probability":
         _warn("stopping at once is within ε of the best that can be done: a smaller --epsilon may show a slim chance")
     elif can_be_reached:
-        _warn(f"stopping at once is best though the goal can be reached, for {_advice(task)}")
+        _warn(f"stopping at once is best though the goal can be reached, because {_advice(task)}")
     else:
         _warn(f"stopping at once is best, whether or not the goal can be reached, for {_advice(task)}")
 

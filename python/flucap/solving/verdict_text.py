@@ -25,7 +25,8 @@ def headline(verdict: dict[str, Any]) -> str:
     if verdict["verdict"] == "refuted":
         return "Refuted: the policy fails on a problem of the family, on which another policy is sure of the goal."
     if verdict["verdict"] == "unknown":
-        return f"Unknown: no proof and no counterexample was found. The policy passed {verdict['passed']} problems."
+        passed = f"The policy passed {verdict['passed']} generated problems."
+        return f"Unknown: no proof and no counterexample was found. {passed}"
     limits = " and ".join(f"at most {count} of type {name}" for name, count in verdict["limits"].items())
     return (
         f"Proven{f' for problems with {limits}' * bool(limits)}: the policy reaches the goal with probability 1 on "
