@@ -4,6 +4,7 @@ import csv
 import dataclasses
 import json
 import shutil
+import tomllib
 
 import pytest
 
@@ -214,6 +215,10 @@ def test_the_projects_own_benchmarks_are_experiments(tmp_path):
     ):
         (tmp_path / name).parent.mkdir(parents=True)
         shutil.copy(DOMAINS / "glacier.pddl", tmp_path / name)
+    for files in tomllib.loads((ROOT / "experiments" / "fond.toml").read_text())["problems"].values():
+        for path in (tmp_path / name for name in files):
+            path.parent.mkdir(exist_ok=True)
+            path.touch()
     (tmp_path / "solutions").mkdir()
     (tmp_path / "solutions" / "upper_bounds.json").write_text("{}")
     for file in sorted((ROOT / "experiments").rglob("*.toml")):

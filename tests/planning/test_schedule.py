@@ -13,7 +13,8 @@ from flucap.planning.schedule import SolverRole, turns
 
 def steps_taken(roles, incumbent=None):
     """Each role is given as the work of its solver's steps, and its other fields."""
-    search, log = SimpleNamespace(task=SimpleNamespace(work=0.0), incumbent=incumbent or Incumbent(10, 1e-4)), []
+    search = SimpleNamespace(task=SimpleNamespace(work=0.0), incumbent=incumbent or Incumbent(10, 1e-4), joining=[])
+    log = []
 
     def solver(name, works):
         return lambda _: (log.append(name) or work for work in works)

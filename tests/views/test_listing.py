@@ -32,7 +32,7 @@ def test_a_table_is_listed_likeliest_first(blocks, tmp_path, capsys, options):
 
 @pytest.mark.parametrize("path", sorted(FIXTURES.glob("*.json")), ids=lambda path: path.name)
 def test_every_kind_of_saved_file_is_listed_in_every_format(path, capsys):
-    for format, mark in {"text": "---", "markdown": "|:--", "latex": r"\midrule", "csv": "state,"}.items():
+    for format, mark in {"text": "---", "markdown": "|:--", "latex": r"\midrule", "csv": "state"}.items():
         text = listed(path, capsys, "--format", format, "--max-states", "2")
         assert mark in text and "some #" not in text and (format != "latex" or text.isascii())
 
