@@ -56,7 +56,7 @@ def metrics(name: str, options: argparse.Namespace) -> dict[str, object]:
     given = [load(name, options.only, 100 * options.seed)] if options.only else given
     criterion = written.options
     limits = {"time_limit": options.time_limit, "workers": 1}  # the experiment runs several families at once
-    learned = flucap.learn(given, **criterion, **limits, seed=options.seed, verify=False)
+    learned = flucap.learn(given, **criterion, **limits, seed=options.seed)
     if options.save:
         learned.save(options.save)
     ratios, holding = [], 0
