@@ -28,12 +28,13 @@ class GroundChain:
         """Build the chain. Raise LimitError past ``most`` states, or at an action with too many outcomes."""
         self._task, self.walk = executor.task, Walk(executor, starts)
         self._decisions: list[tuple[int, int, Atom | None]] = []
-        """The number, the steps taken and the action of each state, the likeliest first."""
+        """For a policy that may change its mind: each state's number, steps taken and action, the likeliest first."""
         visits: dict[int, tuple[str, float, dict[int, float]]] = {}
         for visit in self.walk:
             if len(self.walk) > most:
                 raise LimitError(f"the policy reaches more than {most} states")
-            self._decisions += [] if visit.turn.is_goal else [(visit.number, visit.steps, visit.turn.action)]
+            if not (executor.policy.is_pure or visit.turn.is_goal):
+                self._decisions.append((visit.number, visit.steps, visit.turn.action))
             reward, successors = self.walk.go_on_from(visit)
             is_over = visit.steps == self._task.criterion.horizon
             kind = "goal" if visit.turn.is_goal else "act" if visit.turn.action else "horizon" if is_over else "stuck"

@@ -88,7 +88,7 @@ def _explain_stopping(run: Run, limits: Limits) -> None:
     elif can_be_reached:
         _warn(f"stopping at once is best though the goal can be reached, because {_advice(task)}")
     else:
-        _warn(f"stopping at once is best, whether or not the goal can be reached, for {_advice(task)}")
+        _warn(f"stopping at once is best, whether or not the goal can be reached, because {_advice(task)}")
 
 
 def can_reach_the_goal(problem: Problem, criterion: Criterion, states: str, limits: Limits) -> bool | None:
