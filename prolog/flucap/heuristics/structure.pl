@@ -1,4 +1,4 @@
-:- module(flucap_structure, [task_structure/3, start_plan/2]).
+:- module(flucap_structure, [task_structure/3, leave_out_dominated_moves/1, start_plan/2]).
 :- use_module(library(lists), [append/3, member/2, sum_list/2]).
 :- use_module(library(solution_sequences), [limit/2]).
 :- use_module('../compiled/store', [task_part/3]).
@@ -37,8 +37,7 @@ inferences(relaxed_plan, 3750000).
 
 task_structure(Store, Analyses, structure{order_bounds: Bounds, order_guides: Guides, counted: Counted,
                                           relaxation_helps: Helps, needs_relaxed_plans: Plans, drops_spent: Drops}) :-
-    % Probabilities may be so tiny that a potential fits no float. There is then no goal order.
-    catch(goal_order(Store, Analyses, Order), error(evaluation_error(float_overflow), _), goal_order(Store, [], Order)),
+    computable_order(Store, Analyses, Order),
     compile_relaxation(Store),
     _{costs: Costs, counted: Counted} :< Order,
     truth(Costs \== [], Bounds),
@@ -47,6 +46,19 @@ task_structure(Store, Analyses, structure{order_bounds: Bounds, order_guides: Gu
     install_order(Store, Order),
     truth(needs_relaxed_plans(Store, Order, Helps), Plans),
     install_guide(Store, Order, Plans, Guides).
+
+%!  leave_out_dominated_moves(+Store) is det.
+%
+%   Later expansions of closed and open states leave out the moves of dominance.pl, if it finds any. This is for a search
+%   that takes its bound from elsewhere, and so does not call task_structure/3.
+
+leave_out_dominated_moves(Store) :-
+    computable_order(Store, [goal_order, dominance], Order),
+    install_move_filter(Store, Order).
+
+% Probabilities may be so tiny that a potential fits no float. There is then no goal order.
+computable_order(Store, Analyses, Order) :-
+    catch(goal_order(Store, Analyses, Order), error(evaluation_error(float_overflow), _), goal_order(Store, [], Order)).
 
 :- meta_predicate truth(0, -), tried(+, 0).
 
@@ -105,12 +117,16 @@ drops_spent(Store) :-
     drop_spent_fluents(Store).
 
 install_order(Store, Order) :-
-    _{features: Features, goal_filter: GoalFilter, move_filter: MoveFilter, costs: Costs, read: Read} :< Order,
+    _{features: Features, goal_filter: GoalFilter, costs: Costs, read: Read} :< Order,
     use_costs(Store, Costs, Read),
     (   Features == none -> Bound = costs(Costs) ; Bound = tabled(Features, costs(Costs)) ),
     use_bound(Store, goal_order, Bound),
     (   GoalFilter == none -> true ; filter_goals_by(Store, GoalFilter) ),
-    (   MoveFilter == none -> true ; filter_moves_by(Store, MoveFilter) ).
+    install_move_filter(Store, Order).
+
+install_move_filter(Store, Order) :-
+    get_dict(move_filter, Order, Filter),
+    (   Filter == none -> true ; filter_moves_by(Store, Filter) ).
 
 % Beside relaxed plans, a goal order that leaves schemas out says too little for its time.
 install_guide(Store, Order, Plans, Guides) :-

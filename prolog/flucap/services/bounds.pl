@@ -1,5 +1,5 @@
 :- module(flucap_service_bounds,
-          [ structure/3, can_plan/2, use_values/2, instances/3, bounds/4, parts/3, facts/3, order/3,
+          [ structure/3, can_plan/2, use_values/2, use_dominance/2, instances/3, bounds/4, parts/3, facts/3, order/3,
             read_facts/2, guide/3, plan/3, moves/4, differences/4, hold_in/4
           ]).
 :- use_module(library(apply), [maplist/3]).
@@ -12,7 +12,7 @@
 :- use_module('../heuristics/guide', [lifted_plan/4, order_distance/3]).
 :- use_module('../heuristics/relaxation/instances',
               [ fact_fluent/3, fluent_facts/3, instantiate/3, part_fact/3, parts_facts/3 ]).
-:- use_module('../heuristics/structure', [start_plan/2, task_structure/3]).
+:- use_module('../heuristics/structure', [leave_out_dominated_moves/1, start_plan/2, task_structure/3]).
 :- use_module('../heuristics/value_iteration/fovi_bound', [fovi_bound/2]).
 :- use_module('../spaces/closed', [id_parts/3, parts_db/4]).
 :- use_module('../spaces/moves', [events_move/4]).
@@ -40,6 +40,12 @@ structure(Store, Analyses, data(Answer)) :-
 use_values(Store, numbers([])) :- fovi_bound(Store, Bound), use_bound(Store, fovi, Bound).
 
 bounds(Store, Name, Ids, numbers(Values)) :- state_bounds(Store, Name, Ids, Values).
+
+%!  use_dominance(+Store, -Answer) is det.
+%
+%   Calls leave_out_dominated_moves/1.
+
+use_dominance(Store, numbers([])) :- leave_out_dominated_moves(Store).
 
 %!  can_plan(+Store, -Answer) is det.
 %

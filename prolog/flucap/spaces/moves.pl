@@ -1,7 +1,8 @@
 :- encoding(utf8).
 :- module(flucap_moves,
           [ new_moves/1, filter_goals_by/2, filter_moves_by/2, expansion/3, expansion/5, is_goal/2, are_goal_parts/2,
-            move_action/4, action_move/4, events_move/4, move_effort/3, moves_actions/3, move_row/4, changed_parts/4
+            is_left_out/3, move_action/4, action_move/4, events_move/4, move_effort/3, moves_actions/3, move_row/4,
+            changed_parts/4
           ]).
 :- use_module(library(apply), [foldl/5, maplist/3]).
 :- use_module(library(lists), [append/3, member/2]).
@@ -68,6 +69,16 @@ offered_move(Store, Offered, Db-Owners, Move) :-
         trie_insert(Offered, Key, Move)
     ),
     Move \== none.
+
+%!  is_left_out(+Store, +Db, +Action) is semidet.
+%
+%   The filter of filter_moves_by/2 rejects the move that Action, over codes, makes in Db.
+
+is_left_out(Store, Db, Action) :-
+    Store:move_filter(Filter),
+    performed(Store, Db, Action, Events),
+    call(Filter, Db, Events),
+    !.
 
 %!  is_goal(+Store, +Id:integer) is semidet.
 %!  are_goal_parts(+Store, +Parts:list) is semidet.

@@ -20,7 +20,7 @@
 :- use_module(actions, [case_step/4, change_successor/4, operator_patterns/2, operator_step/4]).
 :- use_module(closed, [closed_id/4, parts_id/3, parts_key/2]).
 :- use_module(moves, [are_goal_parts/2]).
-:- use_module(open_index, [index_kind/2, member_parts/4, member_view/3, successor_parts/5]).
+:- use_module(open_index, [index_kind/2, is_left_out_in/3, member_parts/4, member_view/3, successor_parts/5]).
 :- use_module(open_starts, [has_open_start/1, member_state/3, open_knowledge/2, open_starts/2, variable_objects/2]).
 
 /** <module> The space of open states: the paper as it is written
@@ -174,7 +174,8 @@ has_same_members(Store, State, Renaming, Id) :-
 
 %!  open_expansion(+Store, +Id:integer, -Expansion) is det.
 %
-%   As expansion/3 for closed states. A move is the position of its step in open_steps/3.
+%   As expansion/3 for closed states. A move is the position of its step in open_steps/3. A state that has a place
+%   in the index leaves out the same moves as its closed state.
 
 open_expansion(Store, Id, Expansion) :-
     (   is_open_goal(Store, Id)
@@ -182,7 +183,8 @@ open_expansion(Store, Id, Expansion) :-
     ;   open_steps(Store, Id, Steps),
         state_view(Store, Id, View),
         findall([Move, Reward|Successors],
-                ( nth1(Move, Steps, step(_, Reward, Outcomes)),
+                ( nth1(Move, Steps, step(Action, Reward, Outcomes)),
+                  \+ ( View = _-Seen, is_left_out_in(Store, Seen, Action) ),
                   findall([Next, P], ( member(Change-P, Outcomes), next_id(Store, Id, View, Change, Next) ), Pairs),
                   append(Pairs, Successors)
                 ),

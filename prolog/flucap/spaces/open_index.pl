@@ -1,4 +1,4 @@
-:- module(flucap_open_index, [index_kind/2, member_parts/4, member_view/3, successor_parts/5]).
+:- module(flucap_open_index, [index_kind/2, member_parts/4, member_view/3, successor_parts/5, is_left_out_in/3]).
 :- use_module(library(apply), [include/3, maplist/3]).
 :- use_module(library(lists), [member/2]).
 :- use_module(library(pairs), [transpose_pairs/2]).
@@ -8,7 +8,7 @@
 :- use_module('../compiled/signature', [invariants_break_symmetry/1, is_named/2]).
 :- use_module('../compiled/store', [memo/4]).
 :- use_module(closed, [closed_parts/4, parts_db/4]).
-:- use_module(moves, [changed_parts/4]).
+:- use_module(moves, [changed_parts/4, is_left_out/3]).
 :- use_module(open_starts, [has_open_start/1, open_knowledge/2, read_predicates/2, variable_objects/2]).
 
 /** <module> An index of open states, by their positive parts
@@ -55,9 +55,9 @@ member_parts(Store, Fluents, Parts, Inverse) :-
 %   View relates the variables of an open state to the representative of its parts, given the Fluents of open_member/3.
 %   Parts are those of what Change makes of that state, whose positive part is P.
 
-member_view(Store, Fluents, view(Parts-Owners, Codes)) :-
+member_view(Store, Fluents, view(Parts-Owners, Db, Codes)) :-
     member_parts(Store, Fluents, Parts, Inverse),
-    parts_db(Store, Parts, _, Owners),
+    parts_db(Store, Parts, Db, Owners),
     variable_objects(Store, Links),
     maplist(variable_code(Store, Inverse), Links, Codes).
 
@@ -65,7 +65,7 @@ variable_code(Store, Inverse, Variable-Name, Variable-Code) :-
     (   memberchk(Name-Representative, Inverse) -> true ; Representative = Name ),
     object_code(Store, Representative, Code).
 
-successor_parts(Store, view(Place, Codes), P, change(Deletes0, Adds0), Parts) :-
+successor_parts(Store, view(Place, _, Codes), P, change(Deletes0, Adds0), Parts) :-
     (   member(Deleted, Deletes0), fluent_argument(Deleted, t(_, all(_)))
     ->  include(is_among_deleted(Deletes0), P, Deletes1)
     ;   Deletes1 = Deletes0
@@ -74,6 +74,14 @@ successor_parts(Store, view(Place, Codes), P, change(Deletes0, Adds0), Parts) :-
     changed_parts(Store, Place, change(Deletes, Adds), Parts).
 
 is_among_deleted(Deletes, Fluent) :- is_deleted(Fluent, Deletes).
+
+%!  is_left_out_in(+Store, +View, +Action) is semidet.
+%
+%   The representative's expansion leaves out the move of Action, which is over the variables of the open state.
+
+is_left_out_in(Store, view(_, Db, Codes), Action) :-
+    map_arguments(term_code(Codes), Action, Coded),
+    is_left_out(Store, Db, Coded).
 
 term_code(Codes, Term, Code) :-
     (   memberchk(Term-Own, Codes) -> Code = Own ; Term = t(_, Code) ).

@@ -68,7 +68,11 @@ def guide_for_plans(task: Task, limits: Limits) -> Guide:
     return guide
 
 
-HEURISTICS: dict[str, HeuristicMaker] = {"auto": auto, "fovi": by_value_iteration, "trivial": trivial}
+def fovi(task: Task, limits: Limits, seconds: float | None = None) -> Heuristic:
+    return by_value_iteration(task, limits, seconds, reduces=task.abstraction and "dominated moves" in ANALYSES)
+
+
+HEURISTICS: dict[str, HeuristicMaker] = {"auto": auto, "fovi": fovi, "trivial": trivial}
 
 
 class Algorithm(NamedTuple):

@@ -4,7 +4,7 @@ import random
 import re
 
 import pytest
-from hypothesis import given, strategies as st
+from hypothesis import given, reject, strategies as st
 
 import flucap
 from crates import crates
@@ -13,7 +13,8 @@ from flucap.core.terms import state_term
 from flucap.mdp.exact import Optimum
 from flucap.model.objectives import Criterion
 from flucap.model.task import Task
-from flucap.planning.configurations import auto
+from flucap.planning import settings
+from flucap.planning.configurations import ANALYSES, auto
 from flucap.planning.graph.graph import Graph
 from flucap.planning.graph.spaces import CoreSpace
 from ground import World, from_text
@@ -22,14 +23,16 @@ from random_tasks import small_world, stacking_tasks
 STEPS = {"objective": "steps", "discount": 1.0, "dead_end_cost": 500.0}
 
 
-def moves_left_out(problem, world, criterion):
+def moves_left_out(problem, world, criterion, states="closed"):
     counts = []
     for is_filtered in (False, True):
         task, optimum = Task(problem, Criterion(**criterion)), world.optimum()
-        if is_filtered:
+        if is_filtered and states == "closed":
             auto(task, Limits())
-        space = CoreSpace(task, "closed")
-        ids = [task.call("search", "locate", "closed", state_term(state)) for state in optimum]
+        elif is_filtered:
+            task.call("bounds", "use_dominance")
+        space = CoreSpace(task, states)
+        ids = [task.call("search", "locate", states, state_term(state)) for state in optimum]
         space.roots = lambda limits, ids=ids: [number for state in ids for number in (state, 1 / len(ids))]
         graph = Graph(space, Limits())
         graph.expand(range(1, len(graph)))
@@ -43,6 +46,25 @@ def moves_left_out(problem, world, criterion):
 def test_a_block_goes_where_it_may_stay_or_on_the_table(colors, objective):
     problem, criterion = from_text(flucap.generate(5, colors, seed=2)), STEPS | {"objective": objective}
     assert moves_left_out(problem, World(problem, **criterion), criterion) > 20
+
+
+@pytest.mark.parametrize("colors", [0, 2, 3])
+def test_open_states_leave_them_out_too(colors):
+    problem = from_text(flucap.generate(5, colors, seed=2))
+    assert moves_left_out(problem, World(problem, **STEPS), STEPS, "open") > 20
+
+
+@pytest.mark.parametrize("states", ["closed", "open"])
+@pytest.mark.parametrize("most_pairs", [10, 10**6])
+def test_the_fovi_heuristic_leaves_them_out_only_if_it_is_coarsened(states, most_pairs, monkeypatch):
+    monkeypatch.setattr(settings, "FOVI_MOST_PAIRS", most_pairs)
+    problem = from_text(flucap.generate(6, 3, seed=1))
+    reduced = flucap.solve(problem, heuristic="fovi", states=states)
+    monkeypatch.delitem(ANALYSES, "dominated moves")
+    whole = flucap.solve(problem, heuristic="fovi", states=states)
+    assert reduced.status == whole.status == "optimal" and reduced.value == pytest.approx(whole.value)
+    assert reduced._measures["heuristic_coarsened"] == (most_pairs == 10)
+    assert reduced.generated < whole.generated if most_pairs == 10 else reduced.generated == whole.generated
 
 
 @pytest.mark.parametrize("objective", ["reward", "steps"])
@@ -79,6 +101,18 @@ def test_random_variations_on_stacking(text, seed):
     world = small_world(problem, most=1500, **criterion)
     if world.optimum():
         moves_left_out(problem, world, criterion)
+
+
+@given(stacking_tasks(), st.integers(0, 99))
+def test_random_variations_on_open_states(text, seed):
+    problem = from_text(text)
+    criterion = STEPS | {"objective": random.Random(seed).choice(["reward", "steps"])}
+    world = small_world(problem, most=400, **criterion)
+    try:
+        if world.optimum():
+            moves_left_out(problem, world, criterion, "open")
+    except flucap.UnsupportedError:
+        reject()  # open states cannot express every effect
 
 
 def test_detours_among_colors_take_few_states():

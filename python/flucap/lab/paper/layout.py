@@ -16,7 +16,11 @@ from ..jobs import Blocksworld
 from ..result import Result, is_number
 
 OPEN, CLOSED, BLIND, LAO, FOVI, DEFAULT = "FluCaP open", "FluCaP closed", "FluCaP- open", "LAO*", "FOVI", "default"
-_NOT_RUN, _CUT_SHORT = "-", "+"
+_NOT_RUN = "-"
+_MARKS = {"heuristic_seconds": ("heuristic_cut_short", "+")} | dict.fromkeys(
+    ("total_seconds", "mean_reward", "expanded"), ("heuristic_coarsened", "*")
+)
+"""A figure gets its mark if that metric is true for most seeds."""
 
 
 class Row(NamedTuple):
@@ -76,9 +80,9 @@ def _measured(
 
     def text(row: Row) -> str:
         results = [result for result in row.results if result.configuration == configuration]
-        cut = [bool(result.metrics.get("heuristic_cut_short")) for result in results]
-        is_marked = figure == "heuristic_seconds" and 2 * sum(cut) > len(cut)
-        return _median(list(map(of, results)), results, form) + _CUT_SHORT * is_marked
+        metric, mark = _MARKS.get(str(figure), ("", ""))
+        is_marked = 2 * sum(bool(result.metrics.get(metric)) for result in results) > len(results)
+        return _median(list(map(of, results)), results, form) + mark * is_marked
 
     return text
 
@@ -221,6 +225,10 @@ _TITLES = {
     3: "FluCaP on larger one-color Blocksworld problems",
     4: "The Blocksworld problems of the 2004 competition",
 }
+_OF_COARSENING = (
+    "A * after a figure marks two departures from the paper: FOVI's value function was coarsened to fit into memory, "
+    "and the search then left out dominated moves."
+)
 _OF_THE_SEARCH = [
     "FluCaP is FOLAO* with 20 iterations of FOVI for its heuristic. On open states it is the paper's configuration, "
     "and the figures of the heuristic are from there. Default is this project's own planner, which also proves the "
@@ -228,6 +236,7 @@ _OF_THE_SEARCH = [
     "Reward is the mean of 30 runs. Total seconds cover planning and those runs, and H.time the heuristic alone; + "
     "marks one that was cut short. NAS is the abstract states of a value function, and NGS the ground states to "
     "which it gives a value above 0, each counted once, or estimated where they are too many.",
+    _OF_COARSENING,
 ]
 _NOTES = {
     1: [
@@ -248,6 +257,7 @@ _NOTES = {
         "Dresden.",
         "A generated problem is a random one of the competition's size, so its rewards cannot be ranked against the "
         "paper's.",
+        _OF_COARSENING,
     ],
 }
 _PUBLISHED = (
