@@ -143,6 +143,8 @@ def test_evaluate_prints_a_row_for_each_problem_and_goes_on_after_an_error(write
     assert run(["check", domain, broken, str(tmp_path / "tests")]) == 2
     printed = capsys.readouterr()
     assert printed.out.count("ok: problem") == 2 and "broken.pddl" in printed.err
+    assert run(["check", domain, str(tmp_path / "tests"), "--assume", str(tmp_path / "missing")]) == 2
+    assert capsys.readouterr().err.count("error:") == 1
 
 
 @pytest.mark.parametrize(
@@ -152,6 +154,7 @@ def test_evaluate_prints_a_row_for_each_problem_and_goes_on_after_an_error(write
         ("cost", 12345.6, (12000.0, 12691.2), "12346 ± 346"),
         ("steps", 3.0, (3.0, 3.0), "3 ± 0"),
         ("probability", 1.0, (0.8843, 1.0), "1 [0.884, 1]"),
+        ("probability", 0.9998, (0.9989, 0.99996), "0.9998 [0.999, 0.99996]"),
     ],
 )
 def test_an_estimate_is_written_as_exactly_as_it_is_known(objective, value, interval, text):

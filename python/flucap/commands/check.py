@@ -5,6 +5,7 @@ from __future__ import annotations
 import argparse
 import contextlib
 import sys
+from typing import TYPE_CHECKING
 
 from ..core.errors import InputError, LimitError, Stopped
 from ..core.limits import Limits
@@ -18,6 +19,9 @@ from ..solving.explanations import explain_task
 from . import common
 from .problem_files import NamedFiles, names_many_problems, separate_problems
 
+if TYPE_CHECKING:
+    from ..verification.family.assumptions import Assumptions
+
 _LOOK_SECONDS = 0.5
 
 
@@ -29,30 +33,37 @@ def configure(parser: argparse.ArgumentParser) -> None:
 
 
 def run(options: argparse.Namespace) -> int:
+    assumptions = None if options.assume is None else _assumptions(options.assume)
     if options.problem is None and names_many_problems(options.files):
-        return max(_check_one_of_many(entry, options) for entry in separate_problems(options.files))
+        return max(_check_one_of_many(entry, assumptions, options) for entry in separate_problems(options.files))
     sources = [read_source(file) for file in options.files]
-    if options.problem is None and options.assume is None and (domains := _domains_alone(sources)):
+    if options.problem is None and assumptions is None and (domains := _domains_alone(sources)):
         print(f"ok: domain {', '.join(domains)}, without a problem")
         return 0
-    return _check(from_sources(sources, options.problem), options)
+    return _check(from_sources(sources, options.problem), assumptions, options)
 
 
-def _check_one_of_many(entry: NamedFiles, options: argparse.Namespace) -> int:
+def _assumptions(path: str) -> Assumptions:
+    from ..verification.family.assumptions import load_assumptions
+
+    return load_assumptions(path)
+
+
+def _check_one_of_many(entry: NamedFiles, assumptions: Assumptions | None, options: argparse.Namespace) -> int:
     """After a mistake in one problem, the others are still checked."""
     try:
-        return _check(load(*entry.files, problem=entry.problem), options)
+        return _check(load(*entry.files, problem=entry.problem), assumptions, options)
     except InputError as error:
         print(f"error: {error}", file=sys.stderr)
         return 2
 
 
-def _check(problem: Problem, options: argparse.Namespace) -> int:
+def _check(problem: Problem, assumptions: Assumptions | None, options: argparse.Namespace) -> int:
     task = Task(problem, Criterion.of(problem, discount=options.discount, horizon=options.horizon))
     _look_at_start(task)
     explain_task(task)
-    if options.assume is not None:
-        return _check_assumptions(problem, options.assume)
+    if assumptions is not None:
+        return _check_assumptions(problem, assumptions)
     print(
         f"ok: problem {problem.name} of domain {problem.domain}: "
         f"{len(problem.objects)} objects, {len(problem.actions)} action schemas, objective {problem.objective}"
@@ -60,10 +71,8 @@ def _check(problem: Problem, options: argparse.Namespace) -> int:
     return 0
 
 
-def _check_assumptions(problem: Problem, path: str) -> int:
-    from ..verification.family.assumptions import load_assumptions
-
-    breaches = load_assumptions(path).breaches(problem)
+def _check_assumptions(problem: Problem, assumptions: Assumptions) -> int:
+    breaches = assumptions.breaches(problem)
     opening = (
         f"problem {problem.name} does not meet the assumptions:"
         if breaches

@@ -76,11 +76,11 @@ def add_save(parser: argparse.ArgumentParser) -> None:
 def check_save(options: argparse.Namespace) -> None:
     if options.save is not None:
         require_writable(options.save)
-        refuse_to_overwrite(options, options.save, "--save")
+        refuse_to_overwrite(options.files, options.save, "--save")
 
 
-def refuse_to_overwrite(options: argparse.Namespace, path: FilePath, option: str) -> None:
-    if any(is_same_file(path, file) for file in options.files):
+def refuse_to_overwrite(inputs: list[str], path: FilePath, option: str) -> None:
+    if any(is_same_file(path, file) for file in inputs):
         raise InputError(f"{path}: {option} would overwrite an input file")
 
 

@@ -29,7 +29,7 @@ def run(options: argparse.Namespace) -> int:
         raise InputError(f"give --format {' or '.join(FORMATS)}")
     problem = common.load_files(options)
     for path in (options.out, table_path(options.out)):
-        common.refuse_to_overwrite(options, path, "--out")
+        common.refuse_to_overwrite(options.files, path, "--out")
     space = Space(problem, **common.picked(options, "objective", "discount", "dead_end_cost", "abstraction"))
     may_give_up = space.objective not in ("steps", "cost") or options.dead_end_cost is not None
     print(aligned(export(space, options.out, format, options.max_states, may_give_up)), file=sys.stderr)

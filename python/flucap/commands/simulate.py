@@ -11,7 +11,7 @@ from typing import Any
 from ..acting.agent import agent_for
 from ..core.errors import InputError
 from ..core.figures import finite_or_none, number_text
-from ..core.files import is_same_file, require_writable, write_atomically
+from ..core.files import require_writable, write_atomically
 from ..core.options import require_count
 from ..core.terms import Atom, atom_text
 from ..execution.diagnosis import ExplainedStep, rule_keys
@@ -48,8 +48,7 @@ def configure(parser: argparse.ArgumentParser) -> None:
 def run(options: argparse.Namespace) -> int:
     if options.plan_file is not None:
         require_writable(options.plan_file)
-        if any(is_same_file(options.plan_file, file) for file in [options.saved, *(options.problem or ())]):
-            raise InputError(f"{options.plan_file}: --plan-file would overwrite an input file")
+        common.refuse_to_overwrite([options.saved, *(options.problem or ())], options.plan_file, "--plan-file")
     policy, time_left = common.within_limits(options, lambda: _policy(options))
     if options.seconds_per_step is not None and not options.replan:
         raise InputError("--seconds-per-step needs --replan")

@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 
 from ..core.errors import LimitError, Stopped
-from ..core.figures import finite_or_none, number_text
+from ..core.figures import figure_text, finite_or_none, number_text
 from ..core.limits import Limits
 from ..core.options import require_count, require_limits, require_optional_count
 from ..core.terms import atoms_text
@@ -86,7 +86,7 @@ class Evaluation:
             return "infinite" if self.value > 0 else "minus infinity"
         if with_interval and (interval := self.confidence_interval):
             if self.objective == "probability":
-                return f"{self.value:.3g} [{interval[0]:.3g}, {interval[1]:.3g}]"
+                return "{} [{}, {}]".format(*(figure_text(own, 3) for own in (self.value, *interval)))
             if 0 < (width := max(self.value - interval[0], interval[1] - self.value)) < math.inf:
                 decimals = max(0, 1 - math.floor(math.log10(width)))
                 return f"{self.value:.{decimals}f} ± {width:.{decimals}f}"
@@ -185,8 +185,8 @@ def evaluate(
         return estimated(executor, ends, seed)
 
 
-def longest_run(executor: Executor) -> int:
-    return _STEPS_OF_A_RUN + _STEPS_FOR_AN_ATOM * executor.atoms
+def longest_run(executor: Executor, least: int = _STEPS_OF_A_RUN) -> int:
+    return least + _STEPS_FOR_AN_ATOM * executor.atoms
 
 
 def of_a_certain_run(executor: Executor, end: End) -> Evaluation | None:

@@ -9,7 +9,7 @@ from typing import Any
 from ..core.errors import Stopped
 from ..core.figures import finite_or_none
 from ..core.limits import Limits
-from ..execution.evaluation import Evaluation, estimated, of_a_certain_run
+from ..execution.evaluation import Evaluation, estimated, longest_run, of_a_certain_run
 from ..execution.executor import Executor
 from ..execution.runs import End, seeded_runs, without_a_goal_state
 from ..execution.simulation import summarized
@@ -17,21 +17,19 @@ from .cell import Job
 
 Metrics = dict[str, Any]
 
-_STEPS_OF_A_RUN, _STEPS_FOR_AN_ATOM = 10_000, 100
+_STEPS_OF_A_RUN = 10_000
+"""A cell cuts a run off sooner than ``evaluate`` does."""
 _SECONDS_FOR_FURTHER_RUNS = 100.0
 """This is less than the time after which cell.py stops the process."""
 _COLUMNS = ("value", "goal_probability", "expected_steps")
-
-
-def _longest_run(executor: Executor) -> int:
-    return _STEPS_OF_A_RUN + _STEPS_FOR_AN_ATOM * executor.atoms
 
 
 def with_runs(planned: Metrics, executor: Executor, job: Job) -> Metrics:
     """Add the figures of simulated runs to those of a planner. They also fill the columns that it has left open."""
     if not job["runs"]:
         return planned
-    ends = list(map(without_a_goal_state, seeded_runs(executor, job["runs"], job["seed"], _longest_run(executor))))
+    longest = longest_run(executor, _STEPS_OF_A_RUN)
+    ends = list(map(without_a_goal_state, seeded_runs(executor, job["runs"], job["seed"], longest)))
     runs = _simulated(executor, ends, job)
     missing = [name for name in _COLUMNS if planned.get(name) is None and (name != "value" or name not in planned)]
     shown = [*missing, "mean_reward", "standard_error", "goal_rate", "truncated", "failure"]
@@ -50,7 +48,7 @@ def played(
     The first run must end within the ``limits``, and ``report`` is then called. The further runs get as much time
     again. ``evaluation``, if it is given, is called with that time in their place.
     """
-    executor.limits, longest = limits, job["options"].get("max_steps") or _longest_run(executor)
+    executor.limits, longest = limits, job["options"].get("max_steps") or longest_run(executor, _STEPS_OF_A_RUN)
     is_stationary = executor.policy.is_stationary
     runs = seeded_runs(executor, max(1, job["runs"]), job["seed"], longest, proves_loops=is_stationary, least=1)
     ends = [without_a_goal_state(next(runs))]

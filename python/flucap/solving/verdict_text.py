@@ -6,6 +6,7 @@ import re
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from ..core.terms import change_text
 from ..execution.diagnosis import reason_lines
 from ..formatting.notebook import paragraph, preformatted, titled_list
 from ..formatting.tabulation import escaped
@@ -73,11 +74,9 @@ def _counterexample(verdict: dict[str, Any]) -> Iterator[str]:
     for number, (action, before, after) in enumerate(
         zip(run["actions"], run["states"], run["states"][1:], strict=False), 1
     ):
-        changes = [f"+{_atom(own)}" for own in after if own not in before] + [
-            f"-{_atom(own)}" for own in before if own not in after
-        ]
+        old, new = set(map(tuple, before)), set(map(tuple, after))
         rules = "".join(f"  by rule {own['number']}" for own in run["reasons"][number - 1])
-        lines.append(f"{number}. {_atom(action)}  {' '.join(changes) or 'changes nothing'}{rules}")
+        lines.append(f"{number}. {_atom(action)}  {change_text(new - old, old - new)}{rules}")
     if len(lines) > _MOST_STEPS:
         lines[4 : 4 - _MOST_STEPS] = ["..."]
     if run["ending"] == "loop":
