@@ -131,6 +131,15 @@ def test_both_heuristics_keep_one_budget_and_a_cell_that_hits_it_is_marked(tmp_p
     assert results[0].metrics["value"] == pytest.approx(results[1].metrics["value"], abs=1e-3)
 
 
+def test_a_figure_from_a_coarsened_heuristic_is_marked(tmp_path):
+    experiment = Experiment({"5 blocks, 2 colors": Blocksworld(5, 2)}, {"FluCaP open": {"heuristic": "fovi"}}, runs=0)
+    (result,) = experiment.run(tmp_path)
+    for is_coarse in (result.metrics["heuristic_coarsened"], True):
+        result.metrics["heuristic_coarsened"] = is_coarse
+        report = layout.report_of(2, [experiment], [result])
+        assert report.panels[-1].columns[0].text(report.rows[0]) == f"{result.metrics['expanded']}{'*' * is_coarse}"
+
+
 def test_each_ground_state_is_counted_once():
     assert [state_count(blocks) for blocks in (5, 6, 7, 8)] == [866, 7057, 65990, 695417]
     assert (

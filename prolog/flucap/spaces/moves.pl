@@ -11,7 +11,7 @@
 :- use_module('../compiled/effects', [events_outcomes/3, expected/3]).
 :- use_module('../compiled/objects', [code_class/3, decoded/3, encoded/3]).
 :- use_module('../compiled/schemas', [applicable/4, ground_succ/3, is_goal_db/2, performed/4]).
-:- use_module('../compiled/store', [declare/2, next_number/3, store_trie/3]).
+:- use_module('../compiled/store', [declare/2, forget_trie/2, next_number/3, store_trie/3]).
 :- use_module(closed, [component_form/3, component_id/3, id_parts/3, interned/3, parts_db/4, successor_id/3]).
 
 :- set_prolog_flag(optimise, true).
@@ -39,6 +39,7 @@ filter_goals_by(Store, Filter) :-
     assertz(Store:goal_filter(Filter)).
 
 filter_moves_by(Store, Filter) :-
+    forget_trie(Store, offered_moves),
     assertz(Store:move_filter(Filter)).
 
 %!  expansion(+Store, +Id:integer, -Expansion) is det.

@@ -54,6 +54,18 @@ def test_open_states_leave_them_out_too(colors):
     assert moves_left_out(problem, World(problem, **STEPS), STEPS, "open") > 20
 
 
+def test_a_move_that_was_offered_before_is_left_out_too():
+    task, counts = Task(from_text(flucap.generate(5, 2, seed=2)), Criterion(**STEPS)), []
+    for _ in range(2):
+        graph, done = Graph(CoreSpace(task, "closed"), Limits()), 0
+        while done < len(graph):
+            fringe, done = range(done, len(graph)), len(graph)
+            graph.expand(fringe)
+        counts.append(graph.rows.count)
+        task.call("bounds", "use_dominance")
+    assert counts[1] < counts[0]
+
+
 @pytest.mark.parametrize("states", ["closed", "open"])
 @pytest.mark.parametrize("most_pairs", [10, 10**6])
 def test_the_fovi_heuristic_leaves_them_out_only_if_it_is_coarsened(states, most_pairs, monkeypatch):

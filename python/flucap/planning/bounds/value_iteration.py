@@ -7,6 +7,7 @@ Such a coarse bound cannot tell one detour from another, so the search then leav
 
 from __future__ import annotations
 
+import contextlib
 import itertools
 import math
 import warnings
@@ -58,7 +59,8 @@ def by_value_iteration(task: Task, limits: Limits, seconds: float | None, reduce
     task.call("fovi", "rewind", len(done))
     task.call("bounds", "use_values")
     if is_coarse and reduces:
-        task.call("bounds", "use_dominance", limits=limits)
+        with contextlib.suppress(Stopped):  # the bound stands without it
+            task.call("bounds", "use_dominance", limits=limits)
     bound = LiftedBound(task, limits, "fovi", _ERROR_OF_AN_ITERATION * len(done))
     remembering = Portfolio(task, bound, None, trials=[])
     return Heuristic(remembering, iterations=len(done), measures=measures | table_measures(done))
