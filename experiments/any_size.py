@@ -33,7 +33,7 @@ def main() -> None:
         path.write_text(large_problem(small.read_text().partition("(define (problem")[0]))
         policy = values.for_problem(flucap.load(path))
     seconds = []
-    for step in flucap.simulate(policy, runs=1).trace * 10:
+    for step in list(flucap.simulate(policy, runs=1).trace) * 10:
         began = time.perf_counter()
         policy.action(step.state)
         seconds.append(time.perf_counter() - began)

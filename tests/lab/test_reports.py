@@ -3,6 +3,7 @@
 import csv
 import dataclasses
 import json
+import runpy
 import shutil
 import tomllib
 
@@ -232,6 +233,11 @@ def test_the_projects_own_benchmarks_are_experiments(tmp_path):
         tmp_path / "out", workers=2
     )
     assert [row[:2] for row in rows(flucap.overview_table(results, "csv"))[1:]] == [[name, "1"] for name in parts]
+
+
+def test_the_benchmark_for_any_size_runs(capsys):
+    runpy.run_path(str(ROOT / "experiments" / "any_size.py"), run_name="__main__")
+    assert "a decision among 1000 parcels" in capsys.readouterr().out
 
 
 def test_coverage_hides_no_failure_and_counts_nothing_past_the_limit():
